@@ -1,0 +1,20 @@
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+FLAGS = ["/O2", "/std:c++17"] if sys.platform == "win32" else ["-O3", "-g0", "-std=c++17"]
+
+extensions = [
+    Extension(
+        ".".join(path.with_suffix("").parts),
+        [path.as_posix()],
+        include_dirs=[path.parent.as_posix()],
+        depends=[header.as_posix() for header in path.parent.glob("*.hpp")],
+        language="c++",
+        extra_compile_args=FLAGS,
+    )
+    for path in sorted(Path("spacy_graphdep").rglob("*.pyx"))
+]
+setup(ext_modules=cythonize(extensions, build_dir="build/cython", language_level=3))

@@ -1,0 +1,7 @@
+"""Who did what to whom: tags, dependency trees and semantic frames for spaCy."""
+
+from .annotations.frames import Argument, Frame
+from .errors import GraphdepError
+from .loading import load
+
+__all__ = ["Argument", "Frame", "GraphdepError", "load"]

@@ -1,0 +1,1 @@
+"""What the components store on a Doc, and the views over it."""

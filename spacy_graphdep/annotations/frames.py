@@ -1,0 +1,156 @@
+"""Semantic frames on a Doc: `doc._.frames`, `span._.frames` and `token._.frame`.
+
+Frames live in one span group, because span groups survive DocBin, `Doc.from_docs` and
+multiprocessing, and user data does not. The group is flat and sorted by predicate:
+
+    predicate   label = sense   kb_id = "p" + score
+    head word   label = role    kb_id = "a" + score     } once for
+    whole span  label = role    kb_id = "s"             } each argument
+
+Scores have four decimals, which bounds the strings that they add to the vocabulary.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from spacy.tokens import Doc, Span, SpanGroup, Token
+
+from ..errors import GraphdepError
+from .anchors import token_range
+
+FRAMES_KEY = "graphdep_frames"
+UNANNOTATED_KEY = "graphdep_frames_unannotated"
+
+
+class ArgumentRecord(NamedTuple):
+    """An argument by token indices. The span runs from `start` up to `end`."""
+
+    role: str
+    head: int
+    start: int
+    end: int
+    score: float = 1.0
+
+
+class FrameRecord(NamedTuple):
+    """A frame by token indices. The sense is empty where it is not known."""
+
+    predicate: int
+    sense: str
+    arguments: Sequence[ArgumentRecord] = ()
+    score: float = 1.0
+
+
+@dataclass(frozen=True)
+class Argument:
+    """A role that a phrase plays in a frame."""
+
+    role: str
+    head: Token
+    span: Span
+    score: float
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A predicate in one of its senses, with its arguments in text order."""
+
+    predicate: Token
+    sense: str
+    score: float
+    arguments: list[Argument]
+
+
+def write_frames(doc: Doc, frames: Iterable[FrameRecord]) -> None:
+    """Replace the Doc's frames. An empty list says that the text has no predicates."""
+    spans = []
+    for word, sense, arguments, score in sorted(frames, key=lambda frame: frame.predicate):
+        spans.append(Span(doc, word, word + 1, sense, kb_id=f"p{score:.4f}"))
+        for role, head, start, end, score in arguments:
+            spans.append(Span(doc, head, head + 1, role, kb_id=f"a{score:.4f}"))
+            spans.append(Span(doc, start, end, role, kb_id="s"))
+    doc.spans[FRAMES_KEY] = SpanGroup(doc, name=FRAMES_KEY, spans=spans)
+
+
+def read_frames(doc: Doc, start: int = 0, end: int | None = None) -> list[FrameRecord]:
+    """The frames whose predicates are among the tokens from `start` up to `end`."""
+    group = doc.spans.get(FRAMES_KEY)
+    if not group:
+        return []
+    end = len(doc) if end is None else end
+
+    def predicate_at(index: int) -> int:
+        while index and group[index].kb_id_[:1] != "p":
+            index -= 1
+        return token_range(group[index])[0]
+
+    first = bisect_left(range(len(group)), start, key=predicate_at) if start else 0
+    spans = (group[index] for index in range(first, len(group)))
+    frames = []
+    arguments: list[ArgumentRecord] = []
+    for span in spans:
+        word, mark = token_range(span)[0], span.kb_id_
+        if mark[:1] == "p":
+            if word >= end:
+                break
+            arguments = []
+            frames.append(FrameRecord(word, span.label_, arguments, float(mark[1:])))
+        elif mark[:1] == "a" and (whole := next(spans, None)) is not None:
+            left, right = token_range(whole)
+            arguments.append(ArgumentRecord(span.label_, word, left, right, float(mark[1:])))
+        else:
+            raise GraphdepError(
+                f"doc.spans['{FRAMES_KEY}'] was edited and does not hold whole frames; "
+                "run the pipeline on the Doc again."
+            )
+    return frames
+
+
+def has_frames(doc: Doc) -> bool:
+    """Whether the Doc was annotated for frames, even if it has none."""
+    return FRAMES_KEY in doc.spans
+
+
+def mark_unannotated(doc: Doc, ranges: Iterable[tuple[int, int]]) -> None:
+    """Record the token ranges that nobody annotated: they neither train nor score frames."""
+    doc.spans[UNANNOTATED_KEY] = [doc[start:end] for start, end in ranges]
+
+
+def unannotated_ranges(doc: Doc) -> list[tuple[int, int]]:
+    if not has_frames(doc):
+        return [(0, len(doc))]
+    return [token_range(span) for span in doc.spans.get(UNANNOTATED_KEY, ())]
+
+
+def _view(doc: Doc, start: int, end: int) -> list[Frame]:
+    return [
+        Frame(
+            doc[frame.predicate],
+            frame.sense,
+            frame.score,
+            [
+                Argument(arg.role, doc[arg.head], doc[arg.start : arg.end], arg.score)
+                for arg in frame.arguments
+            ],
+        )
+        for frame in read_frames(doc, start, end)
+    ]
+
+
+def _doc_frames(doc: Doc) -> list[Frame]:
+    return _view(doc, 0, len(doc))
+
+
+def _span_frames(span: Span) -> list[Frame]:
+    return _view(span.doc, span.start, span.end)
+
+
+def _token_frame(token: Token) -> Frame | None:
+    return next(iter(_view(token.doc, token.i, token.i + 1)), None)
+
+
+Doc.set_extension("frames", getter=_doc_frames, force=True)
+Span.set_extension("frames", getter=_span_frames, force=True)
+Token.set_extension("frame", getter=_token_frame, force=True)

@@ -1,0 +1,1 @@
+"""Search over plain arrays. Nothing here knows of spaCy or Thinc."""

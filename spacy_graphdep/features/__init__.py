@@ -1,0 +1,1 @@
+"""Sparse feature templates and their weight tables."""

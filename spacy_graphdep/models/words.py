@@ -1,0 +1,80 @@
+"""The words of a batch of Docs. Whitespace tokens are left out here, once, for every model."""
+
+import unicodedata
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+from spacy.attrs import IS_SPACE, ORTH
+from spacy.tokens import Doc
+
+from ..arrays import Flags, Hashes, Ints, offsets, owners
+
+_PLAIN_QUOTES = str.maketrans("‘’‚‛“”„‟", "''''\"\"\"\"")
+
+
+def plain_form(text: str) -> str:
+    """Compose accents and straighten quotes, so that typography does not change an analysis."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_PLAIN_QUOTES)
+
+
+class Words:
+    """Words are numbered across the batch, and so are tokens."""
+
+    def __init__(self, docs: Iterable[Doc]) -> None:
+        self.docs = list(docs)
+        self.token_starts = offsets([len(doc) for doc in self.docs])
+        table = self.token_columns([ORTH, IS_SPACE])
+        self._token_orths = table[:, 0]
+        self.is_word: Flags = table[:, 1] == 0
+        self.tokens: Ints = np.flatnonzero(self.is_word).astype(np.int32)
+        self.orths: Hashes = table[self.tokens, 0]
+        self.doc_starts: Ints = np.searchsorted(self.tokens, self.token_starts).astype(np.int32)
+
+    def __len__(self) -> int:
+        return len(self.tokens)
+
+    def token_columns(self, attributes: list[int]) -> Hashes:
+        tables = [doc.to_array(attributes).reshape(len(doc), len(attributes)) for doc in self.docs]
+        return np.concatenate(tables) if tables else np.zeros((0, len(attributes)), np.uint64)
+
+    def columns(self, attributes: list[int]) -> Hashes:
+        """spaCy's token attributes, a row for each word."""
+        return self.token_columns(attributes)[self.tokens]
+
+    @cached_property
+    def word_docs(self) -> Ints:
+        return owners(self.doc_starts)
+
+    @cached_property
+    def positions(self) -> Ints:
+        """Each word's token index in its own Doc."""
+        return self.tokens - self.token_starts[self.word_docs]
+
+    @cached_property
+    def types(self) -> tuple[list[str], Ints]:
+        """The distinct forms, made plain, and each word's index among them."""
+        orths, firsts, inverse = np.unique(self.orths, return_index=True, return_inverse=True)
+        # The Docs of one batch need not share a vocabulary.
+        forms = [
+            plain_form(self.docs[doc].vocab.strings[orth])
+            for orth, doc in zip(orths.tolist(), self.word_docs[firsts].tolist())
+        ]
+        return forms, inverse.astype(np.int32)
+
+    @cached_property
+    def paragraph_starts(self) -> Ints:
+        """The words that open a Doc or follow a blank line, then the number of words."""
+        spaces = np.flatnonzero(~self.is_word)
+        docs = np.searchsorted(self.token_starts, spaces, side="right") - 1
+        blank_lines = [
+            token
+            for token, doc in zip(spaces.tolist(), docs.tolist())
+            if _holds_blank_line(self.docs[doc].vocab.strings[int(self._token_orths[token])])
+        ]
+        following = np.searchsorted(self.tokens, blank_lines)
+        return np.union1d(self.doc_starts, following).astype(np.int32)
+
+
+def _holds_blank_line(space: str) -> bool:
+    return "\u2029" in space or len(f"{space}.".splitlines()) > 2

@@ -1,0 +1,1 @@
+"""Corpora, presets and the training run."""
