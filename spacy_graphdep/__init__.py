@@ -1,5 +1,6 @@
 """Who did what to whom: tags, dependency trees and semantic frames for spaCy."""
 
+from .annotations import confidence  # noqa: F401 - registers token._.head_prob
 from .annotations.frames import Argument, Frame
 from .errors import GraphdepError
 from .loading import load

@@ -4,8 +4,9 @@ Frames live in one span group, because span groups survive DocBin, `Doc.from_doc
 multiprocessing, and user data does not. The group is flat and sorted by predicate:
 
     predicate   label = sense   kb_id = "p" + score
-    head word   label = role    kb_id = "a" + score     } once for
-    whole span  label = role    kb_id = "s"             } each argument
+    definition  label = sense   kb_id = "d" + definition    if it has one
+    head word   label = role    kb_id = "a" + score         } once for
+    whole span  label = role    kb_id = "s" + description   } each argument
 
 Scores have four decimals, which bounds the strings that they add to the vocabulary.
 """
@@ -32,6 +33,7 @@ class ArgumentRecord(NamedTuple):
     start: int
     end: int
     score: float = 1.0
+    description: str | None = None
 
 
 class FrameRecord(NamedTuple):
@@ -41,6 +43,7 @@ class FrameRecord(NamedTuple):
     sense: str
     arguments: Sequence[ArgumentRecord] = ()
     score: float = 1.0
+    definition: str | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,7 @@ class Argument:
     head: Token
     span: Span
     score: float
+    description: str | None = None
 
 
 @dataclass(frozen=True)
@@ -61,16 +65,19 @@ class Frame:
     sense: str
     score: float
     arguments: list[Argument]
+    definition: str | None = None
 
 
 def write_frames(doc: Doc, frames: Iterable[FrameRecord]) -> None:
     """Replace the Doc's frames. An empty list says that the text has no predicates."""
     spans = []
-    for word, sense, arguments, score in sorted(frames, key=lambda frame: frame.predicate):
+    for word, sense, arguments, score, definition in sorted(frames, key=lambda f: f.predicate):
         spans.append(Span(doc, word, word + 1, sense, kb_id=f"p{score:.4f}"))
-        for role, head, start, end, score in arguments:
+        if definition:
+            spans.append(Span(doc, word, word + 1, sense, kb_id=f"d{definition}"))
+        for role, head, start, end, score, description in arguments:
             spans.append(Span(doc, head, head + 1, role, kb_id=f"a{score:.4f}"))
-            spans.append(Span(doc, start, end, role, kb_id="s"))
+            spans.append(Span(doc, start, end, role, kb_id=f"s{description or ''}"))
     doc.spans[FRAMES_KEY] = SpanGroup(doc, name=FRAMES_KEY, spans=spans)
 
 
@@ -88,7 +95,7 @@ def read_frames(doc: Doc, start: int = 0, end: int | None = None) -> list[FrameR
 
     first = bisect_left(range(len(group)), start, key=predicate_at) if start else 0
     spans = (group[index] for index in range(first, len(group)))
-    frames = []
+    frames: list[FrameRecord] = []
     arguments: list[ArgumentRecord] = []
     for span in spans:
         word, mark = token_range(span)[0], span.kb_id_
@@ -97,9 +104,12 @@ def read_frames(doc: Doc, start: int = 0, end: int | None = None) -> list[FrameR
                 break
             arguments = []
             frames.append(FrameRecord(word, span.label_, arguments, float(mark[1:])))
+        elif mark[:1] == "d" and frames:
+            frames[-1] = frames[-1]._replace(definition=mark[1:])
         elif mark[:1] == "a" and (whole := next(spans, None)) is not None:
             left, right = token_range(whole)
-            arguments.append(ArgumentRecord(span.label_, word, left, right, float(mark[1:])))
+            score, description = float(mark[1:]), whole.kb_id_[1:] or None
+            arguments.append(ArgumentRecord(span.label_, word, left, right, score, description))
         else:
             raise GraphdepError(
                 f"doc.spans['{FRAMES_KEY}'] was edited and does not hold whole frames; "
@@ -131,9 +141,10 @@ def _view(doc: Doc, start: int, end: int) -> list[Frame]:
             frame.sense,
             frame.score,
             [
-                Argument(arg.role, doc[arg.head], doc[arg.start : arg.end], arg.score)
-                for arg in frame.arguments
+                Argument(role, doc[head], doc[left:right], score, description)
+                for role, head, left, right, score, description in frame.arguments
             ],
+            frame.definition,
         )
         for frame in read_frames(doc, start, end)
     ]
