@@ -17,3 +17,22 @@ def offsets(lengths: ArrayLike) -> Ints:
 def owners(starts: Ints) -> Ints:
     """For each element of a packed batch, the number of its sequence."""
     return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+
+
+def ranges(firsts: Ints, lengths: Ints) -> Ints:
+    """The ranges from each first, of each length, end to end."""
+    starts = offsets(lengths)
+    return (np.repeat(firsts - starts[:-1], lengths) + np.arange(starts[-1])).astype(np.int32)
+
+
+def block_cells(starts: Ints) -> tuple[Ints, Ints]:
+    """The (dependent, head) of each cell of the sentences' n by n blocks, laid end to end."""
+    sentence = owners(starts)
+    lengths = np.diff(starts)[sentence]
+    return owners(offsets(lengths)), ranges(starts[sentence], lengths)
+
+
+def block_index(starts: Ints, deps: Ints, heads: Ints) -> Ints:
+    """Where arcs stand in the sentences' blocks."""
+    sentence = owners(starts)
+    return offsets(np.diff(starts)[sentence])[deps] + heads - starts[sentence[deps]]

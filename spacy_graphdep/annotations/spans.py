@@ -8,7 +8,9 @@ word that is also an argument (*cold* in "but the tea is cold"), so there they a
 from collections.abc import Sequence
 
 _PUNCTUATION = frozenset({"punct", "p", "f"})
+_PAIRS = {"(": ")", "[": "]", '"': '"'}
 _AUXILIARIES = frozenset({"cop", "aux", "auxpass"})
+_CLAUSE_MARKS = _AUXILIARIES | {"nsubj", "nsubjpass", "csubj", "expl", "obj", "xcomp", "ccomp"}
 # Never part of an argument that heads its own predicate.
 _OF_THE_CLAUSE = _AUXILIARIES | {
     "nsubj", "nsubjpass", "csubj", "expl", "mark", "cc", "discourse", "vocative", "parataxis",
@@ -18,10 +20,14 @@ _OF_THE_PHRASE = frozenset({"case", "appos", "conj", "list"})
 
 
 class SpanFinder:
-    """Spans over one tree or several. The root is its own head."""
+    """Spans over one tree or several. The root is its own head.
 
-    def __init__(self, heads: Sequence[int], labels: Sequence[str]) -> None:
+    Given the words' forms, a span keeps the bracket or quote that closes one inside it.
+    """
+
+    def __init__(self, heads: Sequence[int], labels: Sequence[str], forms: Sequence[str] = ()) -> None:
         self.heads = heads
+        self.forms = forms
         self.labels = [label.partition(":")[0].lower() for label in labels]
         self.children: list[list[int]] = [[] for _ in heads]
         order = []
@@ -47,10 +53,11 @@ class SpanFinder:
             return head, head + 1
         left, right = self.left[head], self.right[head]
         excluded = self._excluded(predicate, head) if left <= predicate <= right else frozenset()
-        for child in self.children[head]:
-            if excluded and (
+        for child in self.children[head] if excluded else ():
+            if (
                 self.labels[child] in excluded
                 or child in taken
+                or self._is_clause(child)
                 or self.left[child] <= predicate <= self.right[child]
             ):
                 if child < head:
@@ -64,21 +71,45 @@ class SpanFinder:
                 right = max(self.left[word], head + 1) - 1
         return self._trimmed(left, head, right)
 
+    def _is_clause(self, child: int) -> bool:
+        """Whether a conjunct has a subject or verb of its own, unlike "cold *and weak*"."""
+        if self.labels[child] != "conj":
+            return False
+        return any(self.labels[word] in _CLAUSE_MARKS for word in self.children[child])
+
     def _excluded(self, predicate: int, head: int) -> frozenset[str]:
+        above = predicate
+        while above != head and self.heads[above] != above:
+            above = self.heads[above]
+        if above != head:
+            return frozenset()
         if self.labels[predicate] in _AUXILIARIES and self.heads[predicate] == head:
             return _OF_THE_CLAUSE
         return _OF_THE_CLAUSE | _OF_THE_PHRASE
 
     def _trimmed(self, left: int, head: int, right: int) -> tuple[int, int]:
-        while left < head and self.labels[left] in _PUNCTUATION:
-            left += 1
-        while right > head and self.labels[right] in _PUNCTUATION:
-            right -= 1
-        return left, right + 1
+        start, end = left, right + 1
+        while start < head and self.labels[start] in _PUNCTUATION:
+            start += 1
+        while end - 1 > head and self.labels[end - 1] in _PUNCTUATION:
+            end -= 1
+        if self.forms and (start > left or end <= right):
+            for opener, closer in _PAIRS.items():
+                inside = self.forms[start:end]
+                if (inside.count(opener) + (opener != closer) * inside.count(closer)) % 2:
+                    if closer in (after := self.forms[end : right + 1]):
+                        end += after.index(closer) + 1
+                    elif start > left and self.forms[start - 1] == opener:
+                        start -= 1
+        return start, end
 
 
 def argument_spans(
-    heads: Sequence[int], labels: Sequence[str], predicate: int, argument_heads: Sequence[int]
+    heads: Sequence[int],
+    labels: Sequence[str],
+    predicate: int,
+    argument_heads: Sequence[int],
+    forms: Sequence[str] = (),
 ) -> list[tuple[int, int]]:
     """The (start, end) of each argument of one predicate."""
-    return SpanFinder(heads, labels).spans(predicate, argument_heads)
+    return SpanFinder(heads, labels, forms).spans(predicate, argument_heads)

@@ -54,13 +54,19 @@ class Words:
     @cached_property
     def types(self) -> tuple[list[str], Ints]:
         """The distinct forms, made plain, and each word's index among them."""
-        orths, firsts, inverse = np.unique(self.orths, return_index=True, return_inverse=True)
+        forms, inverse = self._distinct(self.orths, self.word_docs)
+        return [plain_form(form) for form in forms], inverse
+
+    def strings(self, column: Hashes, docs: Ints | None = None) -> list[str]:
+        """The strings of a column of hashes, which is a word's each unless `docs` says whose."""
+        names, inverse = self._distinct(column, self.word_docs if docs is None else docs)
+        return [names[index] for index in inverse.tolist()]
+
+    def _distinct(self, column: Hashes, docs: Ints) -> tuple[list[str], Ints]:
+        keys, firsts, inverse = np.unique(column, return_index=True, return_inverse=True)
         # The Docs of one batch need not share a vocabulary.
-        forms = [
-            plain_form(self.docs[doc].vocab.strings[orth])
-            for orth, doc in zip(orths.tolist(), self.word_docs[firsts].tolist())
-        ]
-        return forms, inverse.astype(np.int32)
+        owned = zip(keys.tolist(), docs[firsts].tolist())
+        return [self.docs[doc].vocab.strings[key] for key, doc in owned], inverse.astype(np.int32)
 
     @cached_property
     def paragraph_starts(self) -> Ints:

@@ -1,0 +1,45 @@
+"""Y = XW + b, with a leaky rectifier if asked."""
+
+from collections.abc import Callable
+
+import numpy as np
+from thinc.api import Model
+
+from ..arrays import Floats
+from .params import grad, normal, param
+
+LEAK = np.float32(0.1)
+
+
+def Affine(*, rectified: bool = False, gain: float = 1.0) -> Model[Floats, Floats]:
+    """`gain` scales the first weights. Size the layer with `resize`."""
+    return Model(
+        "graphdep_affine",
+        forward,
+        params={"W": None, "b": None},
+        attrs={"rectified": rectified, "gain": gain},
+    )
+
+
+def resize(model: Model, inputs: int, outputs: int) -> None:
+    """Give the layer fresh weights of a size."""
+    model.set_param("W", normal(model.attrs["gain"] / max(inputs, 1) ** 0.5, inputs, outputs))
+    model.set_param("b", np.zeros(outputs, np.float32))
+
+
+def forward(model: Model, X: Floats, is_train: bool) -> tuple[Floats, Callable[[Floats], Floats]]:
+    W = param(model, "W")
+    Y = X @ W
+    Y += param(model, "b")
+    rectified = model.attrs["rectified"]
+    if rectified:
+        np.maximum(Y, LEAK * Y, out=Y)
+
+    def backprop(dY: Floats) -> Floats:
+        if rectified:
+            dY = dY * ((Y > 0) * (1 - LEAK) + LEAK)
+        grad(model, "W")[...] += X.T @ dY
+        grad(model, "b")[...] += dY.sum(axis=0)
+        return dY @ W.T
+
+    return Y, backprop

@@ -1,0 +1,134 @@
+// The recurrent half of a BiLSTM layer, over sequences laid end to end.
+//
+// Gates are (words, 2 directions, 4 * hidden): input, forget, output, candidate. Outputs and cells
+// are (words, 2, hidden). A step's product has too few rows for BLAS, which would repack the
+// weights at every step, so the weights are kept in panels of 16 columns and multiplied here.
+#pragma once
+#include <algorithm>
+#include <cstddef>
+
+#include "simd.hpp"
+
+constexpr int PANEL = 16;
+constexpr int TILE = 6;  // rows whose sums fit in the registers together
+
+struct Sequences {
+    const int* firsts;   // longest sequence first
+    const int* lengths;
+    int count;
+
+    // The word that sequence s reads at a step.
+    ptrdiff_t word(int s, int step, int direction) const {
+        return firsts[s] + (direction ? lengths[s] - 1 - step : step);
+    }
+    int longer_than(int step) const {
+        return std::partition_point(lengths, lengths + count, [=](int n) { return n > step; })
+            - lengths;
+    }
+};
+
+template <int ROWS>
+INLINE void add_tile(const float* const* in, float* const* out, const float* panels, int depth,
+                     int columns) {
+    constexpr int VECS = PANEL / LANES;
+    for (int column = 0; column < columns; column += PANEL) {
+        Vec sums[ROWS][VECS];
+        for (int r = 0; r < ROWS; r++)
+            for (int v = 0; v < VECS; v++) sums[r][v] = load(out[r] + column + v * LANES);
+        for (int k = 0; k < depth; k++, panels += PANEL)
+            for (int r = 0; r < ROWS; r++)
+                for (int v = 0; v < VECS; v++) sums[r][v] += in[r][k] * load(panels + v * LANES);
+        for (int r = 0; r < ROWS; r++)
+            for (int v = 0; v < VECS; v++) store(out[r] + column + v * LANES, sums[r][v]);
+    }
+}
+
+// out[r] += in[r] @ weights, for at most TILE rows.
+INLINE void add_product(int rows, const float* const* in, float* const* out, const float* panels,
+                        int depth, int columns) {
+    switch (rows) {
+        case 1: return add_tile<1>(in, out, panels, depth, columns);
+        case 2: return add_tile<2>(in, out, panels, depth, columns);
+        case 3: return add_tile<3>(in, out, panels, depth, columns);
+        case 4: return add_tile<4>(in, out, panels, depth, columns);
+        case 5: return add_tile<5>(in, out, panels, depth, columns);
+        default: return add_tile<TILE>(in, out, panels, depth, columns);
+    }
+}
+
+// c = f c' + i g;  h = o tanh(c). The gates are left activated, for the backward pass.
+INLINE void step_cell(float* gates, const float* last_cell, float* cell, float* output, int H) {
+    for (int j = 0; j < H; j += LANES) {
+        Vec i = fast_sigmoid(load(gates + j)), f = fast_sigmoid(load(gates + H + j));
+        Vec o = fast_sigmoid(load(gates + 2 * H + j)), g = fast_tanh(load(gates + 3 * H + j));
+        Vec c = last_cell ? f * load(last_cell + j) + i * g : i * g;
+        store(gates + j, i), store(gates + H + j, f);
+        store(gates + 2 * H + j, o), store(gates + 3 * H + j, g);
+        store(cell + j, c), store(output + j, o * fast_tanh(c));
+    }
+}
+
+// Replaces the gates with their gradient, and d_cell with that of the step before.
+INLINE void unstep_cell(float* gates, const float* last_cell, const float* cell,
+                        const float* d_output, float* d_cell, int H) {
+    for (int j = 0; j < H; j += LANES) {
+        Vec i = load(gates + j), f = load(gates + H + j);
+        Vec o = load(gates + 2 * H + j), g = load(gates + 3 * H + j);
+        Vec squashed = fast_tanh(load(cell + j)), dh = load(d_output + j);
+        Vec dc = load(d_cell + j) + dh * o * (1.0f - squashed * squashed);
+        store(gates + j, dc * g * i * (1.0f - i));
+        store(gates + H + j, last_cell ? dc * load(last_cell + j) * f * (1.0f - f) : Vec{});
+        store(gates + 2 * H + j, dh * squashed * o * (1.0f - o));
+        store(gates + 3 * H + j, dc * i * (1.0f - g * g));
+        store(d_cell + j, dc * f);
+    }
+}
+
+INLINE void run_forward_body(Sequences batch, int direction, int H, const float* panels,
+                             float* gates, float* cells, float* outputs) {
+    const ptrdiff_t back = direction ? 2 * H : -2 * H;
+    for (int step = 0, active; (active = batch.longer_than(step)); step++)
+        for (int first = 0; first < active; first += TILE) {
+            int rows = std::min(TILE, active - first);
+            ptrdiff_t at[TILE];
+            const float* in[TILE];
+            float* out[TILE];
+            for (int r = 0; r < rows; r++) {
+                at[r] = (2 * batch.word(first + r, step, direction) + direction) * H;
+                in[r] = step ? outputs + at[r] + back : nullptr;
+                out[r] = gates + 4 * at[r];
+            }
+            if (step) add_product(rows, in, out, panels, H, 4 * H);
+            for (int r = 0; r < rows; r++)
+                step_cell(out[r], step ? cells + at[r] + back : nullptr, cells + at[r],
+                          outputs + at[r], H);
+        }
+}
+DISPATCH(run_forward,
+         (Sequences batch, int direction, int H, const float* panels, float* gates, float* cells,
+          float* outputs),
+         (batch, direction, H, panels, gates, cells, outputs))
+
+// The panels are those of the transposed weights. d_cells is (sequences, hidden) of zeros.
+INLINE void run_backward_body(Sequences batch, int direction, int H, const float* panels,
+                              float* gates, const float* cells, float* d_outputs, float* d_cells) {
+    const ptrdiff_t back = direction ? 2 * H : -2 * H;
+    for (int step = batch.lengths[0] - 1; step >= 0; step--)
+        for (int first = 0, active = batch.longer_than(step); first < active; first += TILE) {
+            int rows = std::min(TILE, active - first);
+            const float* in[TILE];
+            float* out[TILE];
+            for (int r = 0; r < rows; r++) {
+                ptrdiff_t at = (2 * batch.word(first + r, step, direction) + direction) * H;
+                unstep_cell(gates + 4 * at, step ? cells + at + back : nullptr, cells + at,
+                            d_outputs + at, d_cells + ptrdiff_t(first + r) * H, H);
+                in[r] = gates + 4 * at;
+                out[r] = step ? d_outputs + at + back : nullptr;
+            }
+            if (step) add_product(rows, in, out, panels, 4 * H, H);
+        }
+}
+DISPATCH(run_backward,
+         (Sequences batch, int direction, int H, const float* panels, float* gates,
+          const float* cells, float* d_outputs, float* d_cells),
+         (batch, direction, H, panels, gates, cells, d_outputs, d_cells))

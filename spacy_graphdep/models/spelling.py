@@ -1,0 +1,132 @@
+"""A word's vector: the sum of the embeddings of its form, affixes and shape, layer-normalised.
+
+spaCy shows an encoder only ten Docs before training, so the table hands out its rows as it
+trains: a feature gets one once it has been seen between two different pairs of neighbours.
+Rarer features, and unseen ones, add nothing, where a hashed table would add noise.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from spacy.lang.lex_attrs import word_shape
+from spacy.strings import hash_string
+from thinc.api import Model, deserialize_attr, serialize_attr
+
+from ..arrays import Floats, Hashes, Ints
+from .kernels import add_to_rows, sum_rows
+from .params import grad, normal, param
+from .words import Words
+
+# The word's own row is dropped most, so that the affixes learn to stand in for unseen words.
+DROPOUT_SHARES = np.array([1.0] + [0.4] * 8, np.float32)
+# A tiny corpus repeats nothing, so the first rows go to features on sight.
+FREE_ROWS = 1500
+MAX_CACHED_FORMS = 50_000
+
+
+def spelling_features(form: str) -> list[int]:
+    lower = form.lower()
+    return [
+        hash_string(feature)
+        for feature in (
+            f"w{lower}",
+            f"1{lower[-1:]}",
+            f"2{lower[-2:]}",
+            f"3{lower[-3:]}",
+            f"4{lower[-4:]}",
+            f"a{lower[:1]}",
+            f"c{lower[:3]}",
+            f"e{lower[:5]}",
+            f"s{word_shape(form)}",
+        )
+    ]
+
+
+class FeatureRows:
+    """Which row of the table each feature has."""
+
+    def __init__(self, keys: Hashes | None = None) -> None:
+        self._rows = {} if keys is None else {key: row for row, key in enumerate(keys.tolist())}
+        self._first_contexts: dict[int, int] = {}
+        self._by_form: dict[str, list[int]] = {}
+
+    def keys(self) -> Hashes:
+        return np.array(list(self._rows), np.uint64)
+
+    def look_up(self, forms: list[str]) -> Ints:
+        if len(self._by_form) > MAX_CACHED_FORMS:
+            self._by_form = {}
+        cached = self._by_form
+        for form in forms:
+            if form not in cached:
+                cached[form] = [self._rows.get(key, -1) for key in spelling_features(form)]
+        return np.array([cached[form] for form in forms], np.int32).reshape(len(forms), -1)
+
+    def learn(self, words: Words, capacity: int) -> None:
+        forms, types = words.types
+        rows = self.look_up(forms)
+        before = len(self._rows)
+        padded = np.pad(words.orths, 1)
+        contexts = padded[:-2] * np.uint64(31) + padded[2:]
+        # The ends of a Doc have no steady neighbours, so they do not count as a new context.
+        contexts[words.doc_starts[:-1] % len(words)] = contexts[words.doc_starts[1:] - 1] = 0
+        for word in np.flatnonzero((rows < 0).any(axis=1)[types]).tolist():
+            context = int(contexts[word])
+            for key in spelling_features(forms[types[word]]):
+                if key in self._rows or len(self._rows) >= capacity:
+                    continue
+                first = self._first_contexts.setdefault(key, context)
+                if first != context or len(self._rows) < FREE_ROWS:
+                    self._rows[key] = len(self._rows)
+                    del self._first_contexts[key]
+        if len(self._rows) > before:
+            self._by_form = {}
+
+
+@serialize_attr.register(FeatureRows)
+def _save_rows(_: Any, rows: FeatureRows, name: str, model: Model) -> bytes:
+    return rows.keys().astype("<u8").tobytes()
+
+
+@deserialize_attr.register(FeatureRows)
+def _load_rows(_: Any, data: bytes, name: str, model: Model) -> FeatureRows:
+    return FeatureRows(np.frombuffer(data, "<u8"))
+
+
+def SpellingEmbed(width: int, rows: int) -> Model[Words, Floats]:
+    return Model(
+        "graphdep_spelling",
+        forward,
+        init=init,
+        dims={"nO": width, "nV": rows},
+        params={"E": None},
+        attrs={"features": FeatureRows(), "dropout_rate": 0.0},
+    )
+
+
+def init(model: Model, X: Any = None, Y: Any = None) -> None:
+    model.set_param("E", normal(0.05, model.get_dim("nV"), model.get_dim("nO")))
+    model.attrs["features"] = FeatureRows()
+
+
+def forward(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callable[[Floats], None]]:
+    features: FeatureRows = model.attrs["features"]
+    forms, types = words.types
+    if is_train:
+        features.learn(words, model.get_dim("nV"))
+    rows = features.look_up(forms)[types]
+    if is_train and (rate := model.attrs["dropout_rate"]):
+        rows[np.random.random(rows.shape) < rate * DROPOUT_SHARES] = -1
+    # The LSTM's own weights and bias make a learned gain and bias needless here.
+    Y = sum_rows(param(model, "E"), rows)
+    Y -= Y.mean(axis=1, keepdims=True)
+    scale = 1 / np.sqrt(np.square(Y).mean(axis=1, keepdims=True) + np.float32(1e-3))
+    Y *= scale
+
+    def backprop(dY: Floats) -> None:
+        centred = dY - dY.mean(axis=1, keepdims=True)
+        d_sums = scale * (centred - Y * (dY * Y).mean(axis=1, keepdims=True))
+        add_to_rows(grad(model, "E"), rows, d_sums)
+
+    return Y, backprop

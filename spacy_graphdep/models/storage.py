@@ -1,0 +1,80 @@
+"""Saved weights: their format version, and a compact form for pipelines that are shipped."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import numpy as np
+from thinc.api import Model
+
+from ..arrays import Floats
+from ..errors import GraphdepError
+
+FORMAT_VERSION = 1
+
+_compact: ContextVar[bool] = ContextVar("compact", default=False)
+
+
+@contextmanager
+def compact_weights() -> Iterator[None]:
+    """While this holds, embedding tables are saved in 8 bits and other weights in 16."""
+    token = _compact.set(True)
+    try:
+        yield
+    finally:
+        _compact.reset(token)
+
+
+def check_version(version: object, owner: str) -> None:
+    if not isinstance(version, int):
+        raise GraphdepError(f"The saved {owner} is damaged: it has no format version.")
+    if version > FORMAT_VERSION:
+        raise GraphdepError(
+            f"The saved {owner} has format {version}, and this spacy-graphdep reads formats up "
+            f"to {FORMAT_VERSION}: upgrade spacy-graphdep."
+        )
+
+
+class StoredModel(Model):
+    """The outermost layer of an architecture, which saves and loads the layers inside it."""
+
+    def to_dict(self) -> dict:
+        message: dict[str, Any] = super().to_dict()
+        message["graphdep_format"] = FORMAT_VERSION
+        if _compact.get():
+            for params in message["params"]:
+                params.update({name: _pack(name, value) for name, value in params.items()})
+        return message
+
+    def from_dict(self, msg: dict) -> Model:
+        # Thinc saves a model without the version when it was copied or sat inside another.
+        check_version(msg.get("graphdep_format", FORMAT_VERSION), self.name)
+        params = [{name: _unpack(value) for name, value in node.items()} for node in msg["params"]]
+        return super().from_dict({**msg, "params": params})
+
+    def from_bytes(self, bytes_data: bytes) -> Model:
+        try:
+            return super().from_bytes(bytes_data)
+        except GraphdepError:
+            raise
+        except Exception as error:
+            raise GraphdepError(
+                f"The saved weights of {self.name} are damaged or do not match the config "
+                f"({error}): restore the pipeline from a copy, or train it again."
+            ) from error
+
+
+def _pack(name: str, value: Floats | None) -> Any:
+    if value is None:
+        return None
+    if name != "E":
+        return value.astype(np.float16)
+    steps = (np.abs(value).max(axis=1, keepdims=True) / 127).astype(np.float32)
+    return {"steps": steps, "counts": np.rint(value / np.maximum(steps, 1e-12)).astype(np.int8)}
+
+
+def _unpack(value: Any) -> Floats | None:
+    if isinstance(value, dict):
+        return value["counts"] * value["steps"]
+    return value.astype(np.float32) if value is not None and value.dtype == np.float16 else value

@@ -1,0 +1,45 @@
+"""Any spaCy `tok2vec` or listener, as one row for each word of a batch."""
+
+from collections.abc import Callable
+
+import numpy as np
+from spacy.pipeline.tok2vec import Tok2VecListener
+from thinc.api import Model
+
+from ..arrays import Floats
+from ..errors import GraphdepError
+from .words import Words
+
+
+def initialize_encoder(tok2vec: Model, words: Words) -> int:
+    """Initialise an encoder, and return the width of its output."""
+    sample = words.docs[:10]
+    tok2vec.initialize(X=sample)
+    return tok2vec.get_dim("nO") if tok2vec.has_dim("nO") else tok2vec.predict(sample)[0].shape[1]
+
+
+def encode(tok2vec: Model, words: Words, is_train: bool) -> tuple[Floats, Callable[[Floats], None]]:
+    if isinstance(tok2vec, Tok2VecListener):
+        _check_tensors(tok2vec, words, is_train)
+    outputs, backprop_docs = tok2vec(words.docs, is_train)
+    tokens = np.concatenate([output for output in outputs if len(output)])
+    has_spaces = len(tokens) != len(words)
+
+    def backprop(dX: Floats) -> None:
+        d_tokens = dX
+        if has_spaces:
+            d_tokens = np.zeros_like(tokens)
+            d_tokens[words.tokens] = dX
+        backprop_docs(np.split(d_tokens, words.token_starts[1:-1]))
+
+    return tokens[words.tokens] if has_spaces else tokens, backprop
+
+
+def _check_tensors(listener: Tok2VecListener, words: Words, is_train: bool) -> None:
+    # Left alone, a listener answers a missing tensor with zeros.
+    width = listener.get_dim("nO")
+    if not is_train and any(len(d) and d.tensor.shape != (len(d), width) for d in words.docs):
+        raise GraphdepError(
+            f"A component listens to an encoder of width {width}, but the Doc has no such "
+            "tensor: put its tok2vec before it in the pipeline, and keep that enabled."
+        )

@@ -1,0 +1,113 @@
+"""From the search's result to whole labelled trees, and from those to the Docs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from spacy.attrs import DEP, HEAD, POS, SENT_START, TAG
+from spacy.parts_of_speech import IDS as UPOS_IDS
+from spacy.strings import get_string_id
+
+from ...arrays import Floats, Hashes, Ints, owners
+from ...decoders.lifting import lower
+from ...models.words import Words
+from .inventory import ROOT, Inventory
+from .labels import choose_labels
+from .search import Search
+from .sentences import joined_heads
+
+SPACE_TAG, SPACE_LABEL = "_SP", "dep"
+
+
+@dataclass
+class Trees:
+    """An analysis of each word of a batch."""
+
+    sentences: Ints
+    tags: Ints
+    labels: Ints  # -1 for a root
+    heads: Ints
+    searched_heads: Ints  # before pieces were joined and lifted arcs lowered
+
+
+def finish_trees(
+    search: Search, inventory: Inventory, sentences: Ints, nodes: Ints, arcs: Ints
+) -> Trees:
+    lattice = search.lattice
+    tags, searched = lattice.node_tags[nodes], lattice.arc_heads[arcs]
+    heads = joined_heads(searched, sentences)
+    labels = choose_labels(search.scoring, search.settings, heads, tags, lattice.arc_labels[arcs])
+    lifted = inventory.lifted[labels] & (labels >= 0) & (heads == searched)
+    if search.settings.projectivity == "pseudo":
+        for piece in np.unique(owners(search.starts)[lifted]):
+            start, end = search.starts[piece : piece + 2].tolist()
+            names = [inventory.labels[label] for label in labels[start:end].tolist()]
+            local = searched[start:end] - start
+            root = int(np.flatnonzero(local == np.arange(end - start))[0])
+            names[root], above = ROOT, heads[start + root]
+            heads[start:end] = np.add(lower(local.tolist(), names)[0], start)
+            heads[start + root] = above
+    return Trees(sentences, tags, labels, heads, searched)
+
+
+def arc_masses(search: Search, trees: Trees, temperature: float) -> tuple[Ints, Ints, Floats]:
+    """(dependent, head, probability) for each lattice arc, with its head as the trees have it.
+
+    A lowered arc takes its lifted arc's mass, and a joined piece's root that of being the root.
+    """
+    deps, heads = search.lattice.arc_deps, search.lattice.arc_heads
+    piece = owners(search.starts)
+    piece_roots = np.flatnonzero(trees.searched_heads == np.arange(len(piece)))
+    above = trees.heads[piece_roots]
+    moved = np.where((deps == heads) & (above != piece_roots)[piece[deps]], above[piece[deps]], heads)
+    moved = np.where(heads == trees.searched_heads[deps], trees.heads[deps], moved)
+    return deps, moved, search.arc_probabilities(temperature)
+
+
+def head_probabilities(search: Search, trees: Trees, temperature: float) -> Floats:
+    deps, heads, masses = arc_masses(search, trees, temperature)
+    totals = np.bincount(deps, masses * (heads == trees.heads[deps]), len(trees.heads))
+    return np.minimum(totals, 1).astype(np.float32)
+
+
+def token_table(words: Words, trees: Trees | None, inventory: Inventory) -> Hashes:
+    """POS, TAG, HEAD and DEP for each token of the batch, whitespace included."""
+    count = words.token_starts[-1]
+    own = np.arange(count)
+    heads = own.copy()
+    table = np.empty((count, 4), np.uint64)
+    table[:] = (UPOS_IDS["SPACE"], get_string_id(SPACE_TAG), 0, get_string_id(SPACE_LABEL))
+    if trees is not None:
+        heads[words.tokens] = words.tokens[trees.heads]
+        table[words.tokens, :2] = inventory.tag_values[trees.tags]
+        table[words.tokens, 3] = inventory.label_values[trees.labels]
+    if len(words) < count:
+        spaces = ~words.is_word
+        heads[spaces] = _whitespace_heads(words, trees)[spaces]
+        table[spaces & (heads == own), 3] = get_string_id(ROOT)
+    table[:, 2] = (heads - own).view(np.uint64)
+    return table
+
+
+def _whitespace_heads(words: Words, trees: Trees | None) -> Ints:
+    """In a token's sentence: the word before it, or else the next, or else the first token."""
+    count = words.token_starts[-1]
+    own = np.arange(count)
+    opens = words.token_columns([SENT_START])[:, 0] == 1
+    opens[words.token_starts[words.token_starts < count]] = True
+    if trees is not None:
+        # A sentence that is not yet opened on the whitespace before it opens at its first word.
+        firsts = trees.sentences[1:-1]
+        opened = np.cumsum(opens)[words.tokens]
+        opens[words.tokens[firsts[opened[firsts] == opened[firsts - 1]]]] = True
+    starts = np.append(np.flatnonzero(opens), count)
+    sentence = owners(starts)
+    before = np.maximum.accumulate(np.where(words.is_word, own, -1))
+    after = np.minimum.accumulate(np.where(words.is_word, own, count)[::-1])[::-1]
+    fallback = np.where(after < starts[sentence + 1], after, starts[sentence])
+    return np.where(before >= starts[sentence], before, fallback)
+
+
+def write_table(words: Words, table: Hashes) -> None:
+    for doc, start in zip(words.docs, words.token_starts.tolist()):
+        if len(doc):
+            doc.from_array([POS, TAG, HEAD, DEP], table[start : start + len(doc)])
