@@ -1,1 +1,40 @@
-"""The graphdep command."""
+"""The `graphdep` command."""
+
+import io
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+import typer
+
+from .failures import exit_status
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"graphdep {version('spacy-graphdep')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _graphdep(
+    show_version: bool = typer.Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Print the version."
+    ),
+) -> None:
+    """Tags, dependency trees and semantic frames: parse, train, convert, check and evaluate."""
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command line, and give its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # the same output in any locale
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    arguments = list(arguments) or ["--help"]
+    return exit_status(lambda: app(arguments, prog_name="graphdep", standalone_mode=False))
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,79 @@
+"""Frames in the MISC column of CoNLL-U.
+
+SrlPred=give.01             on a predicate; `_` if its sense is not known
+SrlArg=3:ARG0:1-2,7:ARG1    on a head word: the predicate's ID, the role, and maybe the span
+SrlEmpty=Yes                on the first word of an annotated sentence without predicates
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from urllib.parse import quote as percent_encode
+from urllib.parse import unquote
+
+from .faults import quote
+from .sentence import BLANK, Proposition, Role
+from .spacing import add_misc
+
+_ARGUMENT = re.compile(r"([0-9]{1,9}):([^:]+)(?::([0-9]{1,9})-([0-9]{1,9}))?")
+_RESERVED = re.compile(r"[%|,:=\s]")
+
+
+def split_frames(
+    misc: Sequence[str], report: Callable[[int, str], None]
+) -> tuple[tuple[str, ...], list[Proposition] | None]:
+    """The column without its frames, and the frames. `report` takes a word and its fault."""
+    rest = list(misc)
+    senses: dict[int, str] = {}
+    arguments: list[tuple[int, str]] = []
+    annotated = False
+    for word, cell in enumerate(misc):
+        if "Srl" not in cell:
+            continue
+        others = []
+        for item in cell.split("|"):
+            key, _, value = item.partition("=")
+            if key == "SrlPred":
+                senses[word] = "" if value == BLANK else unquote(value)
+            elif key == "SrlArg":
+                arguments += [(word, argument) for argument in value.split(",")]
+            elif item == "SrlEmpty=Yes":
+                annotated = True
+            else:
+                others.append(item)
+        rest[word] = "|".join(others) or BLANK
+    roles: dict[int, list[Role]] = {word: [] for word in senses}
+    for word, argument in arguments:
+        found = _ARGUMENT.fullmatch(argument)
+        span = (int(found[3]) - 1, int(found[4])) if found and found[3] else None
+        if not found:
+            report(word, f"SrlArg has {quote(argument)}; write PREDICATE:ROLE, as in 3:ARG0.")
+        elif int(found[1]) - 1 not in roles:
+            report(word, f"SrlArg names word {found[1]}, which is no predicate; add its SrlPred.")
+        elif span and not 0 <= span[0] <= word < span[1] <= len(misc):
+            report(word, f"the span in {quote(argument)} must hold this word and fit the sentence.")
+        else:
+            roles[int(found[1]) - 1].append(Role(unquote(found[2]), word, span))
+    frames = [Proposition(word, sense, tuple(roles[word])) for word, sense in senses.items()]
+    return tuple(rest), frames if frames or annotated else None
+
+
+def join_frames(misc: Sequence[str], frames: Sequence[Proposition] | None) -> tuple[str, ...]:
+    if frames is None:
+        return tuple(misc)
+    cells = list(misc)
+    if not frames:
+        cells[0] = add_misc(cells[0], "SrlEmpty=Yes")
+    arguments: dict[int, list[str]] = {}
+    for frame in frames:
+        cells[frame.word] = add_misc(cells[frame.word], f"SrlPred={_escape(frame.sense) or BLANK}")
+        for role in frame.roles:
+            span = f":{role.span[0] + 1}-{role.span[1]}" if role.span else ""
+            argument = f"{frame.word + 1}:{_escape(role.label)}{span}"
+            arguments.setdefault(role.head, []).append(argument)
+    for word, listed in arguments.items():
+        cells[word] = add_misc(cells[word], "SrlArg=" + ",".join(listed))
+    return tuple(cells)
+
+
+def _escape(name: str) -> str:
+    return _RESERVED.sub(lambda found: percent_encode(found[0]), name)

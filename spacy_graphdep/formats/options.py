@@ -1,0 +1,16 @@
+"""How to read a file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    format: str | None = None  # None: the content decides
+    encoding: str | None = None  # None: UTF-8, or what a byte-order mark says
+    skip_invalid: bool = False
+    trees: str | Path | None = None  # dependency trees for the spans of `propbank` files
+    predicted: bool = False  # prefer the predicted columns of CoNLL-2008 and CoNLL-2009
+    # A caller that ignores a layer need not be stopped by its faults.
+    check_trees: bool = True
+    need_roles: bool = True

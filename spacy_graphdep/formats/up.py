@@ -1,0 +1,63 @@
+"""Universal Propositions 1.0.
+
+English:          the ten columns of CoNLL-U, the roleset, a column a predicate
+other languages:  eight columns of CoNLL-U, Y, the roleset, a column a predicate
+"""
+
+from .blocks import Block, join_rows, require_width, split_cells
+from .conllu import read_words, write_rows
+from .options import ReadOptions
+from .role_columns import read_roles, write_roles
+from .sentence import BLANK, NOT_ANNOTATED, Proposition, Role, Sentence, is_filled
+
+# The English dialect has no flag, so a predicate without a sense needs a stand-in.
+_NO_SENSE = "?"
+
+
+def read(block: Block, options: ReadOptions) -> Sentence | None:
+    table = split_cells(block)
+    if table is None or not require_width(block, table, 10, "up"):
+        return None
+    if (words := read_words(block, table, options)) is None:
+        return None
+    sentence, columns, _ = words
+    sentence.origin = block.origin("up")
+    flags, senses = sentence.enhanced, sentence.misc
+    if "Y" in flags or not columns and not is_filled(flags) and not is_filled(senses):
+        frames = read_roles(block, senses, columns, flags)
+        sentence.enhanced = sentence.misc = (BLANK,) * len(sentence)
+    elif columns:
+        frames = [_unmarked(frame) for frame in read_roles(block, columns[0], columns[1:])]
+    else:
+        return sentence  # plain CoNLL-U, as the English files have where nobody annotated
+    sentence.frames = None if not frames and sentence.marked_unannotated else frames
+    return sentence
+
+
+def _unmarked(frame: Proposition) -> Proposition:
+    """Drop the V that only repeats where the predicate is. Any other use of V is kept."""
+    roles = frame.roles
+    if [role.head for role in roles if role.label == "V"] == [frame.word]:
+        roles = tuple(role for role in roles if role.label != "V")
+    return Proposition(frame.word, "" if frame.sense == _NO_SENSE else frame.sense, roles)
+
+
+def _marked(frame: Proposition) -> Proposition:
+    if any(role.label == "V" for role in frame.roles):
+        return frame
+    others = [role for role in frame.roles if role.head != frame.word]
+    return frame._replace(roles=[*others, Role("V", frame.word)])
+
+
+def displaced_by_mark(frame: Proposition) -> bool:
+    """Whether the predicate is its own argument, in the cell that V takes."""
+    labels = [role.label for role in frame.roles]
+    return "V" not in labels and any(role.head == frame.word for role in frame.roles)
+
+
+def write(sentence: Sentence) -> str:
+    comments = sentence.comments
+    if sentence.frames is None and not sentence.marked_unannotated:
+        comments = (*comments, NOT_ANNOTATED)
+    columns = write_roles(sentence, [_marked(frame) for frame in sentence.frames or ()], _NO_SENSE)
+    return join_rows(comments, write_rows(sentence, sentence.misc, columns))
