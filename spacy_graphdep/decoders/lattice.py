@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass
 
-from ..arrays import Ints
+import numpy as np
+
+from ..arrays import Ints, offsets
+from ..errors import GraphdepError
+from .checks import check_heads, checked_ints, checked_starts
 
 
 @dataclass(frozen=True)
@@ -20,3 +24,29 @@ class Lattice:
     arc_deps: Ints
     arc_heads: Ints
     arc_labels: Ints
+
+
+def index_lattice(lattice: Lattice) -> tuple[Ints, Ints, Ints, Ints]:
+    """Check a lattice. Return its starts, each word's first node and first arc, and arc heads."""
+    starts = checked_starts(lattice.starts)
+    if len(starts) == 1:
+        raise GraphdepError("The lattice is empty: it needs at least one word.")
+    words = checked_ints("node_words", lattice.node_words)
+    deps = checked_ints("arc_deps", lattice.arc_deps)
+    heads = checked_ints("arc_heads", lattice.arc_heads, len(deps))
+    checked_ints("node_tags", lattice.node_tags, len(words))
+    checked_ints("arc_labels", lattice.arc_labels, len(deps))
+    first_node = _first_of_each_word("node_words", words, starts[-1])
+    first_arc = _first_of_each_word("arc_deps", deps, starts[-1])
+    check_heads(starts, deps, heads)
+    return starts, first_node, first_arc, heads
+
+
+def _first_of_each_word(name: str, words: Ints, n_words: int) -> Ints:
+    steps = np.diff(words)
+    if not len(words) or words[0] != 0 or words[-1] != n_words - 1 or (steps & ~1).any():
+        raise GraphdepError(
+            f"The lattice's {name} must be sorted, and name each of its {n_words} words at least "
+            "once and no other."
+        )
+    return offsets(np.bincount(words))

@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Ints
+
+_Arrays = tuple[Ints, Ints, Ints, Ints]
+_Marks = NDArray[np.uint8] | None
+_Totals = NDArray[np.float64]
+
+class Search:
+    treeless: int
+    tables: list[Ints]
+    @staticmethod
+    def projective(
+        arrays: _Arrays, order: int, context: bool, kept: _Marks, budget: float
+    ) -> Search: ...
+    def best(self, scores: Floats, faults: _Marks = None) -> tuple[_Totals, Ints]: ...
+    def marginals(self, scores: Floats, faults: _Marks = None) -> tuple[_Totals, Floats]: ...
+    def kbest(self, scores: Floats, k: int) -> list[list[tuple[float, Ints]]]: ...

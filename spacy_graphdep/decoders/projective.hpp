@@ -1,0 +1,71 @@
+// The projective decoder: a hypergraph for each sentence, within a budget.
+#pragma once
+
+#include <climits>
+#include <numeric>
+
+#include "states.hpp"
+
+namespace graphdep {
+
+class ProjectiveDecoder : public Decoder {
+public:
+    // `kept` may be null, and is read only by build().
+    ProjectiveDecoder(int order, bool context, const uint8_t* kept, double edges_per_word)
+        : order(Order(order)), context(context), kept(kept), edges_per_word(edges_per_word) {}
+
+    int build(const Lattice& lattice) override {
+        std::vector<int32_t>& nodes = tables.cells[TAG];
+        nodes.resize(lattice.first_node[lattice.starts[lattice.n_sentences]]);
+        std::iota(nodes.begin(), nodes.end(), 0);
+        Sentence sentence;
+        Recurrence recurrence(sentence, order, context);
+        States states(sentence, recurrence);
+        double room = MAX_EDGES - double(nodes.size());
+        for (int index = 0; index < lattice.n_sentences; index++) {
+            sentence.read(lattice, index);
+            if (!recurrence.run()) return index;
+            fit(lattice, states, std::min(room, edges_per_word * (sentence.length + SPARE_WORDS)), room);
+            graphs.push_back(states.finish(tables));
+            room -= double(graphs.back().edges.size() + graphs.back().parts.size());
+        }
+        int offsets[N_KINDS];
+        for (int kind = 0; kind < N_KINDS; kind++) offsets[kind] = tables.offset(kind);
+        for (Hypergraph& graph : graphs)
+            for (int32_t& part : graph.parts) part = offsets[part % N_KINDS] + part / N_KINDS;
+        return NONE;
+    }
+
+    Analysis best(int sentence, const float* scores, const uint8_t* faults) const override {
+        return Search(graphs[sentence], scores, faults).best();
+    }
+    double marginals(int sentence, const float* scores, const uint8_t* faults,
+                     float* marginals) const override {
+        return Search(graphs[sentence], scores, faults).marginals(marginals);
+    }
+    std::vector<Analysis> kbest(int sentence, const float* scores, size_t k) const override {
+        return Search(graphs[sentence], scores, nullptr).kbest(k);
+    }
+
+private:
+    static constexpr double MAX_EDGES = 1 << 26;  // edges and parts a batch: about 1 GB
+    static constexpr int SPARE_WORDS = 8;         // short sentences may be denser
+    const Order order;
+    const bool context;
+    const uint8_t* const kept;
+    const double edges_per_word;
+    std::vector<Hypergraph> graphs;
+
+    // Gives up tags, by steps, until the sentence fits its budget.
+    void fit(const Lattice& lattice, States& states, double budget, double room) const {
+        constexpr struct { int width, period; } STEPS[] = {{INT_MAX, 1}, {2, 1}, {2, 2}, {2, 4}};
+        for (const auto& step : STEPS) {
+            states.choose_nodes(lattice, kept, step.width, step.period);
+            if (states.expand(budget)) return;
+        }
+        states.choose_nodes(lattice, kept, 1, 1);
+        if (!states.expand(room)) throw TooLarge();
+    }
+};
+
+}  // namespace graphdep
