@@ -10,7 +10,7 @@ import numpy as np
 from .vectors cimport to_array
 
 
-cdef extern from "projective.hpp" namespace "graphdep" nogil:
+cdef extern from "parts.hpp" namespace "graphdep" nogil:
     enum:
         N_KINDS
     const int COLUMNS[]
@@ -24,7 +24,7 @@ cdef extern from "projective.hpp" namespace "graphdep" nogil:
 
     cdef cppclass PartTables:
         vector[int32_t] cells[N_KINDS]
-        int offset(int kind)
+        int size()
 
     cdef cppclass Analysis:
         double score
@@ -34,17 +34,20 @@ cdef extern from "projective.hpp" namespace "graphdep" nogil:
         PartTables tables
         int build(const Lattice&) except +
         Analysis best(int, const float*, const uint8_t*) except +
-        double marginals(int, const float*, const uint8_t*, float*) except +
+        double marginals(int, const float*, float*) except +
+        double crf_loss(int, const float*, const uint8_t*, float*) except +
+        double perceptron_loss(int, const float*, const uint8_t*, float*) except +
         vector[Analysis] kbest(int, const float*, size_t) except +
 
+
+cdef extern from "spanning.hpp" namespace "graphdep" nogil:
+    cdef cppclass SpanningDecoder(Decoder):
+        SpanningDecoder(int) except +
+
+
+cdef extern from "projective.hpp" namespace "graphdep" nogil:
     cdef cppclass ProjectiveDecoder(Decoder):
         ProjectiveDecoder(int, bint, const uint8_t*, double) except +
-
-
-cdef const uint8_t* address(const uint8_t[::1] marks) noexcept:
-    if marks is None:
-        return NULL
-    return &marks[0]
 
 
 cdef class Search:
@@ -59,8 +62,17 @@ cdef class Search:
     @staticmethod
     def projective(arrays, int order, bint context, const uint8_t[::1] kept, double budget):
         cdef Search search = Search()
-        cdef const uint8_t* marks = address(kept)
+        cdef const uint8_t* marks = NULL
+        if kept is not None:
+            marks = &kept[0]
         search.decoder.reset(new ProjectiveDecoder(order, context, marks, budget))
+        search.build(arrays)
+        return search
+
+    @staticmethod
+    def spanning(arrays, int order):
+        cdef Search search = Search()
+        search.decoder.reset(new SpanningDecoder(order))
         search.build(arrays)
         return search
 
@@ -71,28 +83,25 @@ cdef class Search:
             starts.shape[0] - 1, &starts[0], &first_node[0], &first_arc[0], &arc_heads[0]
         )
         cdef Decoder* decoder = self.decoder.get()
-        cdef vector[int32_t] nothing
         with nogil:
             self.treeless = decoder.build(lattice)
         if self.treeless >= 0:
             return
         self.n_sentences = lattice.n_sentences
-        self.size = decoder.tables.offset(N_KINDS)
+        self.size = decoder.tables.size()
         self.tables = []
         for kind in range(<int>N_KINDS):
             self.tables.append(to_array(decoder.tables.cells[kind]).reshape(-1, COLUMNS[kind]))
-            decoder.tables.cells[kind].swap(nothing)
-            nothing.clear()
-            nothing.shrink_to_fit()
+            decoder.tables.cells[kind].clear()
+            decoder.tables.cells[kind].shrink_to_fit()
 
-    cdef const uint8_t* check(self, const float[::1] scores, const uint8_t[::1] faults) except *:
-        if scores.shape[0] != self.size or (faults is not None and faults.shape[0] != self.size):
-            raise ValueError(f"Expected one value for each of {self.size} parts.")
-        return address(faults)
+    cdef check_size(self, Py_ssize_t size):
+        if size != self.size:
+            raise ValueError(f"Expected one value for each of {self.size} parts, not {size}.")
 
-    def best(self, const float[::1] scores not None, const uint8_t[::1] faults=None):
+    def best(self, const float[::1] scores not None):
         """Each sentence's best score, and the parts of those analyses."""
-        cdef const uint8_t* marks = self.check(scores, faults)
+        self.check_size(scores.shape[0])
         totals = np.empty(self.n_sentences)
         cdef double[::1] total = totals
         cdef vector[int32_t] parts
@@ -100,14 +109,14 @@ cdef class Search:
         cdef int sentence
         with nogil:
             for sentence in range(self.n_sentences):
-                found = self.decoder.get().best(sentence, &scores[0], marks)
+                found = self.decoder.get().best(sentence, &scores[0], NULL)
                 total[sentence] = found.score
                 parts.insert(parts.end(), found.parts.begin(), found.parts.end())
         return totals, to_array(parts)
 
-    def marginals(self, const float[::1] scores not None, const uint8_t[::1] faults=None):
+    def marginals(self, const float[::1] scores not None):
         """Each sentence's log Z, and each part's marginal."""
-        cdef const uint8_t* marks = self.check(scores, faults)
+        self.check_size(scores.shape[0])
         totals = np.empty(self.n_sentences)
         marginals = np.zeros(self.size, dtype=np.float32)
         cdef double[::1] log_z = totals
@@ -115,12 +124,30 @@ cdef class Search:
         cdef int sentence
         with nogil:
             for sentence in range(self.n_sentences):
-                log_z[sentence] = self.decoder.get().marginals(sentence, &scores[0], marks, &out[0])
+                log_z[sentence] = self.decoder.get().marginals(sentence, &scores[0], &out[0])
         return totals, marginals
+
+    def loss(self, const float[::1] scores not None, const uint8_t[::1] faults not None, bint crf):
+        """Each sentence's loss, and the gradient of their sum."""
+        self.check_size(scores.shape[0])
+        self.check_size(faults.shape[0])
+        losses = np.empty(self.n_sentences)
+        gradient = np.zeros(self.size, dtype=np.float32)
+        cdef double[::1] loss = losses
+        cdef float[::1] out = gradient
+        cdef Decoder* decoder = self.decoder.get()
+        cdef int i
+        with nogil:
+            for i in range(self.n_sentences):
+                if crf:
+                    loss[i] = decoder.crf_loss(i, &scores[0], &faults[0], &out[0])
+                else:
+                    loss[i] = decoder.perceptron_loss(i, &scores[0], &faults[0], &out[0])
+        return losses, gradient
 
     def kbest(self, const float[::1] scores not None, size_t k):
         """For each sentence, a list of (score, parts)."""
-        self.check(scores, None)
+        self.check_size(scores.shape[0])
         cdef vector[Analysis] found
         cdef int sentence
         lists = []

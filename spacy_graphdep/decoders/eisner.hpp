@@ -8,6 +8,7 @@
 
 #include <initializer_list>
 
+#include "index.hpp"
 #include "spans.hpp"
 
 namespace graphdep {
@@ -23,45 +24,6 @@ struct Term {
 };
 enum ItemKind { NOTHING = N_KINDS, OPENING, BETWEEN, INSIDE, ATTACHED, HALF, TREE };
 using Rule = std::array<int, 4>;  // terms whose scores add; term 0 scores nothing
-
-// An open-addressing map from a term's key to its number.
-class TermIndex {
-public:
-    void clear(size_t expected) {
-        for (bits = 6; (size_t(1) << bits) < 4 * expected;) bits++;
-        slots.assign(size_t(1) << bits, Slot{});
-        used = 0;
-    }
-    // The number stored under a key; 0 if it is new, for the caller to set.
-    int& operator()(int kind, int a, int b, int c) {
-        if (2 * used > slots.size()) grow();
-        Slot& slot = find({kind | a * 16, b, c, 0});
-        used += !slot.term;
-        return slot.term;
-    }
-
-private:
-    struct Slot { int a, b, c, term; };
-    std::vector<Slot> slots;
-    size_t used;
-    int bits;
-
-    Slot& find(const Slot& key) {
-        const uint64_t hash = key.a * 0x9E3779B97F4A7C15u + key.b * 0xC2B2AE3D27D4EB4Fu +
-                              key.c * 0xD6E8FEB86659FD93u;
-        for (size_t i = hash >> (64 - bits);; i = (i + 1) & (slots.size() - 1)) {
-            Slot& slot = slots[i];
-            if (!slot.term) return slot = key;
-            if (slot.a == key.a && slot.b == key.b && slot.c == key.c) return slot;
-        }
-    }
-    void grow() {
-        std::vector<Slot> old(size_t(1) << ++bits);
-        old.swap(slots);
-        for (const Slot& slot : old)
-            if (slot.term) find(slot);
-    }
-};
 
 class Recurrence {
 public:
@@ -80,7 +42,7 @@ public:
         spans.find(sentence);
         terms.clear();
         rules.clear();
-        index.clear(links.size() * (grand ? 8 : 4));
+        index.clear(links.size() * (grand ? 16 : 8));
         add(NOTHING, NONE, {});
         add(TREE, rank(n, TREE), {});
         for (size_t term = 1; term < terms.size(); term++) {
@@ -102,7 +64,7 @@ private:
     const bool context, grand;
     int n;
     Spans spans;
-    TermIndex index;
+    Index index;
 
     // The recurrence. Throughout, `upper` is the link into the head, or NONE below grandchild order.
 

@@ -33,7 +33,8 @@ public:
         return follow(choices, values.back());
     }
 
-    double marginals(float* marginals) {
+    // Returns log Z.
+    double add_marginals(float* marginals, float sign) {
         const std::vector<float> shares = inside();
         std::vector<double> flow(n_vertices);
         flow.back() = 1;
@@ -44,7 +45,7 @@ public:
                 for (int vertex : graph.edges[edge])
                     if (vertex) flow[vertex] += total * shares[edge];
         }
-        for (int part = 1; part < first_item; part++) marginals[graph.parts[part]] = float(flow[part]);
+        for (int part = 1; part < first_item; part++) marginals[graph.parts[part]] += sign * float(flow[part]);
         return values.back();
     }
 

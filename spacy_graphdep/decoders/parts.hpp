@@ -1,7 +1,8 @@
-// The kinds of part and the tables that list them. parts.py gives the columns.
+// The tables that list a batch's parts (parts.py gives their columns), and what a decoder offers.
 #pragma once
 
 #include <array>
+#include <numeric>
 #include <stdexcept>
 
 #include "lattice.hpp"
@@ -12,15 +13,32 @@ enum Order { FIRST_ORDER, SIBLING_ORDER, GRANDCHILD_ORDER, THIRD_ORDER };
 enum Kind { TAG, BIGRAM, TRIGRAM, ARC, ARC_CONTEXT, SIBLING, GRANDCHILD, GRAND_SIBLING, N_KINDS };
 constexpr int COLUMNS[N_KINDS] = {1, 2, 3, 3, 6, 3, 4, 4};
 
+// Thrown before a search would exhaust memory.
+struct TooLarge : std::overflow_error {
+    TooLarge() : std::overflow_error("too large") {}
+};
+
+// A part's place in the scores is not known before the last sentence, so it first gets a ticket.
 struct PartTables {
     std::array<std::vector<int32_t>, N_KINDS> cells;
 
+    static int32_t ticket(int kind, int row) { return row * N_KINDS + kind; }
     int rows(int kind) const { return int(cells[kind].size() / COLUMNS[kind]); }
-    // Where a kind begins in the batch's score vector.
-    int offset(int kind) const {
-        int total = 0;
-        for (int earlier = 0; earlier < kind; earlier++) total += rows(earlier);
-        return total;
+
+    void list_nodes(const Lattice& lattice) {
+        cells[TAG].resize(lattice.first_node[lattice.starts[lattice.n_sentences]]);
+        std::iota(cells[TAG].begin(), cells[TAG].end(), 0);
+    }
+    // Where each kind begins in the scores, then the number of parts.
+    std::array<int, N_KINDS + 1> offsets() const {
+        std::array<int, N_KINDS + 1> offsets{};
+        for (int kind = 0; kind < N_KINDS; kind++) offsets[kind + 1] = offsets[kind] + rows(kind);
+        return offsets;
+    }
+    int size() const { return offsets().back(); }
+    void redeem(std::vector<int32_t>& tickets) const {
+        const auto starts = offsets();
+        for (int32_t& ticket : tickets) ticket = starts[ticket % N_KINDS] + ticket / N_KINDS;
     }
 };
 
@@ -29,13 +47,8 @@ struct Analysis {
     std::vector<int32_t> parts;
 };
 
-// Thrown before a search would exhaust memory.
-struct TooLarge : std::overflow_error {
-    TooLarge() : std::overflow_error("too large") {}
-};
-
-// What both charts offer. `faults`, unless null, marks the parts that leave the forest: only the
-// trees with the fewest faults are then searched.
+// `faults` marks the parts outside the forest; a search that is given them takes only the trees
+// with the fewest. Marginals and gradients are added to arrays that cover the batch.
 class Decoder {
 public:
     PartTables tables;
@@ -44,10 +57,22 @@ public:
     // Lists the parts. Returns the first sentence that holds no tree, or NONE.
     virtual int build(const Lattice& lattice) = 0;
     virtual Analysis best(int sentence, const float* scores, const uint8_t* faults) const = 0;
-    // Writes the marginals of the sentence's parts and returns log Z.
-    virtual double marginals(int sentence, const float* scores, const uint8_t* faults,
-                             float* marginals) const = 0;
     virtual std::vector<Analysis> kbest(int sentence, const float* scores, size_t k) const = 0;
+    // Returns log Z.
+    virtual double marginals(int sentence, const float* scores, float* marginals) const = 0;
+    virtual double crf_loss(int sentence, const float* scores, const uint8_t* faults,
+                            float* gradient) const = 0;
+
+    double perceptron_loss(int sentence, const float* scores, const uint8_t* faults,
+                           float* gradient) const {
+        const Analysis found = best(sentence, scores, nullptr);
+        const Analysis wanted = best(sentence, scores, faults);
+        // An approximate search may miss the forest's better tree; the scores are not to blame.
+        if (wanted.score > found.score) return 0;
+        for (int part : found.parts) gradient[part] += 1;
+        for (int part : wanted.parts) gradient[part] -= 1;
+        return found.score - wanted.score;
+    }
 };
 
 }  // namespace graphdep

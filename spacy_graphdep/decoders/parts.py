@@ -1,7 +1,8 @@
 """The parts that a tree's score is summed from, and what every chart does with their scores."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -51,17 +52,23 @@ class Analyses:
     parts: Ints  # in rising order
 
 
+@contextmanager
+def _refusing_size() -> Iterator[None]:
+    try:
+        yield
+    except OverflowError:
+        raise GraphdepError(
+            "The lattice is too large to search. Use shorter sentences or smaller batches, "
+            "keep fewer heads or labels, or lower the order."
+        ) from None
+
+
 class BaseChart:
     """The parts of a lattice. Each method takes one finite score for each part."""
 
     def __init__(self, lattice: Lattice, kinds: tuple[str, ...], build: Callable[[], Search]):
-        try:
+        with _refusing_size():
             self._search = build()
-        except OverflowError:
-            raise GraphdepError(
-                "The lattice is too large to search. Use shorter sentences or smaller batches, "
-                "keep fewer heads or labels, or lower the order."
-            ) from None
         if self._search.treeless >= 0:
             raise GraphdepError(
                 f"Sentence {self._search.treeless} of the lattice holds no tree that this chart "
@@ -91,7 +98,8 @@ class BaseChart:
 
     def marginals(self, scores: Floats) -> tuple[NDArray[np.float64], Floats]:
         """Each sentence's log Z, and each part's probability."""
-        return self._search.marginals(self._checked(scores))
+        with _refusing_size():
+            return self._search.marginals(self._checked(scores))
 
     def arc_marginals(self, scores: Floats) -> Floats:
         """The probability of each arc of the lattice."""
@@ -115,19 +123,9 @@ class BaseChart:
         faults = np.zeros(self.size, dtype=np.uint8)
         faults[self.slices["tag"]] = ~nodes
         faults[self.slices["arc"]] = ~arcs[self.parts["arc"][:, 2]]
-        if not faults.any():
-            return 0.0, np.zeros(self.size, dtype=np.float32)
-        if kind == "crf":
-            totals, gradient = self._search.marginals(scores)
-            forest_totals, forest_marginals = self._search.marginals(scores, faults)
-            gradient -= forest_marginals
-        else:
-            totals, parts = self._search.best(scores)
-            forest_totals, forest_parts = self._search.best(scores, faults)
-            gradient = np.zeros(self.size, dtype=np.float32)
-            gradient[parts] = 1
-            gradient[forest_parts] -= 1
-        return float(np.maximum(totals - forest_totals, 0).sum()), gradient
+        with _refusing_size():
+            losses, gradient = self._search.loss(scores, faults, kind == "crf")
+        return float(np.maximum(losses, 0).sum()), gradient
 
     def _checked(self, scores: Floats) -> Floats:
         return checked_scores("The parts' scores", scores, self.size)

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <climits>
-#include <numeric>
 
 #include "states.hpp"
 
@@ -15,13 +14,11 @@ public:
         : order(Order(order)), context(context), kept(kept), edges_per_word(edges_per_word) {}
 
     int build(const Lattice& lattice) override {
-        std::vector<int32_t>& nodes = tables.cells[TAG];
-        nodes.resize(lattice.first_node[lattice.starts[lattice.n_sentences]]);
-        std::iota(nodes.begin(), nodes.end(), 0);
+        tables.list_nodes(lattice);
         Sentence sentence;
         Recurrence recurrence(sentence, order, context);
         States states(sentence, recurrence);
-        double room = MAX_EDGES - double(nodes.size());
+        double room = MAX_EDGES - double(tables.rows(TAG));
         for (int index = 0; index < lattice.n_sentences; index++) {
             sentence.read(lattice, index);
             if (!recurrence.run()) return index;
@@ -29,19 +26,19 @@ public:
             graphs.push_back(states.finish(tables));
             room -= double(graphs.back().edges.size() + graphs.back().parts.size());
         }
-        int offsets[N_KINDS];
-        for (int kind = 0; kind < N_KINDS; kind++) offsets[kind] = tables.offset(kind);
-        for (Hypergraph& graph : graphs)
-            for (int32_t& part : graph.parts) part = offsets[part % N_KINDS] + part / N_KINDS;
+        for (Hypergraph& graph : graphs) tables.redeem(graph.parts);
         return NONE;
     }
 
     Analysis best(int sentence, const float* scores, const uint8_t* faults) const override {
         return Search(graphs[sentence], scores, faults).best();
     }
-    double marginals(int sentence, const float* scores, const uint8_t* faults,
-                     float* marginals) const override {
-        return Search(graphs[sentence], scores, faults).marginals(marginals);
+    double marginals(int sentence, const float* scores, float* marginals) const override {
+        return Search(graphs[sentence], scores, nullptr).add_marginals(marginals, 1);
+    }
+    double crf_loss(int sentence, const float* scores, const uint8_t* faults, float* gradient) const override {
+        const double log_z = marginals(sentence, scores, gradient);
+        return log_z - Search(graphs[sentence], scores, faults).add_marginals(gradient, -1);
     }
     std::vector<Analysis> kbest(int sentence, const float* scores, size_t k) const override {
         return Search(graphs[sentence], scores, nullptr).kbest(k);

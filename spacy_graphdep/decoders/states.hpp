@@ -45,8 +45,7 @@ public:
         return true;
     }
 
-    // Lists the parts in the tables. Each is given as row * N_KINDS + kind, as the place in the
-    // scores is not known before the last sentence.
+    // Lists the parts in the tables; the graph holds their tickets.
     Hypergraph finish(PartTables& tables) const {
         Hypergraph graph{std::vector<int32_t>(first_item), first_edge, edges};
         for (size_t term = 1; term < terms.size(); term++)
@@ -168,7 +167,7 @@ private:
     void list_parts(const Term& term, const Block& block, PartTables& tables, int32_t* parts) const {
         if (term.kind == TAG) {  // every node is listed already
             const int* nodes = &values[domains[term.variables[0]].first];
-            for (int state = 0; state < block.count; state++) parts[state] = nodes[state] * N_KINDS + TAG;
+            for (int state = 0; state < block.count; state++) parts[state] = PartTables::ticket(TAG, nodes[state]);
             return;
         }
         const int first_row = tables.rows(term.kind);
@@ -178,7 +177,7 @@ private:
         for (int column = 0; column < term.n_variables; column++)
             places[column] = int(std::find(scope, scope + size, term.variables[column]) - scope);
         for (int state = 0; state < block.count; state++) {
-            parts[state] = (first_row + state) * N_KINDS + term.kind;
+            parts[state] = PartTables::ticket(term.kind, first_row + state);
             for (int column = 0; column < term.n_variables; column++) {
                 const int variable = term.variables[column];
                 tables.cells[term.kind].push_back(

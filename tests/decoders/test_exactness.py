@@ -8,11 +8,13 @@ from numpy.testing import assert_allclose
 
 from spacy_graphdep.decoders.chart import Chart
 from spacy_graphdep.decoders.parts import ORDERS
+from spacy_graphdep.decoders.spanning import SpanningChart
 
 from .enumeration import enumerate_trees, expectation, least_faulty, random_lattice, tree_scores
 
 Case = namedtuple("Case", "chart sentences scores allowed")
 SETTINGS = [(order, search) for order in ORDERS for search in ("joint", "context")]
+SETTINGS.append(("first", "spanning"))
 
 
 def make_case(order, search, seed):
@@ -27,7 +29,10 @@ def make_case(order, search, seed):
         labelled=seed % 2 == 1,
         density=density,
     )
-    chart = Chart(lattice, order, search == "context", budget=np.inf)
+    if projective:
+        chart = Chart(lattice, order, search == "context", budget=np.inf)
+    else:
+        chart = SpanningChart(lattice, order)
     scores = rng.normal(0, 200 if seed == 4 else 1, chart.size).astype(np.float32)
     share = 0.85 if seed < 3 else 0.4  # the smaller forests seldom hold a tree
     allowed = [rng.random(len(of)) < share for of in (lattice.node_words, lattice.arc_deps)]
