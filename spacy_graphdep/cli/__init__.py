@@ -7,9 +7,15 @@ from importlib.metadata import version
 
 import typer
 
+from .check import check
+from .convert import convert
+from .evaluate import evaluate
 from .failures import exit_status
+from .parse import parse
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (parse, convert, check, evaluate):
+    app.command()(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -51,6 +51,10 @@ def sample_text(source: Source, encoding: str | None) -> str:
     return _LINE_END.sub("\n", text).replace("\ufeff", "")
 
 
+def is_binary(source: Source, encoding: str | None) -> bool:
+    return source.head.startswith(tuple(_OTHER_FILES)) or "\0" in sample_text(source, encoding)
+
+
 def decode(source: Source, encoding: str | None) -> Iterator[str]:
     """The text in pieces, with its own line ends and without a byte-order mark."""
     name = _choose(source, encoding)
@@ -76,38 +80,46 @@ def decode(source: Source, encoding: str | None) -> Iterator[str]:
         yield text
 
 
-def read_lines(source: Source, encoding: str | None) -> Iterator[str]:
+def read_lines(
+    source: Source, encoding: str | None, limit: int = MAX_LINE_CHARACTERS
+) -> Iterator[str]:
     """The lines without their ends, which may be LF, CRLF or CR."""
-    return chain.from_iterable(_split_lines(source.name, decode(source, encoding)))
+    return chain.from_iterable(_split_lines(source.name, decode(source, encoding), limit))
 
 
-def _split_lines(file: str, pieces: Iterable[str]) -> Iterator[list[str]]:
-    rest, done = "", 0
+def _split_lines(file: str, pieces: Iterable[str], limit: int) -> Iterator[list[str]]:
+    unfinished: list[str] = []  # the parts of a line that spans pieces
+    held, length, done = "", 0, 0
     for piece in pieces:
-        text = rest + piece
+        text = held + piece
         # The LF of a CRLF may be in the next piece.
-        held = 2 if text.endswith("\r\r") else int(text.endswith("\r"))
-        lines = _tidy(text[: len(text) - held]).split("\n")
-        if len(lines[0]) > MAX_LINE_CHARACTERS:
+        held = "\r\r" if text.endswith("\r\r") else "\r" if text.endswith("\r") else ""
+        lines = _tidy(text[: len(text) - len(held)]).split("\n")
+        unfinished.append(lines[0])
+        length += len(lines[0])
+        if length > limit:
             raise Unreadable(
                 file,
                 done + 1,
-                f"the line is over the limit of {MAX_LINE_CHARACTERS:,} characters; "
+                f"the line is over the limit of {limit:,} characters; "
                 "if this is running text, use --from text.",
             )
-        rest = lines.pop() + "\r" * held
-        done += len(lines)
-        yield lines
+        if len(lines) > 1:
+            lines[0] = "".join(unfinished).removeprefix("\ufeff")
+            unfinished = [lines.pop()]
+            length = len(unfinished[0])
+            done += len(lines)
+            yield lines
     # Old DOS editors end a file with Ctrl-Z.
-    if rest := rest.rstrip("\r\x1a"):
-        yield [rest]
+    if last := "".join(unfinished).rstrip("\x1a"):
+        yield [last]
 
 
 def _tidy(text: str) -> str:
     if "\r" in text:
         text = _LINE_END.sub("\n", text)
     if "\ufeff" in text:  # files that were joined keep their marks
-        text = text.removeprefix("\ufeff").replace("\n\ufeff", "\n")
+        text = text.replace("\n\ufeff", "\n")
     return text
 
 

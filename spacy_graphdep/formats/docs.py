@@ -8,32 +8,32 @@ from typing import Any
 
 import numpy
 from spacy.parts_of_speech import IDS as POS_IDS
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
 from ..annotations.confidence import write_head_probs
 from ..annotations.frames import ArgumentRecord, FrameRecord, mark_unannotated, write_frames
 from ..annotations.spans import SpanFinder
 from .sentence import BLANK, Proposition, Sentence, is_filled
-from .spacing import word_gaps, written_form
+from .spacing import misc_value, word_gaps, written_form
 
 ROOT = "ROOT"
 UNIVERSAL_TAGS = frozenset(POS_IDS) - {"", "EOL", "SPACE"}
 
 
-def to_doc(vocab: Vocab, sentences: Sequence[Sentence], *, whitespace: bool = False) -> Doc:
+def to_doc(vocab: Vocab, sentences: Sequence[Sentence], *, exact: bool = False) -> Doc:
     """One Doc of the sentences' own words, with every layer that they have.
 
     An unknown head is the token itself, with no label; a known head with an unknown label
-    also has none. With `whitespace`, tabs, line ends and extra spaces become tokens, as the
-    tokenizer makes them, so that the Doc has the exact text.
+    also has none. With `exact`, tabs, line ends and extra spaces become tokens, as the
+    tokenizer makes them, so that the Doc has the very text; and entities are read from MISC.
     """
     words: list[str] = []
     spaces: list[bool] = []
     places: list[Sequence[int]] = []  # for each sentence, the token of each word
     for sentence in sentences:
         gaps = word_gaps(sentence)
-        if whitespace:
+        if exact:
             places.append(_add_with_whitespace(sentence, gaps, words, spaces))
         else:
             places.append(range(len(words), len(words) + len(sentence)))
@@ -44,6 +44,8 @@ def to_doc(vocab: Vocab, sentences: Sequence[Sentence], *, whitespace: bool = Fa
         _set_columns(doc, sentences, places)
         _set_frames(doc, sentences, places)
         _set_head_probs(doc, sentences, places)
+        if exact:
+            _set_entities(doc, sentences, places)
     return doc
 
 
@@ -98,8 +100,12 @@ def _set_columns(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[
             offsets[token], labels[token] = neighbour - token, add_string("dep")
     doc.from_array(names, array)
     # Setting heads resets the sentence starts, and partial trees would set false ones.
+    set_sentence_starts(doc, [0, *(place[0] for place in places[1:])])
+
+
+def set_sentence_starts(doc: Doc, tokens: Sequence[int]) -> None:
     starts: Any = numpy.full(len(doc), -1, dtype=numpy.int64)
-    starts[[0, *(place[0] for place in places[1:])]] = 1
+    starts[tokens] = 1
     doc.from_array(["SENT_START"], starts.view(numpy.uint64).reshape(-1, 1))
 
 
@@ -183,3 +189,20 @@ def _set_head_probs(doc: Doc, sentences: Sequence[Sentence], places: list[Sequen
         for sentence, place in zip(sentences, places):
             probs[list(place)] = [1.0 if p is None else p for p in sentence.head_probs or ()]
         write_head_probs(doc, probs)
+
+
+def _set_entities(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[int]]) -> None:
+    """Entities ride in MISC as NE=B-PERSON and NE=I-PERSON, where `spacy convert` looks too."""
+    entities: list[Span] = []
+    for sentence, place in zip(sentences, places):
+        if "NE=" not in "".join(sentence.misc):
+            continue
+        open_label = None
+        for token, misc in zip(place, sentence.misc):
+            mark, _, label = (misc_value(misc, "NE") or "").partition("-")
+            if label:
+                start = entities.pop().start if mark in "IL" and label == open_label else token
+                entities.append(Span(doc, start, token + 1, label))
+            open_label = label
+    if entities:
+        doc.set_ents(entities)

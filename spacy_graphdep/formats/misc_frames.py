@@ -15,6 +15,7 @@ from .sentence import BLANK, Proposition, Role
 from .spacing import add_misc
 
 _ARGUMENT = re.compile(r"([0-9]{1,9}):([^:]+)(?::([0-9]{1,9})-([0-9]{1,9}))?")
+_ENCODED_BREAK = re.compile(r"Srl(Pred|Arg)=[^|]*%0[09AaDd]")
 _RESERVED = re.compile(r"[%|,:=\s]")
 
 
@@ -29,6 +30,8 @@ def split_frames(
     for word, cell in enumerate(misc):
         if "Srl" not in cell:
             continue
+        if _ENCODED_BREAK.search(cell):
+            report(word, "a sense or a role holds a tab or a line end; remove it.")
         others = []
         for item in cell.split("|"):
             key, _, value = item.partition("=")

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from ..errors import GraphdepError
 from .blocks import Block
 from .faults import Invalid, count
-from .sentence import BLANK, Proposition, Role, Sentence, is_filled
+from .sentence import BLANK, PREDICATE_MARKS, Proposition, Role, Sentence, is_filled
 
 MAX_CELLS = 50_000_000
+# Where no flag marks the predicates, one without a sense needs a stand-in.
+_NO_SENSE = "?"
 _LOOK_AHEAD_WORDS = 20_000
 
 
@@ -25,6 +27,9 @@ def read_roles(
     if unfilled and (not words and len(columns) == 1 or not columns and not is_filled(senses)):
         # One spare column, or predicates that are only marked, as in a shared task's test file.
         columns = [()] * len(words)
+    elif flags and len(columns) == len(senses) - senses.count(BLANK):
+        # A system may leave a flagged word without a sense, and so without a column.
+        words = [word for word in words if senses[word] != BLANK]
     if len(columns) != len(words):
         block.report(
             0,
@@ -32,9 +37,13 @@ def read_roles(
             "give each predicate one column, in the order of the words.",
         )
     return [
-        Proposition(word, "" if senses[word] == BLANK else senses[word], _roles(column))
+        Proposition(word, _sense(senses[word]), _roles(column))
         for word, column in zip(words, columns)
     ]
+
+
+def _sense(cell: str) -> str:
+    return "" if cell in (BLANK, _NO_SENSE) else cell
 
 
 def _roles(column: Sequence[str]) -> tuple[Role, ...]:
@@ -48,7 +57,7 @@ def _roles(column: Sequence[str]) -> tuple[Role, ...]:
 
 
 def write_roles(
-    sentence: Sentence, frames: Sequence[Proposition], no_sense: str = BLANK
+    sentence: Sentence, frames: Sequence[Proposition], no_sense: str = _NO_SENSE
 ) -> list[list[str]]:
     """The sense column, then the role columns."""
     if len(sentence) * len(frames) > MAX_CELLS:
@@ -66,6 +75,14 @@ def write_roles(
             column[role.head] = role.label if earlier == BLANK else f"{earlier}|{role.label}"
         columns.append(column)
     return columns
+
+
+def without_marks(frames: Sequence[Proposition] | None) -> list[Proposition]:
+    """V and C-V belong to `up`. The shared tasks' scorers would count them as arguments."""
+    return [
+        frame._replace(roles=[role for role in frame.roles if role.label not in PREDICATE_MARKS])
+        for frame in frames or ()
+    ]
 
 
 def drop_unused_layer(items: Iterable[Sentence | Invalid]) -> Iterator[Sentence | Invalid]:

@@ -34,7 +34,11 @@ def check_ids(block: Block, ids: tuple[str, ...], rows: Sequence[int]) -> bool:
 
 
 def read_heads(
-    block: Block, cells: Sequence[str], rows: Sequence[int], check: bool
+    block: Block,
+    cells: Sequence[str],
+    rows: Sequence[int],
+    check: bool,
+    several_roots: bool = False,
 ) -> tuple[int | None, ...]:
     """The heads of the words. Only with `check` must they form a tree."""
     try:
@@ -45,15 +49,17 @@ def read_heads(
             if head is None and cell != BLANK:
                 block.report(row, f"head {quote(cell)} is not a number; give a word's ID, 0 or _.")
     if check:
-        for word, message in tree_faults(heads):
+        for word, message in tree_faults(heads, several_roots):
             block.report(rows[word], message)
     return heads
 
 
-def tree_faults(heads: Sequence[int | None]) -> Iterator[tuple[int, str]]:
+def tree_faults(
+    heads: Sequence[int | None], several_roots: bool = False
+) -> Iterator[tuple[int, str]]:
     """Each fault with the word (from 0) where it shows. Unknown heads are no fault."""
     length = len(heads)
-    if heads.count(0) > 1:
+    if heads.count(0) > 1 and not several_roots:
         roots = [word + 1 for word, head in enumerate(heads) if head == 0]
         yield roots[1] - 1, f"several roots (words {_listed(roots)}); only one may have head 0."
     # Climb from each word until the path meets an earlier one, or itself.

@@ -10,9 +10,6 @@ from .options import ReadOptions
 from .role_columns import read_roles, write_roles
 from .sentence import BLANK, NOT_ANNOTATED, Proposition, Role, Sentence, is_filled
 
-# The English dialect has no flag, so a predicate without a sense needs a stand-in.
-_NO_SENSE = "?"
-
 
 def read(block: Block, options: ReadOptions) -> Sentence | None:
     table = split_cells(block)
@@ -39,7 +36,7 @@ def _unmarked(frame: Proposition) -> Proposition:
     roles = frame.roles
     if [role.head for role in roles if role.label == "V"] == [frame.word]:
         roles = tuple(role for role in roles if role.label != "V")
-    return Proposition(frame.word, "" if frame.sense == _NO_SENSE else frame.sense, roles)
+    return Proposition(frame.word, frame.sense, roles)
 
 
 def _marked(frame: Proposition) -> Proposition:
@@ -59,5 +56,5 @@ def write(sentence: Sentence) -> str:
     comments = sentence.comments
     if sentence.frames is None and not sentence.marked_unannotated:
         comments = (*comments, NOT_ANNOTATED)
-    columns = write_roles(sentence, [_marked(frame) for frame in sentence.frames or ()], _NO_SENSE)
+    columns = write_roles(sentence, [_marked(frame) for frame in sentence.frames or ()])
     return join_rows(comments, write_rows(sentence, sentence.misc, columns))

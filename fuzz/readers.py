@@ -1,0 +1,93 @@
+"""Fuzz the readers with atheris. From the project's root:
+
+    python -m fuzz.readers conllu -max_total_time=300
+    python -m fuzz.readers text,lines,tokens -max_total_time=300
+
+Each reader is a target, and several can share a run. Other arguments go to libFuzzer. A reader
+may raise GraphdepError and nothing else. What it accepts must be written in every format, read
+back, and scored.
+"""
+
+import logging
+import sys
+import tempfile
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+import spacy  # noqa: F401 - imported first, so that it is not instrumented
+
+with atheris.instrument_imports(include=["spacy_graphdep"], enable_loader_override=False):
+    from spacy_graphdep.errors import GraphdepError
+    from spacy_graphdep.evaluation.pairing import Treebank
+    from spacy_graphdep.evaluation.scoring import score
+    from spacy_graphdep.evaluation.statistics import Statistics
+    from spacy_graphdep.formats.joining import join_trees
+    from spacy_graphdep.formats.plain import Passage
+    from spacy_graphdep.formats.reading import READERS
+    from spacy_graphdep.formats.writing import WRITERS, Losses
+    from tests.formats import samples
+
+TEXT = "Zoë came.\r\n\r\n  She left,\tand\n你好。\n"
+
+
+def seeds(format: str) -> list[bytes]:
+    texts = [text for name, text in samples.TREEBANKS.values() if name == format] or [TEXT]
+    if format not in WRITERS:
+        return [text.encode(encoding) for text in texts for encoding in ("utf-8", "utf-16")]
+    written = [samples.write(samples.read(text), format) for text in (samples.CONLLU, samples.UP)]
+    if format == "spacy":  # unpacked, or hardly any change would get past zlib's checksum
+        return list(map(zlib.decompress, written))
+    return [text.encode() for text in written + texts]
+
+
+def exercise(format: str, data: bytes) -> None:
+    data = zlib.compress(data, 1) if format == "spacy" else data
+    lenient = {"need_roles": False, "need_words": False, "skip_invalid": True}
+    with suppress(GraphdepError):
+        samples.read(data, None, **lenient)
+    try:
+        sentences = samples.read(data, format, **lenient)
+        if format == "propbank" and sentences:
+            sentences = list(join_trees(sentences, samples.read(samples.UP)))
+    except GraphdepError:
+        return
+    if not sentences:
+        return
+    if isinstance(sentences[0], Passage):
+        assert all(passage.text == passage.text.strip() != "" for passage in sentences)
+        return
+    statistics = Statistics()
+    for sentence in sentences:
+        statistics.add(sentence)
+    statistics.report()
+    score(Treebank("a", iter(sentences)), [Treebank("b", iter(sentences))])
+    target = list(WRITERS)[len(data) % len(WRITERS)]
+    written = samples.write(map(Losses(target).note, sentences), target)
+    if target != "table":
+        assert len(samples.read(written, target)) == len(sentences) or target == "spacy"
+
+
+def main() -> None:
+    formats = sys.argv[1].split(",") if len(sys.argv) > 1 else []
+    if not formats or not set(formats) <= set(READERS):
+        sys.exit(f"Name the readers to fuzz, among {', '.join(READERS)}.")
+    logging.disable(logging.WARNING)
+
+    def test_one(data: bytes) -> None:
+        if data:
+            exercise(formats[data[0] % len(formats)], data[1:])
+
+    with tempfile.TemporaryDirectory(prefix="graphdep-fuzz-") as corpus:
+        for index, format in enumerate(formats):
+            for number, seed in enumerate(seeds(format)):
+                Path(corpus, f"{format}-{number}").write_bytes(bytes([index]) + seed)
+        crashes = f"-artifact_prefix={tempfile.gettempdir()}/"
+        rerun = any(Path(argument).is_file() for argument in sys.argv[2:])
+        atheris.Setup([sys.argv[0], crashes, *sys.argv[2:], *([] if rerun else [corpus])], test_one)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()

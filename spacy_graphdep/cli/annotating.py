@@ -1,0 +1,160 @@
+"""Run a pipeline over a stream of passages and sentences, in batches of bounded size."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc, Span
+
+from ..errors import GraphdepError
+from ..formats.docs import ROOT, set_sentence_starts, to_doc
+from ..formats.from_docs import DocTokens, as_cell
+from ..formats.plain import Passage, place_sentences
+from ..formats.sentence import BLANK, Proposition, Sentence, is_filled
+from ..formats.writing import with_root_label
+
+BATCH_WORDS = 4_000
+PARSER = "graphdep_parser"
+
+_BYTES_A_WORD = 5
+_KEPT_COLUMNS = {"tags": ("lemmas", "upos", "xpos", "feats"), "trees": ("deprels", "enhanced")}
+
+Item = Sentence | Passage
+
+
+def batches(items: Iterable[Item]) -> Iterator[list[Item]]:
+    batch: list[Item] = []
+    words = 0
+    for item in items:
+        size = (
+            len(item.text.encode()) // _BYTES_A_WORD + 1 if isinstance(item, Passage) else len(item)
+        )
+        if batch and words + size > BATCH_WORDS:
+            yield batch
+            batch, words = [], 0
+        batch.append(item)
+        words += size
+    if batch:
+        yield batch
+
+
+@dataclass
+class Annotator:
+    nlp: Language
+    keep: frozenset[str] = frozenset()
+    kbest: int | None = None
+
+    def __call__(self, items: Iterable[Item]) -> Iterator[Sentence]:
+        for number, batch in enumerate(batches(items)):
+            if number == 0:
+                self._check_kept_layers(batch)
+            yield from self.annotate(batch)
+
+    def annotate(self, batch: Sequence[Item]) -> list[Sentence]:
+        # The zone forgets the batch's words afterwards. Sentences hold nothing of the vocabulary.
+        with self.nlp.memory_zone():
+            docs = self.nlp.pipe(list(map(self._make_doc, batch)), batch_size=len(batch))
+            sentences = [s for item, doc in zip(batch, docs) for s in self._sentences(item, doc)]
+        root = self.nlp.meta.get("graphdep_root_label", ROOT)
+        if root != ROOT and "trees" not in self.keep:
+            sentences = [with_root_label(sentence, root) for sentence in sentences]
+        return sentences
+
+    def _make_doc(self, item: Item) -> Doc:
+        if isinstance(item, Sentence):
+            return to_doc(self.nlp.vocab, [self._given(item)])
+        doc = self.nlp.tokenizer(item.text)  # passages have their own limit on length
+        if item.is_sentence:
+            set_sentence_starts(doc, [0])
+        return doc
+
+    def _given(self, sentence: Sentence) -> Sentence:
+        """What the pipeline may see of a sentence."""
+        given = replace(Sentence.from_words(sentence.forms), multiwords=sentence.multiwords)
+        given.misc = sentence.misc
+        for layer in self.keep & _KEPT_COLUMNS.keys():
+            for name in _KEPT_COLUMNS[layer]:
+                setattr(given, name, getattr(sentence, name))
+        if "trees" in self.keep:
+            given.heads = sentence.heads
+        if "predicates" in self.keep:
+            given.frames = [Proposition(frame.word, "") for frame in sentence.frames or ()]
+        return given
+
+    def _sentences(self, item: Item, doc: Doc) -> list[Sentence]:
+        tokens = DocTokens(doc)
+        groups: Sequence[Sequence[int]]
+        if isinstance(item, Sentence):
+            groups = [range(len(doc))]
+        else:
+            groups = tokens.words_by_sentence()
+            groups = [[word for words in groups for word in words]] if item.is_sentence else groups
+        sentences = [tokens.sentence(words) for words in groups]
+        for sentence, words in zip(sentences, groups) if self.kbest else ():
+            sentence.alternatives = self._alternatives(sentence, doc[words[0]].sent, words)
+        if isinstance(item, Passage):
+            return place_sentences(item, sentences)
+        return [self._restore(item, sentences[0])]
+
+    def _restore(self, source: Sentence, parsed: Sentence) -> Sentence:
+        """Put back what passes through, and what was to be kept."""
+        parsed.forms, parsed.misc = source.forms, source.misc
+        parsed.comments, parsed.multiwords = source.comments, source.multiwords
+        parsed.origin = source.origin._replace(format="model")
+        if "tags" in self.keep:
+            parsed.lemmas = _filled_in(source.lemmas, parsed.lemmas)
+            parsed.upos = _filled_in(source.upos, parsed.upos)
+            parsed.xpos = _filled_in(source.xpos, parsed.xpos)
+            if _has_tags(source):  # then a blank says that the word has no features
+                parsed.feats = source.feats
+        if "trees" in self.keep and None not in source.heads:
+            parsed.heads, parsed.head_probs = source.heads, None
+            parsed.deprels = _filled_in(source.deprels, parsed.deprels)
+            parsed.enhanced, parsed.empty_nodes = source.enhanced, source.empty_nodes
+        if "predicates" in self.keep and source.frames is None:
+            parsed.frames = None
+        return parsed
+
+    def _alternatives(self, best: Sentence, span: Span, words: Sequence[int]) -> list[Sentence]:
+        parser: Any = self.nlp.get_pipe(PARSER)
+        places = [word - span.start for word in words]
+        alternatives = []
+        for analysis in parser.kbest(span, self.kbest):
+            other = Sentence.from_words(best.forms)
+            labels = list(map(as_cell, analysis.deps))
+            other.heads, other.deprels = DocTokens.tree(
+                places, list(map(int, analysis.heads)), labels
+            )
+            other.upos, other.xpos = (
+                tuple(as_cell(analysis.tags[place][kind] or "") for place in places)
+                for kind in (0, 1)
+            )
+            other.score = round(float(analysis.score), 4)
+            alternatives.append(other)
+        return alternatives
+
+    def _check_kept_layers(self, batch: Sequence[Item]) -> None:
+        sentences = [item for item in batch if isinstance(item, Sentence)]
+        found = {
+            "tags": any(map(_has_tags, sentences)),
+            "trees": any(s.heads.count(None) < len(s) for s in sentences),
+            "predicates": any(
+                s.frames is not None or s.origin.format in ("up", "conll08", "conll09")
+                for s in sentences
+            ),
+        }
+        for layer in sorted(self.keep):
+            if not found[layer]:
+                raise GraphdepError(
+                    f"{batch[0].origin}: the input has no {layer} to keep; "
+                    f"give a treebank that has them, or leave out --keep {layer}."
+                )
+
+
+def _has_tags(sentence: Sentence) -> bool:
+    return is_filled(sentence.upos) or is_filled(sentence.xpos)
+
+
+def _filled_in(kept: Sequence[str], predicted: Sequence[str]) -> Sequence[str]:
+    return tuple(guess if cell == BLANK else cell for cell, guess in zip(kept, predicted))

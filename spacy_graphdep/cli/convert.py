@@ -1,0 +1,68 @@
+"""`graphdep convert`"""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import groupby
+from typing import Annotated
+
+import spacy
+import typer
+
+from ..errors import GraphdepError
+from ..formats.options import ReadOptions
+from ..formats.reading import NOT_A_TREEBANK, has_treebank_name, read_inputs
+from ..formats.sentence import Sentence
+from . import options
+from .annotating import Annotator, Item, batches
+from .output import Destination
+
+
+def convert(
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="Files or folders; - is standard input.")
+    ],
+    to: options.To = None,
+    from_format: options.From = None,
+    output: options.Output = None,
+    lang: Annotated[
+        str | None,
+        typer.Option(
+            "--lang", metavar="XX", help="Whose tokenizer splits plain text. Default: en."
+        ),
+    ] = None,
+    encoding: options.Encoding = None,
+    skip_invalid: options.SkipInvalid = False,
+    trees: options.Trees = None,
+    predicted: options.Predicted = False,
+) -> None:
+    """Write treebanks, or tokenised text, in another format."""
+    items = read_inputs(files, ReadOptions(from_format, encoding, skip_invalid, trees, predicted))
+    destination = Destination(output, to, files)
+    if lang:
+        _tokenizer(lang)
+    destination.write(_tokenised(items, lang or "en", expects_text=bool(from_format or lang)))
+
+
+def _tokenised(items: Iterable[Item], lang: str, expects_text: bool) -> Iterator[Sentence]:
+    for has_words, run in groupby(items, key=lambda item: isinstance(item, Sentence)):
+        if has_words:
+            yield from (item for item in run if isinstance(item, Sentence))
+            continue
+        for batch in batches(run):
+            for passage in batch:
+                if not expects_text and has_treebank_name(passage.origin.file):
+                    raise GraphdepError(f"{passage.origin}: {NOT_A_TREEBANK}")
+            yield from _tokenizer(lang).annotate(batch)
+
+
+@cache
+def _tokenizer(lang: str) -> Annotator:
+    try:
+        nlp = spacy.blank(lang)
+    except ImportError as error:
+        raise GraphdepError(
+            f"--lang {lang}: spaCy has no tokenizer for it here; give another code, such as xx "
+            f"for any language ({error})"
+        ) from None
+    nlp.add_pipe("sentencizer")
+    return Annotator(nlp)

@@ -1,0 +1,118 @@
+"""Write `json`: a document a line. docs/formats.md describes the fields."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from .documents import group_documents
+from .layout import Layout, lay_out
+from .sentence import BLANK, Proposition, Role, Sentence
+
+# Python's str.splitlines, and some editors, would end a line at these.
+_LINE_BREAKS = {"\x85": r"\u0085", "\u2028": r"\u2028", "\u2029": r"\u2029"}
+
+
+def write(sentences: Iterable[Sentence]) -> Iterator[str]:
+    offset = 0
+    for part, unfinished in group_documents(sentences):
+        texts, records, position = [], [], 0
+        for sentence in part:
+            layout = lay_out(sentence)
+            records.append(_sentence(sentence, layout, position))
+            texts.append(layout.text)
+            position += len(layout.text)
+        # Files leave the space after a token unsaid, but a treebank's document ends without one.
+        ends_in_space = texts[-1][layout.offsets[-1][1] :] == " "
+        if ends_in_space and not unfinished and part[-1].origin.format not in ("text", "spacy"):
+            texts[-1] = texts[-1][:-1]
+        document = {"text": "".join(texts), "offset": offset, "sentences": records}
+        line = json.dumps(document, ensure_ascii=False)
+        for character, escaped in _LINE_BREAKS.items():
+            line = line.replace(character, escaped)
+        yield line + "\n"
+        offset = offset + position if unfinished else 0
+
+
+def _sentence(sentence: Sentence, layout: Layout, shift: int) -> dict[str, Any]:
+    probs = sentence.head_probs or [None] * len(sentence)
+    record: dict[str, Any] = {
+        **_place(layout, shift, 0, len(sentence)),
+        "comments": sentence.comments,
+        "words": [
+            {
+                "id": word + 1,
+                "text": sentence.forms[word],
+                "start": shift + start,
+                "end": shift + end,
+                "lemma": _value(sentence.lemmas[word]),
+                "upos": _value(sentence.upos[word]),
+                "xpos": _value(sentence.xpos[word]),
+                "feats": _value(sentence.feats[word]),
+                "head": sentence.heads[word],
+                "deprel": _value(sentence.deprels[word]),
+                "head_prob": probs[word],
+                "deps": _value(sentence.enhanced[word]),
+                "misc": _value(sentence.misc[word]),
+            }
+            for word, (start, end) in enumerate(layout.offsets)
+        ],
+        "frames": None,
+    }
+    if sentence.frames is not None:
+        record["frames"] = [_frame(frame, layout, shift) for frame in sentence.frames]
+    if sentence.multiwords:
+        record["multiwords"] = [
+            {"first": start + 1, "last": end, "text": form, "misc": _value(misc)}
+            | ({"columns": middle} if set(middle) != {BLANK} else {})
+            for start, end, form, misc, middle in sentence.multiwords
+        ]
+    if sentence.empty_nodes:
+        record["empty_nodes"] = [node.cells for node in sentence.empty_nodes]
+    if sentence.alternatives:
+        record["kbest"] = [
+            {
+                "score": other.score,
+                "heads": other.heads,
+                "deprels": list(map(_value, other.deprels)),
+                "upos": list(map(_value, other.upos)),
+                "xpos": list(map(_value, other.xpos)),
+            }
+            for other in sentence.alternatives
+        ]
+    return record
+
+
+def _frame(frame: Proposition, layout: Layout, shift: int) -> dict[str, Any]:
+    return {
+        "predicate": frame.word + 1,
+        **_place(layout, shift, frame.word, frame.word + 1),
+        "sense": frame.sense or None,
+        "definition": frame.definition,
+        "score": frame.score,
+        "arguments": [_argument(role, layout, shift) for role in frame.roles],
+    }
+
+
+def _argument(role: Role, layout: Layout, shift: int) -> dict[str, Any]:
+    start, end = role.span or (role.head, role.head + 1)
+    return {
+        "role": role.label,
+        "description": role.description,
+        "head": role.head + 1,
+        "first": start + 1 if role.span else None,
+        "last": end if role.span else None,
+        **_place(layout, shift, start, end),
+        "score": role.score,
+    }
+
+
+def _place(layout: Layout, shift: int, start: int, end: int) -> dict[str, Any]:
+    return {
+        "text": layout.excerpt(start, end),
+        "start": shift + layout.offsets[start][0],
+        "end": shift + layout.offsets[end - 1][1],
+    }
+
+
+def _value(cell: str) -> str | None:
+    return None if cell == BLANK else cell
