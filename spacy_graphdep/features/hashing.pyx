@@ -5,14 +5,11 @@ A feature's hash is the mixed sum of its atoms' hashes. So the atoms of a slot a
 each node, and a row costs one vector addition for each slot, whatever the templates' length.
 """
 
-from libc.stdint cimport int32_t, uint8_t, uint64_t
-from libcpp.vector cimport vector
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
 import numpy as np
 
 cdef uint64_t NO_NODE = 0x9E3779B97F4A7C15ULL
-cdef uint64_t BEFORE_START = 0xC2B2AE3D27D4EB4FULL
-cdef uint64_t AFTER_END = 0x165667B19E3779F9ULL
 
 cdef enum:
     SLOT, OFFSET, COLUMN, IS_SET
@@ -26,14 +23,6 @@ cdef inline uint64_t mix(uint64_t value) noexcept nogil:
 
 cdef class Features:
     """Templates applied to rows; see `Templates.features`."""
-
-    cdef const int32_t[:, ::1] atoms, slots
-    cdef const uint64_t[::1] salts
-    cdef const uint64_t[:, ::1] table, extras
-    cdef const int32_t[::1] anchors
-    cdef vector[int32_t] firsts, ends  # of each node's sentence
-    cdef vector[vector[int32_t]] users  # each atom's templates
-    cdef readonly Py_ssize_t rows, width
 
     def __init__(self, atoms, salts, const uint8_t[:, ::1] members, table, starts, anchors,
                  slots, extras):
@@ -66,20 +55,98 @@ cdef class Features:
             if not 0 <= self.anchors[node] < covered:
                 raise ValueError("A node lies in no sentence.")
 
-    cdef inline uint64_t _node_hash(self, Py_ssize_t atom, int32_t node) noexcept nogil:
+    cdef uint64_t _node_hash(self, Py_ssize_t atom, int32_t node) noexcept nogil:
         cdef int32_t anchor, offset = self.atoms[atom, OFFSET]
-        if node < 0:
-            return mix(self.salts[atom] + NO_NODE)
-        if offset:
+        if offset and node >= 0:
             anchor = self.anchors[node]
             node = anchor + offset
-            if node < self.firsts[anchor]:
-                return mix(self.salts[atom] + BEFORE_START)
-            if node >= self.ends[anchor]:
-                return mix(self.salts[atom] + AFTER_END)
+            if not self.firsts[anchor] <= node < self.ends[anchor]:
+                node = -1
+        if node < 0:
+            return mix(self.salts[atom] + NO_NODE)
         return mix(self.salts[atom] + self.table[node, self.atoms[atom, COLUMN]])
 
+    cdef int prepare(self) except -1:
+        """Get ready for `hash_row`."""
+        if self.places.size():
+            return 0
+        cdef Py_ssize_t atom, place, node, nodes = self.table.shape[0]
+        cdef int32_t number, slot
+        cdef uint32_t hashed
+        self.places.assign(self.width, -1)
+        place = self.width
+        for atom in range(self.atoms.shape[0]):
+            if self.atoms[atom, IS_SET]:
+                self.set_extras.push_back(atom)
+                for number in self.users[atom]:
+                    place -= 1
+                    self.places[number] = place
+        self.plain_width = place
+        self.most_hashes = self.width + 64 * (self.width - place)
+        for number in range(self.width):
+            if self.places[number] < 0:
+                place -= 1
+                self.places[number] = place
+        self.slot_sums.resize(self.slots.shape[1])
+        with nogil:
+            for atom in range(self.atoms.shape[0]):
+                slot = self.atoms[atom, SLOT]
+                if slot >= 0:
+                    self.slot_sums[slot].resize((nodes + 1) * self.width)
+                    for node in range(nodes + 1):
+                        hashed = <uint32_t>self._node_hash(atom, node - 1)
+                        for number in self.users[atom]:
+                            self.slot_sums[slot][node * self.width + self.places[number]] += hashed
+                elif not self.atoms[atom, IS_SET]:
+                    place = self.masks.size()
+                    self.masks.resize(place + self.width)
+                    self.plain_extras.push_back(atom)
+                    for number in self.users[atom]:
+                        self.masks[place + self.places[number]] = 0xFFFFFFFFU
+        return 0
+
+    cdef Py_ssize_t hash_row(self, Py_ssize_t row, uint32_t *hashes) noexcept nogil:
+        """Write the row's 32-bit hashes, whose high bits are the good ones, and count them.
+
+        `hashes` needs room for `most_hashes`.
+        """
+        cdef Py_ssize_t slot, place, count, width = self.width
+        cdef const uint32_t *source
+        cdef int32_t atom, number
+        cdef uint32_t hashed
+        cdef uint64_t members
+        for place in range(width):
+            hashes[place] = 0
+        for slot in range(self.slots.shape[1]):
+            if self.slot_sums[slot].size():
+                source = &self.slot_sums[slot][(self.slots[row, slot] + 1) * width]
+                for place in range(width):
+                    hashes[place] += source[place]
+        source = self.masks.data()
+        for atom in self.plain_extras:
+            hashed = <uint32_t>mix(self.salts[atom] + self.extras[row, self.atoms[atom, COLUMN]])
+            for place in range(width):
+                hashes[place] += hashed & source[place]
+            source += width
+        count = width
+        for atom in self.set_extras:
+            members = self.extras[row, self.atoms[atom, COLUMN]]
+            while members:
+                hashed = <uint32_t>mix(self.salts[atom] + (members & (~members + 1)))
+                members &= members - 1
+                for number in self.users[atom]:
+                    hashes[count] = hashes[self.places[number]] + hashed
+                    count += 1
+        # The bare sums of the templates with a set are no features: the members move over them.
+        for place in range(width, count):
+            hashes[place - width + self.plain_width] = hashes[place]
+        count -= width - self.plain_width
+        for place in range(count):
+            hashes[place] = (hashes[place] ^ (hashes[place] >> 16)) * 0x9E3779B1U
+        return count
+
     def keys(self):
+        """A set counts as one value here."""
         result = np.zeros((self.rows, self.width), dtype=np.uint64)
         cdef uint64_t[:, ::1] keys = result
         cdef Py_ssize_t row, atom

@@ -29,7 +29,8 @@ class Templates:
 
     A feature's key depends on `name` and on its atoms' names and values, so lines and atoms can
     be reordered freely. `sets` names the extras that hold a bit set: a template with such an atom
-    fires once for each member.
+    fires once for each member in `HashedWeights`. A slot named like `head[-1]` takes over those
+    atoms from the neighbour of `head`, with the same keys.
     """
 
     def __init__(
@@ -119,7 +120,10 @@ class Templates:
             return _EXTRA, 0, self.extras.index(atom)
         match = _NODE_ATOM.fullmatch(atom)
         if match and match[1] in self.slots and match[3] in self.attributes:
-            return self.slots.index(match[1]), int(match[2] or 0), self.attributes.index(match[3])
+            slot, offset = match[1], int(match[2] or 0)
+            if f"{slot}[{offset}]" in self.slots:
+                slot, offset = f"{slot}[{offset}]", 0
+            return self.slots.index(slot), offset, self.attributes.index(match[3])
         choices = [f"one of {', '.join(self.extras)}"] if self.extras else []
         if self.slots:
             choices.append(
@@ -131,7 +135,8 @@ class Templates:
     def _salt(self, slot: int, offset: int, column: int) -> int:
         if slot == _EXTRA:
             return stable_hash(f"{self.name} {self.extras[column]}")
-        return stable_hash(f"{self.name} {self.slots[slot]}[{offset}].{self.attributes[column]}")
+        place = self.slots[slot] if "[" in self.slots[slot] else f"{self.slots[slot]}[{offset}]"
+        return stable_hash(f"{self.name} {place}.{self.attributes[column]}")
 
     def _refusal(self, line: str, reason: str) -> GraphdepError:
         kind = f"{self.name} template" if self.name else "template"

@@ -16,6 +16,8 @@ from thinc.api import Model, deserialize_attr, serialize_attr
 from ..arrays import Floats, Hashes, Ints
 from ..errors import GraphdepError
 from .class_table import ClassTable
+from .hashed_table import HashedTable
+from .hashing import Features
 
 _FORMAT = 1
 _HEADER = struct.Struct("<II")  # format, checksum of the rest
@@ -48,6 +50,10 @@ class Weights(ABC):
 
     @abstractmethod
     def _from_arrays(self, *arrays: np.ndarray) -> None: ...
+
+    def settle(self) -> None:
+        """Keep only the average, as if saved and loaded, which frees most of the memory."""
+        self._from_arrays(*self._to_arrays())
 
     def to_bytes(self) -> bytes:
         arrays = [array.astype(kind) for array, kind in zip(self._to_arrays(), self._LAYOUT)]
@@ -84,7 +90,7 @@ class ClassWeights(Weights):
     """
 
     _LAYOUT = ("<u4", "<u8", "<u2", "<u2", "<u2")
-    _MAX_CLASSES = 2**16 - 1
+    MAX_CLASSES = 2**16 - 1
 
     def __init__(
         self, n_classes: int = 0, learning: Learning | None = None, admission: float = 0.1
@@ -98,8 +104,8 @@ class ClassWeights(Weights):
 
     def reset(self, n_classes: int) -> None:
         """Forget all weights."""
-        if n_classes > self._MAX_CLASSES:
-            raise GraphdepError(f"{n_classes} classes are too many: {self._MAX_CLASSES} at most.")
+        if n_classes > self.MAX_CLASSES:
+            raise GraphdepError(f"{n_classes} classes are too many: {self.MAX_CLASSES} at most.")
         self._table = ClassTable(n_classes)
 
     def scores(self, keys: Hashes, classes: Ints | None = None, *, training: bool) -> Floats:
@@ -125,6 +131,54 @@ class ClassWeights(Weights):
 
     def __reduce__(self) -> tuple:
         return type(self), (0, self.learning, self.admission), self.to_bytes()
+
+    __setstate__ = Weights.from_bytes
+
+
+class HashedWeights(Weights):
+    """One score for each row of `Features`, from 2**bits weights shared by the hashing trick.
+
+    No key is stored or even written out, which suits the many rows of a parser's chart.
+    """
+
+    _LAYOUT = ("<u4", "<u1", "<u2")
+
+    def __init__(self, bits: int = 22, learning: Learning | None = None) -> None:
+        if not 3 <= bits <= 28:
+            raise GraphdepError(f"A sparse table cannot have 2**{bits} weights: use 3 to 28 bits.")
+        self.bits, self.learning = bits, learning or Learning()
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget all weights."""
+        self._table = HashedTable(np.zeros(2**self.bits, dtype=np.float32))
+
+    def scores(self, features: Features, *, training: bool) -> Floats:
+        weights = self._table.weights if training else self._table.averages(self.learning.floor)
+        return self._table.scores(features, weights)
+
+    def update(self, features: Features, gradient: Floats) -> None:
+        """Note the loss's gradient with respect to the scores, until `finish_update`."""
+        self._table.accumulate(features, _finite(gradient))
+
+    def finish_update(self) -> None:
+        self._table.step(self.learning.rate, self.learning.damping)
+
+    def _to_arrays(self) -> Sequence[np.ndarray]:
+        averages = self._table.averages(self.learning.floor)
+        kept = averages != 0
+        return np.array([self.bits]), np.packbits(kept), averages[kept].view(np.uint32) >> 16
+
+    def _from_arrays(self, *arrays: np.ndarray) -> None:
+        (bits,), kept, values = arrays
+        if bits != self.bits or 8 * len(kept) != 2**self.bits:
+            raise ValueError(f"it was saved with {bits} bits, but the config says {self.bits}")
+        weights = np.zeros(2**self.bits, dtype=np.float32)
+        weights[np.unpackbits(kept).view(bool)] = (values.astype(np.uint32) << 16).view(np.float32)
+        self._table = HashedTable(weights)
+
+    def __reduce__(self) -> tuple:
+        return type(self), (self.bits, self.learning), self.to_bytes()
 
     __setstate__ = Weights.from_bytes
 

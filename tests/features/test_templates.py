@@ -45,6 +45,12 @@ def test_offsets_start_from_the_anchor():
     assert len(set(keys("dep.tag", [(0, 1), (0, 4)], table, **context))) == 2
 
 
+def test_a_slot_can_stand_for_a_neighbour():
+    own_slot = Templates(["dep[-1].tag"], ["dep", "dep[-1]"], ["word", "tag"], name="arc")
+    found = own_slot.keys(TABLE, np.array([(0, -1), (3, 2), (3, 0)]))[:, 0].tolist()
+    assert found == keys("dep[-1].tag", [(0, 0), (0, 3), (0, 1)])
+
+
 def test_extras_alone():
     found = Templates(["a", "a b"], extras=["a", "b"]).keys(extras=np.array([[1, 2], [1, 3]]))
     assert (found[0] == found[1]).tolist() == [True, False]

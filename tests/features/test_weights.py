@@ -5,7 +5,8 @@ import pytest
 from thinc.api import Model
 
 from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.features.weights import ClassWeights, Learning, finish_update
+from spacy_graphdep.features.templates import Templates
+from spacy_graphdep.features.weights import ClassWeights, HashedWeights, Learning, finish_update
 
 LEARNING = Learning(rate=0.3, damping=0.5, floor=0.0)
 N_KEYS, N_CLASSES = 60, 7
@@ -101,3 +102,50 @@ def test_damaged_bytes_are_refused(spoil):
 def test_bad_updates_are_refused(gradient, classes):
     with pytest.raises(ValueError):
         ClassWeights(3).update(KEYS[None, :2], np.array(gradient), classes)
+
+
+TEMPLATES = Templates(
+    ["a.x", "a.x set", "a.x b[1].x e", "e", "set b.x e"], "ab", "x", ["e", "set"], sets=["set"]
+)
+TABLE = np.array([[5], [6], [5], [7]])
+
+
+def hashed_rows():
+    """Features, and a matrix that says which named features each row has."""
+    rng = np.random.default_rng(2)
+    slots, extras = rng.integers(-1, 4, (30, 2)), rng.integers(0, 8, (30, 2))
+    values = [5, 6, 5, 7, None]
+    named = []
+    for (a, b), (e, members) in zip(slots.tolist(), extras.tolist()):
+        row = {(0, values[a]), (2, values[a], values[b + 1] if b >= 0 else None, e), (3, e)}
+        for bit in (1, 2, 4):
+            row |= {(1, values[a], bit), (4, values[b], e, bit)} if members & bit else set()
+        named.append(row)
+    names = list(set().union(*named))
+    return TEMPLATES.features(TABLE, slots, extras), np.array(
+        [[n in r for n in names] for r in named]
+    )
+
+
+def trained_hashed():
+    features, matrix = hashed_rows()
+    table, dense = HashedWeights(20, LEARNING), DenseAdaGrad(matrix.shape[1])
+    for gradient in np.random.default_rng(3).choice([-1, -0.3, 0, 0.5], (5, len(matrix))):
+        table.update(features, gradient)
+        table.finish_update()
+        dense.step(gradient @ matrix)
+    return table, features, matrix @ dense.weights, matrix @ dense.average()
+
+
+def test_hashed_weights_follow_dense_adagrad_and_its_average():
+    table, features, latest, average = trained_hashed()
+    assert table.scores(features, training=True) == pytest.approx(latest, abs=1e-4)
+    assert table.scores(features, training=False) == pytest.approx(average, abs=1e-2)
+
+
+def test_hashed_weights_are_saved_exactly():
+    table, features, _, _ = trained_hashed()
+    expected = table.scores(features, training=False)
+    assert (copy.deepcopy(table).scores(features, training=False) == expected).all()
+    with pytest.raises(GraphdepError, match="saved with 20 bits, but the config says 12"):
+        HashedWeights(12).from_bytes(table.to_bytes())

@@ -1,0 +1,32 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from spacy_graphdep.features.lemma_rules import Rule, RuleIndex
+
+TEXTS = st.text("abAİß", min_size=1, max_size=7)
+
+
+@given(TEXTS, TEXTS)
+def test_a_rule_fits_its_own_form_and_restores_the_lemma(form, lemma):
+    rule = Rule.between(form, lemma)
+    assert rule.apply(form) == lemma
+    assert RuleIndex([rule]).fitting(form) == [0]
+
+
+@pytest.mark.parametrize(
+    "form, lemma, other, expected",
+    [
+        ("Cities", "city", "parties", "party"),
+        ("gemacht", "machen", "gesagt", "sagen"),
+        ("Hunde", "Hund", "Tage", "Tag"),
+        ("cities", "city", "dogs", ""),
+    ],
+)
+def test_rules_carry_over_to_other_words(form, lemma, other, expected):
+    assert Rule.between(form, lemma).apply(other) == expected
+
+
+def test_no_rule_may_leave_an_empty_lemma():
+    index = RuleIndex([Rule.between("dogs", "dog"), Rule.between("a", "a")])
+    assert (index.fitting("cats"), index.fitting("s")) == ([0, 1], [1])
