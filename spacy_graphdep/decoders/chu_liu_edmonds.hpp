@@ -29,7 +29,10 @@ public:
     }
 
 private:
-    struct Entry { int arc; double weight; };
+    struct Entry {
+        int arc;
+        double weight;
+    };
     // By group: the words, then the contracted cycles.
     std::vector<std::vector<Entry>> entries;
     std::vector<Entry> chosen;
@@ -42,7 +45,8 @@ private:
         if (int(entries.size()) < 2 * n) entries.resize(2 * n);
         for (int group = 0; group < 2 * n; group++) entries[group].clear();
         for (int arc = 0; arc < int(arcs.size()); arc++)
-            if (arcs[arc].weight > IMPOSSIBLE) entries[arcs[arc].dep].push_back({arc, arcs[arc].weight});
+            if (arcs[arc].weight > IMPOSSIBLE)
+                entries[arcs[arc].dep].push_back({arc, arcs[arc].weight});
         chosen.assign(2 * n, {NONE, 0});
         parent.assign(2 * n, NONE);
         place.assign(2 * n + 1, NONE);
@@ -64,8 +68,9 @@ private:
             auto merit = [&](const Entry& entry) {
                 return std::make_pair(arcs[entry.arc].head != NONE, entry.weight);
             };
-            chosen[group] = *std::max_element(entries[group].begin(), entries[group].end(),
-                                              [&](auto& a, auto& b) { return merit(a) < merit(b); });
+            chosen[group] =
+                *std::max_element(entries[group].begin(), entries[group].end(),
+                                  [&](auto& a, auto& b) { return merit(a) < merit(b); });
             path.push_back(group);
             on_path[group] = true;
             group = group_of(arcs[chosen[group].arc].head);

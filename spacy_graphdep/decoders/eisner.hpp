@@ -6,7 +6,7 @@
 // those out.
 #pragma once
 
-#include <initializer_list>
+#include <cstdlib>
 
 #include "index.hpp"
 #include "spans.hpp"
@@ -15,13 +15,14 @@ namespace graphdep {
 
 // A part or a chart item. Variable w is the tag of word w; variable length + l is link l's label.
 struct Term {
-    int kind;                    // a part's Kind, or an ItemKind
-    int variables[9];            // NONE where unused; for a part, its columns
+    int kind;          // a part's Kind, or an ItemKind
+    int variables[9];  // NONE where unused; for a part, its columns
     int n_variables;
-    int first_rule, last_rule;   // an item's ways of being built
-    int rank;                    // an item is built from items of lower rank; NONE for a part
-    int upper, a, b;             // an item's indices, as the functions below name them
+    int first_rule, last_rule;  // an item's ways of being built
+    int rank;                   // an item is built from items of lower rank; NONE for a part
+    int upper, a, b;            // an item's indices, as the functions below name them
 };
+// A rule uses items of narrower spans, or of the same span and an earlier kind.
 enum ItemKind { NOTHING = N_KINDS, OPENING, BETWEEN, INSIDE, ATTACHED, HALF, TREE };
 using Rule = std::array<int, 4>;  // terms whose scores add; term 0 scores nothing
 
@@ -33,7 +34,10 @@ public:
     Groups items_by_rank;
 
     Recurrence(const Sentence& sentence, Order order, bool context)
-        : sentence(sentence), links(sentence.links), order(order), context(context),
+        : sentence(sentence),
+          links(sentence.links),
+          order(order),
+          context(context),
           grand(order >= GRANDCHILD_ORDER) {}
 
     // Returns whether the sentence holds a tree.
@@ -66,7 +70,8 @@ private:
     Spans spans;
     Index index;
 
-    // The recurrence. Throughout, `upper` is the link into the head, or NONE below grandchild order.
+    // The recurrence. Throughout, `upper` is the link into the head, or NONE below grandchild
+    // order.
 
     void derive(int kind, int upper, int a, int b) {
         switch (kind) {
@@ -74,7 +79,8 @@ private:
             case HALF: return derive_half(upper, a, b);
             case ATTACHED:
                 if (!grand && !context) return derive_inside(upper, a, arc(a));
-                return rules.push_back({inside(upper, a), arc(a), arc_context(a), grandchild(upper, a)});
+                return rules.push_back(
+                    {inside(upper, a), arc(a), arc_context(a), grandchild(upper, a)});
             case INSIDE: return derive_inside(upper, a, 0);
             case BETWEEN: return derive_between(a, b);
             case OPENING: return rules.push_back({bigram(a), trigram(a), 0, 0});
@@ -94,7 +100,8 @@ private:
     void derive_half(int upper, int head, int fence) {
         for (int link : sentence.out_of[head]) {
             const int dep = links[link].dep;
-            const bool within = fence > head ? head < dep && dep < fence : fence <= dep && dep < head;
+            const bool within =
+                fence > head ? head < dep && dep < fence : fence <= dep && dep < head;
             if (within && spans.can_build(link) && spans.reaches(dep, fence))
                 rules.push_back({attached(upper, link), half(link, fence), 0, 0});
         }
@@ -117,8 +124,8 @@ private:
             if (inner <= std::min(head, dep) || inner >= std::max(head, dep)) continue;
             if (!spans.can_build(other) || !spans.meet(std::min(inner, dep), std::max(inner, dep)))
                 continue;
-            add_rule(attached(upper, other), dep > head ? between(other, link) : between(link, other),
-                     inner);
+            add_rule(attached(upper, other),
+                     dep > head ? between(other, link) : between(link, other), inner);
         }
     }
 
@@ -139,7 +146,8 @@ private:
         if (term) return term;
         return term = add(HALF, rank(fence > head ? fence - 1 - head : head - fence, HALF),
                           {head, around(head - 1), around(head + 1), word(fence - 1), around(fence),
-                           head_of(upper), label(upper)}, upper, head, fence);
+                           head_of(upper), label(upper)},
+                          upper, head, fence);
     }
     // A half without children. Every word has one on each side, so they carry the tagger's parts.
     int leaf(int head, int fence) {
@@ -147,7 +155,8 @@ private:
         if (!context) return bigram(head);
         int& term = index(OPENING, head, 0, 0);
         if (term) return term;
-        return term = add(OPENING, rank(0, OPENING), {word(head - 1), head, word(head + 1)}, NONE, head);
+        return term = add(OPENING, rank(0, OPENING), {word(head - 1), head, word(head + 1)}, NONE,
+                          head);
     }
     int attached(int upper, int link) { return link_item(ATTACHED, upper, link); }
     int inside(int upper, int link) { return link_item(INSIDE, upper, link); }
@@ -155,9 +164,11 @@ private:
         int& term = index(kind, upper, link, 0);
         if (term) return term;
         const int head = links[link].head, dep = links[link].dep;
-        return term = add(kind, rank(std::abs(head - dep), kind),
-                          {head, around(head - 1), around(head + 1), dep, around(dep - 1), around(dep + 1),
-                           head_of(upper), label(upper), grand ? label(link) : NONE}, upper, link);
+        return term =
+                   add(kind, rank(std::abs(head - dep), kind),
+                       {head, around(head - 1), around(head + 1), dep, around(dep - 1),
+                        around(dep + 1), head_of(upper), label(upper), grand ? label(link) : NONE},
+                       upper, link);
     }
     int between(int left, int right) {
         const int a = links[left].dep, b = links[right].dep, head = grand ? links[left].head : NONE;
@@ -165,20 +176,23 @@ private:
         if (term) return term;
         return term = add(BETWEEN, rank(b - a, BETWEEN),
                           {a, around(a - 1), around(a + 1), b, around(b - 1), around(b + 1), head,
-                           grand ? label(left) : NONE, grand ? label(right) : NONE}, NONE, left, right);
+                           grand ? label(left) : NONE, grand ? label(right) : NONE},
+                          NONE, left, right);
     }
 
     // Parts; 0 where the settings call for none.
 
     int bigram(int at) { return at ? part(BIGRAM, at, 0, 0, {at - 1, at}) : 0; }
     int trigram(int at) { return part(TRIGRAM, at, 0, 0, {word(at - 1), at, word(at + 1)}); }
-    int arc(int link) { return part(ARC, link, 0, 0, {head_of(link), links[link].dep, label(link)}); }
+    int arc(int link) {
+        return part(ARC, link, 0, 0, {head_of(link), links[link].dep, label(link)});
+    }
     int arc_context(int link) {
         if (!context) return 0;
         const int head = links[link].head, dep = links[link].dep;
         return part(ARC_CONTEXT, link, 0, 0,
-                    {head, dep, word(head - 1), head == NONE ? NONE : word(head + 1),
-                     word(dep - 1), word(dep + 1)});
+                    {head, dep, word(head - 1), head == NONE ? NONE : word(head + 1), word(dep - 1),
+                     word(dep + 1)});
     }
     int sibling(int link, int inner) {
         if (order < SIBLING_ORDER) return 0;
@@ -199,13 +213,16 @@ private:
         return term ? term : term = add(kind, NONE, columns);
     }
 
-    int add(int kind, int rank, std::initializer_list<int> variables, int upper = NONE, int a = NONE,
-            int b = NONE) {
-        Term& term = terms.emplace_back(Term{kind, {}, int(variables.size()), 0, 0, rank, upper, a, b});
+    int add(int kind, int rank, std::initializer_list<int> variables, int upper = NONE,
+            int a = NONE, int b = NONE) {
+        Term& term =
+            terms.emplace_back(Term{kind, {}, int(variables.size()), 0, 0, rank, upper, a, b});
         std::copy(variables.begin(), variables.end(), term.variables);
         return int(terms.size()) - 1;
     }
-    static int rank(int width, int kind) { return width * 4 + (kind == OPENING ? 0 : kind - BETWEEN); }
+    static int rank(int width, int kind) {
+        return width * 4 + (kind == OPENING ? 0 : kind - BETWEEN);
+    }
     int word(int at) const { return 0 <= at && at < n ? at : NONE; }
     int around(int at) const { return context ? word(at) : NONE; }
     int head_of(int link) const { return link == NONE ? NONE : links[link].head; }

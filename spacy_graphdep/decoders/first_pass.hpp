@@ -8,7 +8,8 @@
 namespace graphdep {
 
 // The columns within `margin` of the row's best, likeliest first, at most `limit` of them.
-inline void select_likely(const float* row, int size, double margin, int limit, std::vector<int>& kept) {
+inline void select_likely(const float* row, int size, double margin, int limit,
+                          std::vector<int>& kept) {
     const double floor = *std::max_element(row, row + size) + margin;
     kept.clear();
     for (int column = 0; column < size; column++) {
@@ -61,7 +62,9 @@ public:
                 complete[at(t, s)] = by_end[at(s, t)] =
                     best_sum(&attached[at(t, s)], &by_end[at(s, s)], t - s);
             }
-        auto rooted = [&](int r) { return complete[at(r, 0)] + complete[at(r, n - 1)] + weights[at(r, r)]; };
+        auto rooted = [&](int r) {
+            return complete[at(r, 0)] + complete[at(r, n - 1)] + weights[at(r, r)];
+        };
         const int root = best_of(0, n, rooted);
         if (rooted(root) == IMPOSSIBLE) return false;
         read_tree(root, heads);
@@ -102,7 +105,8 @@ private:
             });
             heads[dep] = head;
             const int s = std::min(head, dep), t = std::max(head, dep);
-            const int split = best_of(s, t, [&](int r) { return complete[at(s, r)] + complete[at(t, r + 1)]; });
+            const int split =
+                best_of(s, t, [&](int r) { return complete[at(s, r)] + complete[at(t, r + 1)]; });
             halves.insert(halves.end(), {{dep, end}, {s, split}, {t, split + 1}});
         }
     }

@@ -50,7 +50,8 @@ public:
         if (graph.order == FIRST_ORDER) return;
         const int head = arcs[arc].head, dep = arcs[arc].dep;
         if (head != NONE) {
-            const int upper = arcs[tree[head]].head == dep ? best_arc_avoiding(head, dep) : tree[head];
+            const int upper =
+                arcs[tree[head]].head == dep ? best_arc_avoiding(head, dep) : tree[head];
             const auto [inner, outer] = beside(head, dep);
             take(graph.grandchild(upper, dep), 1);
             visit_pair(upper, inner, dep, 1, take);
@@ -73,7 +74,9 @@ public:
     std::vector<WeightedArc> linearise() const {
         std::vector<WeightedArc> weighted = arcs;
         for (int arc = 0; arc < int(arcs.size()); arc++)
-            for_each_part(arc, [&](int part, int sign) { weighted[arc].weight += sign * double(scores[part]); });
+            for_each_part(arc, [&](int part, int sign) {
+                weighted[arc].weight += sign * double(scores[part]);
+            });
         return weighted;
     }
 
@@ -87,7 +90,9 @@ public:
     }
 
 private:
-    struct Siblings { int inner, outer; };
+    struct Siblings {
+        int inner, outer;
+    };
     const SpanningGraph& graph;
     const std::vector<WeightedArc>& arcs;
     const float* const scores;
@@ -146,7 +151,9 @@ public:
                 continue;
             }
             edmonds.solve(graph.n, weighted, leap);
-            if (leap == tree || Neighbourhood(graph, scores, leap).analysis().score <= here.analysis().score) break;
+            if (leap == tree ||
+                Neighbourhood(graph, scores, leap).analysis().score <= here.analysis().score)
+                break;
             tree = leap;
         }
         return tree;
@@ -160,7 +167,8 @@ public:
         double largest = 0;
         for (const WeightedArc& arc : weighted) largest = std::max(largest, std::abs(arc.weight));
         const double cost = graph.n * (4 * largest + std::log(double(weighted.size()))) + 50;
-        for (size_t arc = 0; arc < weighted.size(); arc++) weighted[arc].weight -= cost * is_faulty(int(arc));
+        for (size_t arc = 0; arc < weighted.size(); arc++)
+            weighted[arc].weight -= cost * is_faulty(int(arc));
         return cost;
     }
 
@@ -170,7 +178,8 @@ private:
     const uint8_t* const faults;
     ChuLiuEdmonds edmonds;
 
-    static int best_change(const Neighbourhood& here, const Tree& tree, const std::vector<WeightedArc>& weighted) {
+    static int best_change(const Neighbourhood& here, const Tree& tree,
+                           const std::vector<WeightedArc>& weighted) {
         int best = NONE;
         double most = 1e-9;
         for (int arc = 0; arc < int(weighted.size()); arc++) {

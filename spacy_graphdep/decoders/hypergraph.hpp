@@ -21,8 +21,10 @@ struct Hypergraph {
 class Search {
 public:
     Search(const Hypergraph& graph, const float* scores, const uint8_t* faults)
-        : graph(graph), first_item(int(graph.parts.size())),
-          n_vertices(first_item + int(graph.first_edge.size()) - 1), values(n_vertices) {
+        : graph(graph),
+          first_item(int(graph.parts.size())),
+          n_vertices(first_item + int(graph.first_edge.size()) - 1),
+          values(n_vertices) {
         if (faults) close_faulty_edges(faults);
         for (int part = 1; part < first_item; part++) values[part] = scores[graph.parts[part]];
     }
@@ -45,14 +47,18 @@ public:
                 for (int vertex : graph.edges[edge])
                     if (vertex) flow[vertex] += total * shares[edge];
         }
-        for (int part = 1; part < first_item; part++) marginals[graph.parts[part]] += sign * float(flow[part]);
+        for (int part = 1; part < first_item; part++)
+            marginals[graph.parts[part]] += sign * float(flow[part]);
         return values.back();
     }
 
     // Lawler's partition. A derivation is a list of choices of edge. Each new one copies an earlier
     // one up to some point, takes another edge there, and then takes the best edges.
     std::vector<Analysis> kbest(size_t k) {
-        struct Detour { size_t origin, position; int edge; };
+        struct Detour {
+            size_t origin, position;
+            int edge;
+        };
         viterbi();
         std::multimap<double, Detour, std::greater<>> queue;
         std::vector<Choices> derivations(1);
@@ -83,7 +89,9 @@ public:
     }
 
 private:
-    struct Choice { int item, edge; };
+    struct Choice {
+        int item, edge;
+    };
     using Choices = std::vector<Choice>;
     static constexpr double NEGLIGIBLE = -40;  // as a log ratio to the best edge
 
@@ -101,7 +109,8 @@ private:
     }
     double heaviest(int item) const {
         double most = weigh(begin(item));
-        for (int edge = begin(item) + 1; edge < end(item); edge++) most = std::max(most, weigh(edge));
+        for (int edge = begin(item) + 1; edge < end(item); edge++)
+            most = std::max(most, weigh(edge));
         return most;
     }
 
@@ -111,7 +120,8 @@ private:
 
     // Leaves open the edges that build their item with the fewest faults.
     void close_faulty_edges(const uint8_t* faults) {
-        for (int part = 1; part < first_item; part++) values[part] = -double(faults[graph.parts[part]]);
+        for (int part = 1; part < first_item; part++)
+            values[part] = -double(faults[graph.parts[part]]);
         viterbi();
         std::vector<char> faulty(graph.edges.size());
         for (int item = first_item; item < n_vertices; item++)
@@ -132,7 +142,7 @@ private:
                 total += shares[edge] = gap < NEGLIGIBLE ? 0 : std::exp(float(gap));
             }
             if (total == 1) continue;
-            values[item] += std::log(float(total));
+            values[item] += std::log(total);
             const float scale = float(1 / total);
             for (int edge = begin(item); edge < end(item); edge++) shares[edge] *= scale;
         }

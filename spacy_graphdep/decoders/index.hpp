@@ -31,14 +31,16 @@ public:
 
 private:
     static constexpr int MAX_KINDS = 16;
-    struct Slot { int a, b, c, number; };
+    struct Slot {
+        int a, b, c, number;
+    };
     std::vector<Slot> slots;
     size_t used = 0;
     int bits = 0;
 
     size_t find(const Slot& key) const {
-        const uint64_t hash = key.a * 0x9E3779B97F4A7C15u + key.b * 0xC2B2AE3D27D4EB4Fu +
-                              key.c * 0xD6E8FEB86659FD93u;
+        const uint64_t hash =
+            key.a * 0x9E3779B97F4A7C15u + key.b * 0xC2B2AE3D27D4EB4Fu + key.c * 0xD6E8FEB86659FD93u;
         for (size_t i = hash >> (64 - bits);; i = (i + 1) & (slots.size() - 1)) {
             const Slot& slot = slots[i];
             if (!slot.number || (slot.a == key.a && slot.b == key.b && slot.c == key.c)) return i;

@@ -69,7 +69,7 @@ def lower(heads: Sequence[int] | Ints, labels: Sequence[str]) -> tuple[list[int]
         stuck: list[int] = []
         for dep in pending:
             wanted = labels[dep].partition(_MARK)[2]
-            found = _find_head(dep, lowered[dep], children, plain, wanted)
+            found = _find_head(dep, lowered, children, plain, wanted)
             if found is None:
                 stuck.append(dep)
                 continue
@@ -81,15 +81,23 @@ def lower(heads: Sequence[int] | Ints, labels: Sequence[str]) -> tuple[list[int]
 
 
 def _find_head(
-    dep: int, top: int, children: list[list[int]], labels: list[str], wanted: str
+    dep: int, heads: list[int], children: list[list[int]], labels: list[str], wanted: str
 ) -> int | None:
-    level = [child for child in children[top] if child != dep]
+    """Of the words with the wanted label below the present head, the highest, then the nearest.
+
+    The arc was lifted because it crossed, so words whose arc to `dep` would cross go first.
+    """
+    matches: list[int] = []
+    level = [child for child in children[heads[dep]] if child != dep]
     while level:
-        matches = [word for word in level if _family(labels[word]) == wanted]
-        if matches:
-            return min(matches, key=lambda word: abs(word - dep))
+        own = (word for word in level if _family(labels[word]) == wanted)
+        matches += sorted(own, key=lambda word: (abs(word - dep), word))
         level = [child for word in level for child in children[word]]
-    return None
+    for head in matches:
+        between = range(min(head, dep) + 1, max(head, dep))
+        if any(_climb(heads, word, head, dep) not in (head, dep) for word in between):
+            return head
+    return matches[0] if matches else None
 
 
 def _family(label: str) -> str:
@@ -118,10 +126,11 @@ def _shortest_crossing(heads: list[int]) -> int | None:
     for _, dep in arcs:
         head = heads[dep]
         left, right = min(head, dep), max(head, dep)
-        top = _climb(heads, head)
         for word in range(left + 1, right):
             end = _climb(heads, word, head)
-            if end != head and (end in (top, heads[end]) or not left < end < right):
+            if end != head and (
+                heads[end] == end or not left < end < right or end == _climb(heads, head)
+            ):
                 return dep
     return None
 
@@ -135,8 +144,8 @@ def _forget_crossings(heads: list[int]) -> None:
                 heads[first] = heads[second] = -1
 
 
-def _climb(heads: list[int], word: int, goal: int = -1) -> int:
-    """Follow the heads to the goal, the root, or a word whose head is unknown."""
-    while word != goal and heads[word] not in (word, -1):
+def _climb(heads: list[int], word: int, *goals: int) -> int:
+    """Follow the heads to a goal, the root, or a word whose head is unknown."""
+    while word not in goals and heads[word] not in (word, -1):
         word = heads[word]
     return word

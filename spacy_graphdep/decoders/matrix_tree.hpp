@@ -29,15 +29,25 @@ public:
         cells[root_cell].flow = 1;
         for (int step = n - 2; step >= 0; step--) undo(steps[step]);
         marginals.resize(arcs.size());
-        for (size_t arc = arcs.size(); arc-- > 0;) marginals[arc] = std::clamp(undo_sum(), 0.0, 1.0);
+        for (size_t arc = arcs.size(); arc-- > 0;)
+            marginals[arc] = std::clamp(undo_sum(), 0.0, 1.0);
         return log_z + cells[root_cell].weight;
     }
 
 private:
     static constexpr size_t MAX_SUMS = 1 << 26;
-    struct Cell { int head, dep; double weight, flow; };  // head n is the root
-    struct Sum { int cell; double share; };               // the share that the new term has
-    struct Step { int word; double total; };
+    struct Cell {
+        int head, dep;
+        double weight, flow;
+    };  // head n is the root
+    struct Sum {
+        int cell;
+        double share;
+    };  // the share that the new term has
+    struct Step {
+        int word;
+        double total;
+    };
 
     int n;
     std::vector<int> cell_at;  // [dep, head]
@@ -126,7 +136,8 @@ private:
                 total_flow -= flow;
             }
         for (int in : ins)
-            if (cells[in].head != n) cells[in].flow += total_flow * std::exp(cells[in].weight - step.total);
+            if (cells[in].head != n)
+                cells[in].flow += total_flow * std::exp(cells[in].weight - step.total);
     }
 
     static void erase(std::vector<int>& list, int cell) {

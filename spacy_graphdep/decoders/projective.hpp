@@ -22,9 +22,12 @@ public:
         for (int index = 0; index < lattice.n_sentences; index++) {
             sentence.read(lattice, index);
             if (!recurrence.run()) return index;
-            fit(lattice, states, std::min(room, edges_per_word * (sentence.length + SPARE_WORDS)), room);
+            // The budget leaves out the batch, so a sentence gets the same chart in any batch.
+            const double budget = edges_per_word * (sentence.length + SPARE_WORDS);
+            fit(lattice, states, std::min(MAX_EDGES, budget));
             graphs.push_back(states.finish(tables));
             room -= double(graphs.back().edges.size() + graphs.back().parts.size());
+            if (room < 0) throw TooLarge();
         }
         for (Hypergraph& graph : graphs) tables.redeem(graph.parts);
         return NONE;
@@ -36,7 +39,8 @@ public:
     double marginals(int sentence, const float* scores, float* marginals) const override {
         return Search(graphs[sentence], scores, nullptr).add_marginals(marginals, 1);
     }
-    double crf_loss(int sentence, const float* scores, const uint8_t* faults, float* gradient) const override {
+    double crf_loss(int sentence, const float* scores, const uint8_t* faults,
+                    float* gradient) const override {
         const double log_z = marginals(sentence, scores, gradient);
         return log_z - Search(graphs[sentence], scores, faults).add_marginals(gradient, -1);
     }
@@ -54,14 +58,16 @@ private:
     std::vector<Hypergraph> graphs;
 
     // Gives up tags, by steps, until the sentence fits its budget.
-    void fit(const Lattice& lattice, States& states, double budget, double room) const {
-        constexpr struct { int width, period; } STEPS[] = {{INT_MAX, 1}, {2, 1}, {2, 2}, {2, 4}};
+    void fit(const Lattice& lattice, States& states, double budget) const {
+        constexpr struct {
+            int width, period;
+        } STEPS[] = {{INT_MAX, 1}, {2, 1}, {2, 2}, {2, 4}};
         for (const auto& step : STEPS) {
             states.choose_nodes(lattice, kept, step.width, step.period);
             if (states.expand(budget)) return;
         }
         states.choose_nodes(lattice, kept, 1, 1);
-        if (!states.expand(room)) throw TooLarge();
+        if (!states.expand(MAX_EDGES)) throw TooLarge();
     }
 };
 

@@ -17,8 +17,13 @@ inline double total_weight(const std::vector<WeightedArc>& arcs, const Tree& tre
 
 // The k best first-order trees, given the best, by Lawler's partition: each later tree shares an
 // earlier one's arcs up to some word, and differs at that word.
-inline std::vector<Tree> kbest_trees(const std::vector<WeightedArc>& arcs, const Tree& best, size_t k) {
-    struct Subset { Tree best; int n_fixed; std::vector<int> banned; };
+inline std::vector<Tree> kbest_trees(const std::vector<WeightedArc>& arcs, const Tree& best,
+                                     size_t k) {
+    struct Subset {
+        Tree best;
+        int n_fixed;
+        std::vector<int> banned;
+    };
     const int n = int(best.size());
     std::multimap<double, Subset, std::greater<>> queue{{0.0, Subset{best, 0, {}}}};
     std::vector<Tree> found;
@@ -36,7 +41,8 @@ inline std::vector<Tree> kbest_trees(const std::vector<WeightedArc>& arcs, const
             const int taken = subset.best[word];
             open[taken].weight = IMPOSSIBLE;
             if (word >= subset.n_fixed && last - first > 1 && edmonds.solve(n, open, tree)) {
-                auto added = queue.emplace(total_weight(arcs, tree), Subset{tree, word, subset.banned});
+                auto added =
+                    queue.emplace(total_weight(arcs, tree), Subset{tree, word, subset.banned});
                 added->second.banned.push_back(taken);
                 if (queue.size() > k - found.size()) queue.erase(std::prev(queue.end()));
             }
@@ -77,17 +83,20 @@ public:
         const Tree tree = HillClimber(graph, scores, nullptr).best();
         const Neighbourhood here(graph, scores, tree);
         const std::vector<WeightedArc> weighted = here.linearise();
-        const size_t n_candidates = order == FIRST_ORDER || k == 1 ? k : 4 * std::min(k, SIZE_MAX / 8) + 8;
+        const size_t n_candidates =
+            order == FIRST_ORDER || k == 1 ? k : 4 * std::min(k, SIZE_MAX / 8) + 8;
         std::vector<Analysis> found;
         for (const Tree& other : kbest_trees(weighted, tree, n_candidates)) {
             Analysis analysis = Neighbourhood(graph, scores, other).analysis();
             if (!found.empty() && analysis.score > found[0].score) {
-                if (analysis.score > found[0].score + ROUNDING * (1 + std::abs(found[0].score))) continue;
+                if (analysis.score > found[0].score + ROUNDING * (1 + std::abs(found[0].score)))
+                    continue;
                 analysis.score = found[0].score;
             }
             found.push_back(std::move(analysis));
         }
-        std::stable_sort(found.begin(), found.end(), [](auto& a, auto& b) { return a.score > b.score; });
+        std::stable_sort(found.begin(), found.end(),
+                         [](auto& a, auto& b) { return a.score > b.score; });
         found.resize(std::min(k, found.size()));
         return found;
     }
@@ -106,12 +115,15 @@ public:
     // The mean of two matrix-tree losses. The one about the forest's best tree is a
     // pseudo-likelihood that keeps to trees; the one about the predicted tree teaches the climber
     // its way out of its mistakes. At first order both are the exact loss.
-    double crf_loss(int sentence, const float* scores, const uint8_t* faults, float* gradient) const override {
+    double crf_loss(int sentence, const float* scores, const uint8_t* faults,
+                    float* gradient) const override {
         const SpanningGraph& graph = graphs[sentence];
         HillClimber forest(graph, scores, faults);
         const Tree wanted = forest.best();
-        const Tree found = order == FIRST_ORDER ? wanted : HillClimber(graph, scores, nullptr).best();
-        const auto n_faults = std::count_if(wanted.begin(), wanted.end(), [&](int arc) { return forest.is_faulty(arc); });
+        const Tree found =
+            order == FIRST_ORDER ? wanted : HillClimber(graph, scores, nullptr).best();
+        const auto n_faults = std::count_if(wanted.begin(), wanted.end(),
+                                            [&](int arc) { return forest.is_faulty(arc); });
         MatrixTree matrix_tree;
         auto loss_about = [&](const Tree& tree, double share) {
             const Neighbourhood here(graph, scores, tree);
@@ -122,11 +134,13 @@ public:
             loss -= matrix_tree.solve(graph.n, graph.some_root, weighted, in_forest) + penalty;
             for (int arc = 0; arc < int(weighted.size()); arc++) {
                 const double slope = share * (in_all[arc] - in_forest[arc]);
-                here.for_each_part(arc, [&](int part, int sign) { gradient[part] += float(sign * slope); });
+                here.for_each_part(
+                    arc, [&](int part, int sign) { gradient[part] += float(sign * slope); });
             }
             return share * loss;
         };
-        return found == wanted ? loss_about(wanted, 1) : loss_about(wanted, 0.5) + loss_about(found, 0.5);
+        return found == wanted ? loss_about(wanted, 1)
+                               : loss_about(wanted, 0.5) + loss_about(found, 0.5);
     }
 
 private:
@@ -136,7 +150,8 @@ private:
     std::vector<SpanningGraph> graphs;
 
     // A higher-order part gets the probability that it would have if arcs were independent.
-    static void spread_marginals(const SpanningGraph& graph, const std::vector<double>& by_arc, float* marginals) {
+    static void spread_marginals(const SpanningGraph& graph, const std::vector<double>& by_arc,
+                                 float* marginals) {
         auto add = [&](int part, double probability) {
             if (part) marginals[graph.parts[part]] += float(probability);
         };
@@ -150,13 +165,16 @@ private:
         for (int arc = 0; arc < int(by_arc.size()); arc++) {
             const int head = graph.arcs[arc].head, dep = graph.arcs[arc].dep;
             if (head == NONE) continue;
-            for (int upper : graph.into[head]) add(graph.grandchild(upper, dep), by_arc[upper] * by_arc[arc]);
+            for (int upper : graph.into[head])
+                add(graph.grandchild(upper, dep), by_arc[upper] * by_arc[arc]);
             double left = by_arc[arc];  // with no child between `dep` and the word at hand
             graph.for_each_inner(head, dep, [&](int inner, int inner_arc) {
-                const double pair = inner == NONE ? left : left * std::min(unlabelled[inner_arc], 1.0);
+                const double pair =
+                    inner == NONE ? left : left * std::min(unlabelled[inner_arc], 1.0);
                 left -= pair;
                 add(graph.sibling(head, inner, dep), pair);
-                for (int upper : graph.into[head]) add(graph.grand_sibling(upper, inner, dep), by_arc[upper] * pair);
+                for (int upper : graph.into[head])
+                    add(graph.grand_sibling(upper, inner, dep), by_arc[upper] * pair);
             });
         }
     }

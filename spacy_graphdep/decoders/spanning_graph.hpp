@@ -56,16 +56,19 @@ public:
 
     // The first of the arcs that differ from this one only in label.
     int first_label(int arc) const {
-        while (arc && arcs[arc - 1].dep == arcs[arc].dep && arcs[arc - 1].head == arcs[arc].head) arc--;
+        while (arc && arcs[arc - 1].dep == arcs[arc].dep && arcs[arc - 1].head == arcs[arc].head)
+            arc--;
         return arc;
     }
 
-    // Visits the words that may be a head's next child inwards from `dep`, then NONE.
+    // Calls visit(word, arc) for each possible next child inwards from `dep`, then for NONE.
     template <class Visit>
     void for_each_inner(int head, int dep, Visit visit) const {
         const Groups::Range others = out_of[head];
         const int step = dep > head ? -1 : 1;
-        auto i = std::find_if(others.first, others.last, [&](int a) { return arcs[a].dep == dep; }) - others.first;
+        auto i =
+            std::find_if(others.first, others.last, [&](int a) { return arcs[a].dep == dep; }) -
+            others.first;
         for (i += step; 0 <= i && i < others.last - others.first; i += step) {
             const int arc = others.first[i];
             if ((arcs[arc].dep > head) != (dep > head)) break;
@@ -107,7 +110,8 @@ private:
             return int(queue.size());
         };
         for (const Link& link : sentence.links)
-            if (link.head == NONE && spread(&link.dep, &link.dep + 1, NONE) == n) roots.push_back(link.dep);
+            if (link.head == NONE && spread(&link.dep, &link.dep + 1, NONE) == n)
+                roots.push_back(link.dep);
         if (roots.empty()) return {};
         some_root = roots[0];
         std::vector<Link> useful;
@@ -117,8 +121,9 @@ private:
             if (!forced) spread(roots.data(), roots.data() + roots.size(), dep);
             for (int i : own) {
                 const Link& link = sentence.links[i];
-                if (forced || (link.head == NONE ? std::binary_search(roots.begin(), roots.end(), dep)
-                                                 : reached[link.head]))
+                if (forced ||
+                    (link.head == NONE ? std::binary_search(roots.begin(), roots.end(), dep)
+                                       : reached[link.head]))
                     useful.push_back(link);
             }
         }
@@ -134,19 +139,20 @@ private:
             const int head = link.head, dep = link.dep;
             if (head == NONE) continue;
             for_each_inner(head, dep, [&](int inner, int) {
-                index(SIBLING, head, inner, dep) = list(tables, SIBLING, {node(head), node(inner), node(dep)});
+                index(SIBLING, head, inner, dep) =
+                    list(tables, SIBLING, {node(head), node(inner), node(dep)});
             });
             if (order < GRANDCHILD_ORDER) continue;
             for (int upper : into[head]) {
                 const int above = arcs[upper].head;
                 if (above == dep) continue;
-                index(GRANDCHILD, upper, dep, 0) =
-                    list(tables, GRANDCHILD, {node(above), node(head), node(dep), lattice_arcs[upper]});
+                index(GRANDCHILD, upper, dep, 0) = list(
+                    tables, GRANDCHILD, {node(above), node(head), node(dep), lattice_arcs[upper]});
                 if (order < THIRD_ORDER || first_label(upper) != upper) continue;
                 for_each_inner(head, dep, [&](int inner, int) {
                     if (inner != NONE && inner == above) return;
-                    index(GRAND_SIBLING, upper, inner, dep) =
-                        list(tables, GRAND_SIBLING, {node(above), node(head), node(inner), node(dep)});
+                    index(GRAND_SIBLING, upper, inner, dep) = list(
+                        tables, GRAND_SIBLING, {node(above), node(head), node(inner), node(dep)});
                 });
             }
         }

@@ -48,7 +48,8 @@ public:
     template <class Visit>
     void for_each_meeting(int left, int right, Visit visit) const {
         for (int i = left / 64; i <= right / 64; i++)
-            for (uint64_t bits = row(rights, left)[i] & row(lefts, right)[i]; bits; bits &= bits - 1)
+            for (uint64_t bits = row(rights, left)[i] & row(lefts, right)[i]; bits;
+                 bits &= bits - 1)
                 visit(i * 64 + lowest_bit(bits));
     }
     bool meet(int left, int right) const {

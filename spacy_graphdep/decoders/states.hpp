@@ -55,12 +55,19 @@ public:
     }
 
 private:
-    struct Domain { int first, count; };  // in `values`: a word's nodes or a link's arcs
+    struct Domain {
+        int first, count;
+    };  // in `values`: a word's nodes or a link's arcs
     // A term's vertices. Its scope is its variables with a choice, the fastest-changing first.
-    struct Block { int first, count, scope_begin, scope_end; };
+    struct Block {
+        int first, count, scope_begin, scope_end;
+    };
     static constexpr int MAX_SCOPE = 16;  // no rule has more variables
     // How a rule's vertices move when one variable takes its next value.
-    struct Steps { Edge by_variable[MAX_SCOPE]; int n_edges; };
+    struct Steps {
+        Edge by_variable[MAX_SCOPE];
+        int n_edges;
+    };
 
     const Sentence& sentence;
     const Recurrence& recurrence;
@@ -83,7 +90,8 @@ private:
             for (int i = 0; i < terms[term].n_variables; i++) {
                 const int variable = terms[term].variables[i];
                 if (variable == NONE || domains[variable].count == 1) continue;
-                if (std::find(scopes.begin() + begin, scopes.end(), variable) != scopes.end()) continue;
+                if (std::find(scopes.begin() + begin, scopes.end(), variable) != scopes.end())
+                    continue;
                 scopes.push_back(variable);
                 count *= domains[variable].count;
             }
@@ -102,7 +110,8 @@ private:
     // Makes the edges of the item's first state, then shifts them for its other states.
     bool expand_item(int item, double budget) {
         const Block& block = blocks[item];
-        const int first = int(edges.size()), n_rules = terms[item].last_rule - terms[item].first_rule;
+        const int first = int(edges.size()),
+                  n_rules = terms[item].last_rule - terms[item].first_rule;
         if (int(steps.size()) < n_rules) steps.resize(n_rules);
         for (int i = 0; i < n_rules; i++)
             if (!expand_rule(recurrence.rules[terms[item].first_rule + i], block, steps[i], budget))
@@ -118,7 +127,8 @@ private:
                     source += steps[i].n_edges;
                 }
         }
-        for (int state = 0; state < block.count; state++) first_edge.push_back(first + state * per_state);
+        for (int state = 0; state < block.count; state++)
+            first_edge.push_back(first + state * per_state);
         return true;
     }
 
@@ -164,16 +174,19 @@ private:
         }
     }
 
-    void list_parts(const Term& term, const Block& block, PartTables& tables, int32_t* parts) const {
+    void list_parts(const Term& term, const Block& block, PartTables& tables,
+                    int32_t* parts) const {
         if (term.kind == TAG) {  // every node is listed already
             const int* nodes = &values[domains[term.variables[0]].first];
-            for (int state = 0; state < block.count; state++) parts[state] = PartTables::ticket(TAG, nodes[state]);
+            for (int state = 0; state < block.count; state++)
+                parts[state] = PartTables::ticket(TAG, nodes[state]);
             return;
         }
         const int first_row = tables.rows(term.kind);
         // A word may fill two columns, so the state is read as one digit a variable.
         int places[6], digits[7] = {};
-        const int *scope = scopes.data() + block.scope_begin, size = block.scope_end - block.scope_begin;
+        const int *scope = scopes.data() + block.scope_begin,
+                  size = block.scope_end - block.scope_begin;
         for (int column = 0; column < term.n_variables; column++)
             places[column] = int(std::find(scope, scope + size, term.variables[column]) - scope);
         for (int state = 0; state < block.count; state++) {
@@ -181,9 +194,11 @@ private:
             for (int column = 0; column < term.n_variables; column++) {
                 const int variable = term.variables[column];
                 tables.cells[term.kind].push_back(
-                    variable == NONE ? NONE : values[domains[variable].first + digits[places[column]]]);
+                    variable == NONE ? NONE
+                                     : values[domains[variable].first + digits[places[column]]]);
             }
-            for (int place = 0; place < size && ++digits[place] == domains[scope[place]].count; place++)
+            for (int place = 0; place < size && ++digits[place] == domains[scope[place]].count;
+                 place++)
                 digits[place] = 0;
         }
     }

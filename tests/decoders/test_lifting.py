@@ -22,6 +22,22 @@ def test_lifts_the_crossing_arc_and_lowers_it_again():
     assert lower(heads, labels) == (HEADS, LABELS)
 
 
+def test_lowering_passes_over_a_word_whose_arc_would_not_cross():
+    heads, labels = [1, 1, 0, 1], ["obl", "root", "nmod", "obl"]
+    assert lower(*lift(heads, labels)) == (heads, labels)
+
+
+def test_restores_most_crossing_arcs_of_latin(data_dir):
+    restored = []
+    for block in (data_dir / "la_perseus/train.conllu").read_text("utf8").strip().split("\n\n"):
+        rows = [line.split("\t") for line in block.splitlines() if line.split()[0].isdigit()]
+        heads = [int(row[6]) - 1 if row[6] != "0" else i for i, row in enumerate(rows)]
+        lifted, labels = lift(heads, [row[7] for row in rows])
+        lowered = lower(lifted, labels)[0]
+        restored += [low == head for head, up, low in zip(heads, lifted, lowered) if up != head]
+    assert np.mean(restored) >= 0.9
+
+
 def test_an_unknown_label_stays_unknown():
     assert lift(HEADS, [""] * 8) == ([1, 3, 3, 3, 6, 6, 3, 3], [""] * 8)
 
