@@ -4,10 +4,10 @@ Both helpers build beside the target under a hidden name, and rename when the bl
 without an error. A kill can leave that hidden file behind, but never a part of the target.
 """
 
+import errno
 import os
 import secrets
 import shutil
-import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,26 +15,27 @@ from typing import BinaryIO
 
 from .errors import GraphdepError
 
+_BINARY = getattr(os, "O_BINARY", 0)
+
 
 @contextmanager
 def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
     """A binary stream whose content replaces `path` at the end of the block."""
     if os.path.isdir(path):
         raise GraphdepError(f"{path} is a folder: give the name of a file to write.")
-    if os.path.exists(path) and not os.path.isfile(path):
-        # A device or a pipe has no earlier content to protect, and must not be replaced.
-        with open(path, "wb") as stream:
+    if _is_stream(path):  # it has no earlier content to protect, and must not be replaced
+        with open(path, "ab") as stream:
             yield stream
         return
     target = Path(os.path.realpath(path))
     draft = _hidden_sibling(target, "partial")
     try:
-        with open(draft, "xb") as stream:
-            if target.exists():
-                os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        with _open_draft(draft) as stream:
             yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
         os.replace(draft, target)
     except OSError as error:
         if error.filename in (None, str(draft)):
@@ -43,6 +44,38 @@ def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _is_stream(path: str | Path) -> bool:
+    is_descriptor = os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/"))
+    return is_descriptor or os.path.exists(path) and not os.path.isfile(path)
+
+
+@contextmanager
+def _open_draft(draft: Path) -> Iterator[BinaryIO]:
+    """Where the system allows, the file has no name until it is whole, and a kill leaves none."""
+    try:
+        descriptor = os.open(draft.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
+    except (AttributeError, OSError):
+        descriptor = os.open(draft, os.O_CREAT | os.O_EXCL | os.O_RDWR | _BINARY, 0o666)
+    with open(descriptor, "rb+") as stream:
+        yield stream
+        _sync(stream)
+        if draft.exists():
+            return
+        try:
+            # Python follows the link only when it is given a folder, here an unused one.
+            os.link(f"/proc/self/fd/{descriptor}", draft, src_dir_fd=descriptor)
+        except OSError:
+            stream.seek(0)
+            with open(draft, "xb") as copy:
+                shutil.copyfileobj(stream, copy)
+                _sync(copy)
+
+
+def _sync(stream: BinaryIO) -> None:
+    stream.flush()
+    os.fsync(stream.fileno())
 
 
 @contextmanager
@@ -59,7 +92,7 @@ def atomic_folder(path: str | Path) -> Iterator[Path]:
         for file in draft.rglob("*"):
             if file.is_file():
                 with open(file, "rb+") as stream:
-                    os.fsync(stream.fileno())
+                    _sync(stream)
         _replace_folder(draft, target)
     finally:
         shutil.rmtree(draft, ignore_errors=True)

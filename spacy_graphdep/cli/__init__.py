@@ -38,8 +38,14 @@ def run(arguments: Sequence[str]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # the same output in any locale
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    arguments = list(arguments) or ["--help"]
-    return exit_status(lambda: app(arguments, prog_name="graphdep", standalone_mode=False))
+    return exit_status(lambda: _invoke(list(arguments) or ["--help"]))
+
+
+def _invoke(arguments: list[str]) -> None:
+    # Not `app()`, which has its own ways with errors, interrupts and closed pipes.
+    command = typer.main.get_command(app)
+    with command.make_context("graphdep", arguments) as context:
+        command.invoke(context)
 
 
 def main() -> None:

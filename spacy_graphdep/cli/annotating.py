@@ -1,5 +1,6 @@
 """Run a pipeline over a stream of passages and sentences, in batches of bounded size."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -91,8 +92,11 @@ class Annotator:
             groups = tokens.words_by_sentence()
             groups = [[word for words in groups for word in words]] if item.is_sentence else groups
         sentences = [tokens.sentence(words) for words in groups]
-        for sentence, words in zip(sentences, groups) if self.kbest else ():
-            sentence.alternatives = self._alternatives(sentence, doc[words[0]].sent, words)
+        for sentence, words in zip(sentences, groups):
+            if not "".join(sentence.lemmas).isascii():
+                sentence.lemmas = tuple(map(_composed_like, sentence.lemmas, sentence.forms))
+            if self.kbest:
+                sentence.alternatives = self._alternatives(sentence, doc[words[0]].sent, words)
         if isinstance(item, Passage):
             return place_sentences(item, sentences)
         return [self._restore(item, sentences[0])]
@@ -158,3 +162,8 @@ def _has_tags(sentence: Sentence) -> bool:
 
 def _filled_in(kept: Sequence[str], predicted: Sequence[str]) -> Sequence[str]:
     return tuple(guess if cell == BLANK else cell for cell, guess in zip(kept, predicted))
+
+
+def _composed_like(lemma: str, form: str) -> str:
+    """Editing the letters of a word in NFC can give a lemma that is not."""
+    return unicodedata.normalize("NFC", lemma) if unicodedata.is_normalized("NFC", form) else lemma

@@ -34,9 +34,11 @@ def exit_status(command: Callable[[], object]) -> int:
     """Run the command. A user's mistake becomes one line on standard error, and status 2."""
     try:
         with _messages_on_stderr(), _termination_as_exit():
-            status = command()
+            command()
             sys.stdout.flush()
-        return status if isinstance(status, int) else 0
+        return 0
+    except typer.Exit as done:
+        return done.exit_code
     except BrokenPipeError:
         _discard_stdout()
         return 0

@@ -20,6 +20,8 @@ from .sentence import BLANK, Origin, Sentence
 MAX_TITLE_LINES = 5
 
 _SPACES = re.compile(r"[ \t]+")
+_WIDE_GAPS = re.compile(r" *\t *|  +")
+_NOT_A_WORD = re.compile(r"\d+[-.]\d+")
 _ROW_START = re.compile(r" *\d+([-.]\d+)?(\t[^\t]| .*[ \t][_*-](\s|$))")
 _IDENTIFYING_COMMENT = re.compile(r"#\s*(text|sent_id|newdoc( id)?|newpar( id)?|propbank)\s*(=|$)")
 _HEADER_NAMES = {"id", "form", "word", "lemma", "head", "deprel"}
@@ -59,7 +61,7 @@ def read_blocks(file: str, lines: Iterable[str]) -> Iterator[Block]:
             rows.append(line)
         elif line[0] == "#" or line[0] in " \t" and line.lstrip()[0] == "#":
             comments.append(line.lstrip())
-        elif at_top and len(titles) < MAX_TITLE_LINES and _is_title(line):
+        elif at_top and len(titles) < MAX_TITLE_LINES and _is_title(line, not comments):
             titles.append(number)
         else:
             if at_top and titles:
@@ -102,12 +104,12 @@ def _block(file: str, line: int, comments: list[str], rows: list[str]) -> Block:
     return Block(file, line, comments, rows)
 
 
-def _is_title(line: str) -> bool:
+def _is_title(line: str, above_comments: bool) -> bool:
     cells = line.split()
     if len(_HEADER_NAMES.intersection(cell.lower() for cell in cells)) >= 3:
         return not cells[0].isdigit()
     is_row = _ROW_START.match(line) or line.strip().count("\t") >= 5 or is_bracketed_row(cells)
-    return not is_row
+    return above_comments and not is_row
 
 
 def is_bracketed_row(cells: Sequence[str]) -> bool:
@@ -134,8 +136,8 @@ def split_cells(block: Block, width: int | None = None) -> list[list[str]] | Non
             return table
     table = [split_row(row) for row in block.rows]
     if width is None:
-        widths_seen = Counter(len(cells) for cells in table if cells[0].isdigit())
-        width = max(widths_seen, key=lambda seen: (widths_seen[seen], seen), default=10)
+        seen = Counter(len(cells) for cells in table if not _NOT_A_WORD.fullmatch(cells[0]))
+        width = max(seen, key=lambda cells: (seen[cells], cells), default=10)
     for index, cells in enumerate(table):
         if len(cells) != width or "" in cells:
             table[index] = _mend_row(block, index, cells, width)
@@ -146,8 +148,11 @@ def _mend_row(block: Block, index: int, cells: list[str], width: int) -> list[st
     if cells[0].startswith("#"):
         block.report(index, "a comment inside a sentence; put a blank line above it.")
         return cells
-    if width > 10 and len(cells) >= 10 and "" not in cells and not cells[0].isdigit():
+    if width > 10 and len(cells) >= 10 and "" not in cells and _NOT_A_WORD.fullmatch(cells[0]):
         return (cells + [BLANK] * width)[:width]  # only words need the role columns
+    aligned = _WIDE_GAPS.split(block.rows[index].strip(" \t"))
+    if len(aligned) == width and "" not in aligned:
+        return aligned
     # A space inside FORM or LEMMA may belong to the word, so it cannot stand for a tab.
     loose = _SPACES.split(block.rows[index].strip(" \t"))
     if len(loose) == width and not any(" " in cell for cell in cells[1:3]):

@@ -111,7 +111,7 @@ def _split_lines(file: str, pieces: Iterable[str], limit: int) -> Iterator[list[
             done += len(lines)
             yield lines
     # Old DOS editors end a file with Ctrl-Z.
-    if last := "".join(unfinished).rstrip("\x1a"):
+    if last := "".join(unfinished).removeprefix("\ufeff").rstrip("\x1a"):
         yield [last]
 
 

@@ -59,7 +59,10 @@ def _is_row(line: str, cells: list[str]) -> bool:
     if "\t" in line.strip():
         return len(cells) >= 7 or len(cells) >= 4 and " " not in line
     # Numbered lines of prose have no blank cells, and no number where a head would be.
-    return len(cells) >= 8 and (BLANK in cells or cells[8:9] == cells[9:10] != [])
+    numbered = (
+        len(cells) >= 10 and cells[8].isdigit() and (cells[6].isdigit() or cells[9].isdigit())
+    )
+    return len(cells) >= 8 and BLANK in cells or numbered
 
 
 def _column_format(blocks: list[list[list[str]]], commented: bool) -> str:
@@ -84,7 +87,10 @@ def _layout(columns: Sequence[Sequence[str]]) -> str:
 
     if width < 8:
         return "conllu"
-    repeats_form = 2 * sum(a == b != BLANK for a, b in zip(columns[1], columns[5])) > length
+    repeats = [
+        part != BLANK and form in (part, BLANK) for form, part in zip(columns[1], columns[5])
+    ]
+    repeats_form = 2 * sum(repeats) > length
     if width >= 12 and has_heads(9):
         return "conll09"
     if repeats_form and (has_heads(8) and width > 10 or not has_heads(6)):

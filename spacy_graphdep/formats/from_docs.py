@@ -1,6 +1,5 @@
 """A spaCy Doc to sentences. Whitespace tokens are not words: they become spacing in MISC."""
 
-import unicodedata
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -76,13 +75,10 @@ class DocTokens:
         def column(values: list[str]) -> tuple[str, ...]:
             return tuple(map(values.__getitem__, words))
 
-        forms, lemmas = column(self.forms), column(self.lemmas)
-        if not "".join(lemmas).isascii():
-            lemmas = tuple(map(_composed_like, lemmas, forms))
         heads, labels = self.tree(words, self.heads, self.labels)
         sentence = Sentence(
-            forms,
-            lemmas,
+            column(self.forms),
+            column(self.lemmas),
             column(self.upos),
             column(self.xpos),
             column(self.feats),
@@ -180,8 +176,3 @@ def _sorted_features(features: str) -> str:
         name, equals, values = item.partition("=")
         items.append(name + equals + ",".join(sorted(values.split(","), key=str.lower)))
     return "|".join(sorted(items, key=str.lower))
-
-
-def _composed_like(lemma: str, form: str) -> str:
-    """Editing the letters of a word in NFC can give a lemma that is not."""
-    return unicodedata.normalize("NFC", lemma) if unicodedata.is_normalized("NFC", form) else lemma

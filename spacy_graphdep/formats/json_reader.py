@@ -172,7 +172,9 @@ def _analysis(record: object, sentence: Sentence) -> Sentence:
 def _optional(record: object, key: str, kind: type[_T]) -> _T | None:
     if not isinstance(record, dict):
         raise _Malformed(f"expected an object with '{key}'")
-    value = record.get(key)
+    value: Any = record.get(key)
+    if kind is int and isinstance(value, float) and value.is_integer():
+        value = int(value)  # data frames turn a column with nulls into floats
     if value is not None and type(value) is not kind:
         raise _Malformed(f"'{key}' must be {_KINDS[kind]}")
     return value
