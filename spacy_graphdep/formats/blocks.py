@@ -22,7 +22,8 @@ MAX_TITLE_LINES = 5
 _SPACES = re.compile(r"[ \t]+")
 _WIDE_GAPS = re.compile(r" *\t *|  +")
 _NOT_A_WORD = re.compile(r"\d+[-.]\d+")
-_ROW_START = re.compile(r" *\d+([-.]\d+)?(\t[^\t]| .*[ \t][_*-](\s|$))")
+# An ID, then a tab or many cells. A year is no ID.
+_ROW_START = re.compile(r" *\d{1,3}([-.]\d+)?( *\t[^\t]|([ \t]+\S+){6})")
 _IDENTIFYING_COMMENT = re.compile(r"#\s*(text|sent_id|newdoc( id)?|newpar( id)?|propbank)\s*(=|$)")
 _HEADER_NAMES = {"id", "form", "word", "lemma", "head", "deprel"}
 
