@@ -26,8 +26,12 @@ def read(block: Block, options: ReadOptions) -> Sentence | None:
     table = split_cells(block, 10)
     if table is None or (words := read_words(block, table, options)) is None:
         return None
+    words.sentence.origin = block.origin("conllu")
+    return with_misc_frames(block, words)
+
+
+def with_misc_frames(block: Block, words: Words) -> Sentence:
     sentence, _, rows = words
-    sentence.origin = block.origin("conllu")
     misc = sentence.misc
     if "Srl" in "".join(misc):
         sentence.misc, sentence.frames = split_frames(
@@ -89,11 +93,18 @@ def _sort_rows(
 
 
 def write(sentence: Sentence) -> str:
-    misc: Sequence[str] = join_frames(sentence.misc, sentence.frames)
+    misc = sentence.misc
+    if "Srl" in "".join(misc):  # left from before the frames moved to columns of their own
+        misc, _ = split_frames(misc, _ignore)
+    misc = join_frames(misc, sentence.frames)
     as_read = sentence.own_columns.get("MISC")
-    if as_read and join_frames(*split_frames(as_read, lambda word, message: None)) == misc:
+    if as_read and join_frames(*split_frames(as_read, _ignore)) == misc:
         misc = as_read
     return join_rows(sentence.comments, write_rows(sentence, misc))
+
+
+def _ignore(word: int, message: str) -> None:
+    pass
 
 
 def write_rows(

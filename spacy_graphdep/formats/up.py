@@ -5,7 +5,7 @@ other languages:  eight columns of CoNLL-U, Y, the roleset, a column a predicate
 """
 
 from .blocks import Block, join_rows, require_width, split_cells
-from .conllu import read_words, write_rows
+from .conllu import read_words, with_misc_frames, write_rows
 from .options import ReadOptions
 from .role_columns import read_roles, write_roles
 from .sentence import BLANK, NOT_ANNOTATED, Proposition, Role, Sentence, is_filled
@@ -26,7 +26,8 @@ def read(block: Block, options: ReadOptions) -> Sentence | None:
     elif columns:
         frames = [_unmarked(frame) for frame in read_roles(block, columns[0], columns[1:])]
     else:
-        return sentence  # plain CoNLL-U, as the English files have where nobody annotated
+        # Plain CoNLL-U, as the English files have where nobody annotated.
+        return with_misc_frames(block, words)
     sentence.frames = None if not frames and sentence.marked_unannotated else frames
     return sentence
 

@@ -58,6 +58,12 @@ def test_up_survives_other_formats(text, by_way_of):
     assert write(read(write(read(text), by_way_of)), "up") == text
 
 
+def test_columns_of_up_outweigh_frames_left_in_misc():
+    stale = UP.replace("mark\t_\t_", "mark\t_\tSrlArg=1:A0")
+    assert write(read(stale), "conllu") == write(read(UP), "conllu")
+    assert read(write(read(UP), "conllu"), "up")[0].frames == read(UP)[0].frames
+
+
 def test_up_of_other_languages():
     hola, voy = read(UP_OTHER)
     assert (hola.frames, roles(voy)) == ([], [(0, "go.01", [("A4", 3)])])
