@@ -97,7 +97,7 @@ def main() -> None:
             costs.append(measure(*parse, folder / "tokens", "--from", "tokens"))
         ordinary, single = (cost.seconds - idle.seconds for cost in costs)
         print(
-            f"{LONG_SENTENCE_TOKENS:,} tokens as sentences {ordinary:.1f} s, as one {single:.1f} s: "
+            f"{LONG_SENTENCE_TOKENS:,} tokens in lines {ordinary:.1f} s, in one {single:.1f} s: "
             f"{single / ordinary:.1f}x    {costs[0].megabytes:.0f} MB, {costs[1].megabytes:.0f} MB"
         )
 

@@ -11,7 +11,7 @@ from spacy.tokens import Doc, Span
 from ..errors import GraphdepError
 from ..formats.docs import ROOT, set_sentence_starts, to_doc
 from ..formats.from_docs import DocTokens, as_cell
-from ..formats.plain import Passage, place_sentences
+from ..formats.plain import Passage, place_sentences, split_long_runs
 from ..formats.sentence import BLANK, Proposition, Sentence, is_filled
 from ..formats.writing import with_root_label
 
@@ -65,7 +65,13 @@ class Annotator:
     def _make_doc(self, item: Item) -> Doc:
         if isinstance(item, Sentence):
             return to_doc(self.nlp.vocab, [self._given(item)])
-        doc = self.nlp.tokenizer(item.text)  # passages have their own limit on length
+        # Not `make_doc`: passages have their own limit on length.
+        docs = list(map(self.nlp.tokenizer, split_long_runs(item.text)))
+        doc = (
+            docs[0]
+            if len(docs) == 1
+            else Doc.from_docs(docs, ensure_whitespace=False, attrs=["NORM"])
+        )
         if item.is_sentence:
             set_sentence_starts(doc, [0])
         return doc

@@ -20,6 +20,8 @@ _END = r"(?:\r\r\n|\r\n|\r(?!\r?\n)|\n)"
 _LINE_END = re.compile(_END)
 _PARAGRAPH_END = re.compile(rf"{_END}[^\S\r\n]*{_END}|\u2029")
 _NOT_SPACE = re.compile(r"\S")
+_LONG_RUN = re.compile(r"(?<!\S)\S{2000,}")
+_RUN_PIECE = re.compile(r"\S{1,100}\w*\W?")
 _STOP = r"[.!?…]['\"”’)\]]{0,3}"
 # Where a paragraph that is too long is cut, best first.
 _WEAK_POINTS = [
@@ -119,6 +121,14 @@ def _weak_point(text: str, start: int, end: int) -> int:
         if ends := [found.end() for found in pattern.finditer(text, (start + end) // 2, end)]:
             return ends[-1]
     return end
+
+
+def split_long_runs(text: str) -> list[str]:
+    """Pieces to tokenise apart. spaCy takes quadratic time over a run without whitespace."""
+    cuts = [0]
+    for run in _LONG_RUN.finditer(text):
+        cuts += [piece.end() for piece in _RUN_PIECE.finditer(text, *run.span())][:-1]
+    return [text[start:end] for start, end in zip(cuts, [*cuts[1:], len(text)])]
 
 
 def place_sentences(passage: Passage, sentences: list[Sentence]) -> list[Sentence]:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from spacy_graphdep.formats.plain import split_long_runs
 from tests.formats.samples import CONLL09, CONLLU, PROPBANK, UP, read
 
 BROKEN = CONLLU.replace("\t4\tobj", "\t6\tobj")
@@ -100,6 +101,15 @@ def test_text_is_tokenised_by_language(graphdep):
     assert words("--from lines") == ["I ca n't . Go", "on"]
     assert words("--from tokens") == ["I can't. Go", "on"]
     assert words("--lang xx") == ["I can't .", "Go on"]
+
+
+def test_long_runs_without_whitespace_are_tokenised_in_pieces(graphdep):
+    run, word = "(" * 3000, "x" * 3000
+    text = f"I can't {run} {word}, see"
+    assert max(map(len, split_long_runs(f"{run} see"))) < 110
+    (document,) = map(json.loads, graphdep("convert - --to json", stdin=text).out.splitlines())
+    words = [word["text"] for word in document["sentences"][0]["words"]]
+    assert document["text"] == text and words == ["I", "ca", "n't", *run, word, ",", "see"]
 
 
 def test_a_ruined_treebank_is_not_converted_as_text(graphdep):
