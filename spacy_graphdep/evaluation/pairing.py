@@ -39,60 +39,61 @@ def pair_by_words(files: Sequence[Treebank]) -> Iterator[Segment]:
                 raise _differs(number, gold, expected, other, found)
             segment.append([replace(other, multiwords=())])
         yield segment
-    _check_finished(files)
+    for file in files[1:]:
+        _check_finished(files[0].name, next(file.sentences, None))
 
 
 def pair_by_characters(files: Sequence[Treebank]) -> Iterator[Segment]:
     """The shortest stretches whose ends all files agree on, whatever their tokens and sentences."""
-    done = 0
-    while (gold := next(files[0].sentences, None)) is not None:
-        sides = [_Side() for _ in files]
-        sides[0].add(gold)
-        while (index := _behind(sides)) is not None:
-            side = sides[index]
-            if (sentence := next(files[index].sentences, None)) is None:
+    sides = [_Side(file) for file in files]
+    gold, done = sides[0], 0
+    while gold.coming is not None:
+        first = gold.coming
+        for side in sides:
+            if side.coming is None:
+                raise _ends_early(side.file.name, done + 1, first)
+            side.coming = _with_tokens_of(first, side.coming)
+            side.advance()
+        while True:
+            for side in sides[1:]:
+                _compare(gold, side, done)
+            if _end_together(sides):
+                break
+            behind = min(sides, key=lambda side: side.length)
+            if behind.coming is None:
                 ahead = max(sides, key=lambda side: side.length)
-                if ahead.length == side.length and side.sentences:
-                    break
-                raise _ends_early(files[index].name, done + len(sides[0].sentences), ahead.last)
-            if not side.sentences and sentence.forms == gold.forms:
-                sentence = _with_tokens_of(gold, sentence)
-            side.add(sentence)
-            for other in sides[1:] if index == 0 else [side]:
-                _compare(sides[0], other, done)
-        if len({side.length for side in sides}) > 1:
-            short, long = min(range(len(sides)), key=lambda i: sides[i].length), max(sides, key=len)
-            raise _ends_early(files[short].name, done + len(sides[0].sentences), long.last)
-        done += len(sides[0].sentences)
-        yield [side.sentences for side in sides]
-    _check_finished(files)
+                raise _ends_early(behind.file.name, done + len(gold.sentences), ahead.sentences[-1])
+            behind.advance()
+        done += len(gold.sentences)
+        yield [side.take() for side in sides]
+    for side in sides[1:]:
+        _check_finished(gold.file.name, side.coming)
 
 
 class _Side:
-    """One file's part of a segment."""
+    """One file's part of the segment so far, and its next sentence."""
 
-    def __init__(self) -> None:
+    def __init__(self, file: Treebank) -> None:
+        self.file = file
+        self.coming = next(file.sentences, None)
         self.sentences: list[Sentence] = []
         self.texts: list[str] = []
         self.starts: list[int] = []
         self.length = 0
-        self.last_token = 0  # its length
         self.compared = 0  # characters known to equal the gold file's
 
-    def __len__(self) -> int:
-        return self.length
+    def advance(self) -> None:
+        if self.coming is not None:
+            self.sentences.append(self.coming)
+            self.texts.append(characters("".join(_token_forms(self.coming))))
+            self.starts.append(self.length)
+            self.length += len(self.texts[-1])
+            self.coming = next(self.file.sentences, None)
 
-    @property
-    def last(self) -> Sentence:
-        return self.sentences[-1]
-
-    def add(self, sentence: Sentence) -> None:
-        forms = _token_forms(sentence)
-        self.sentences.append(sentence)
-        self.texts.append(characters("".join(forms)))
-        self.starts.append(self.length)
-        self.length += len(self.texts[-1])
-        self.last_token = len(characters(forms[-1]))
+    def take(self) -> list[Sentence]:
+        sentences, self.sentences, self.texts, self.starts = self.sentences, [], [], []
+        self.length = self.compared = 0
+        return sentences
 
     def index_at(self, position: int) -> int:
         return bisect_right(self.starts, position) - 1
@@ -108,18 +109,21 @@ def _token_forms(sentence: Sentence) -> Sequence[str]:
 
 def _with_tokens_of(gold: Sentence, sentence: Sentence) -> Sentence:
     """A format without multiword tokens has `zu dem` where the gold text has `zum`."""
-    if gold.multiwords and not sentence.multiwords:
+    if gold.multiwords and not sentence.multiwords and sentence.forms == gold.forms:
         spelt = characters("".join(sentence.forms)) == characters("".join(_token_forms(gold)))
         return sentence if spelt else replace(sentence, multiwords=gold.multiwords)
     return sentence
 
 
-def _behind(sides: list[_Side]) -> int | None:
-    """Which file must give another sentence, if any."""
-    # Where the last tokens differ, the official alignment can reach into the next sentence.
-    if len({(side.length, side.last_token, bool(side.sentences)) for side in sides}) == 1:
-        return None
-    return min(range(len(sides)), key=lambda index: (sides[index].length, len(sides[index].texts)))
+def _end_together(sides: list[_Side]) -> bool:
+    if len({side.length for side in sides}) > 1:
+        return False
+    # The official alignment lets a multiword token that opens a sentence take in the last words
+    # of the one before, where those were tokenised differently.
+    following = [side.coming for side in sides if side.coming is not None]
+    if not any(sentence.multiwords and sentence.multiwords[0].start == 0 for sentence in following):
+        return True
+    return len({_token_forms(side.sentences[-1])[-1] for side in sides}) == 1
 
 
 def _compare(gold: _Side, other: _Side, done: int) -> None:
@@ -136,13 +140,12 @@ def _compare(gold: _Side, other: _Side, done: int) -> None:
     other.compared = end
 
 
-def _check_finished(files: Sequence[Treebank]) -> None:
-    for file in files[1:]:
-        if (extra := next(file.sentences, None)) is not None:
-            raise GraphdepError(
-                f"{extra.origin}: the files differ: {files[0].name} ends before "
-                f"{_describe(extra)}; give analyses of the same text."
-            )
+def _check_finished(gold_name: str, extra: Sentence | None) -> None:
+    if extra is not None:
+        raise GraphdepError(
+            f"{extra.origin}: the files differ: {gold_name} ends before {_describe(extra)}; "
+            "give analyses of the same text."
+        )
 
 
 def _ends_early(name: str, number: int, sentence: Sentence) -> GraphdepError:
