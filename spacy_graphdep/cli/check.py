@@ -1,9 +1,6 @@
 """`graphdep check`"""
 
 from collections.abc import Iterator
-from typing import Annotated
-
-import typer
 
 from ..errors import GraphdepError
 from ..evaluation.statistics import Statistics
@@ -18,9 +15,7 @@ from .progress import with_progress
 
 
 def check(
-    files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Files or folders; - is standard input.")
-    ],
+    files: options.Files,
     from_format: options.From = None,
     encoding: options.Encoding = None,
     predicted: options.Predicted = False,

@@ -18,9 +18,7 @@ from .output import Destination
 
 
 def convert(
-    files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Files or folders; - is standard input.")
-    ],
+    files: options.Files,
     to: options.To = None,
     from_format: options.From = None,
     output: options.Output = None,

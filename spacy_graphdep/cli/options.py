@@ -10,6 +10,9 @@ from ..errors import GraphdepError
 from ..formats.reading import READERS
 from ..formats.writing import WRITERS
 
+Files = Annotated[
+    list[str], typer.Argument(metavar="FILE...", help="Files or folders; - is standard input.")
+]
 From = Annotated[
     str | None,
     typer.Option(

@@ -109,9 +109,9 @@ def _token_forms(sentence: Sentence) -> Sequence[str]:
 
 def _with_tokens_of(gold: Sentence, sentence: Sentence) -> Sentence:
     """A format without multiword tokens has `zu dem` where the gold text has `zum`."""
-    if gold.multiwords and not sentence.multiwords and sentence.forms == gold.forms:
-        spelt = characters("".join(sentence.forms)) == characters("".join(_token_forms(gold)))
-        return sentence if spelt else replace(sentence, multiwords=gold.multiwords)
+    formats = {gold.origin.format, sentence.origin.format}
+    if formats & {"conll09", "conllx", "spacy"} and sentence.forms == gold.forms:
+        return replace(sentence, multiwords=gold.multiwords)
     return sentence
 
 

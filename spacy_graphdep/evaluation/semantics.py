@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ..formats.sentence import PREDICATE_MARKS
 from .alignment import Words
-from .tally import Tally
+from .tally import Counts, Tally
 
 _Arguments = set[tuple[int, str]]
 
@@ -27,22 +27,20 @@ def count_semantics(tally: Tally, gold: Words, system: Words, matches: dict[int,
         tally.measures[name]
         for name in ("predicates", "senses", "propositions", "arguments", "unlabelled_arguments")
     )
-    for _, arguments in expected.values():
+
+    def count_frame(arguments: _Arguments, one: Counts) -> None:
         for counts in (predicates, senses, propositions):
-            counts.gold += 1
-        labelled.gold += len(arguments)
-        unlabelled.gold += len(arguments)
+            counts += one
         for _, role in arguments:
-            tally.roles[role].gold += 1
+            for counts in (labelled, unlabelled, tally.roles[role]):
+                counts += one
+
+    for _, arguments in expected.values():
+        count_frame(arguments, Counts(gold=1))
     for word, sense, found in _frames(system):
         if gold.sentences[bisect_right(gold_starts, system.spans[word][0]) - 1].frames is None:
             continue
-        for counts in (predicates, senses, propositions):
-            counts.system += 1
-        labelled.system += len(found)
-        unlabelled.system += len(found)
-        for _, role in found:
-            tally.roles[role].system += 1
+        count_frame(found, Counts(system=1))
         if matches.get(word) not in expected:
             continue
         gold_sense, wanted = expected[matches[word]]

@@ -18,6 +18,12 @@ class Counts:
             self.correct + other.correct, self.gold + other.gold, self.system + other.system
         )
 
+    def __iadd__(self, other: "Counts") -> "Counts":
+        self.correct += other.correct
+        self.gold += other.gold
+        self.system += other.system
+        return self
+
     @property
     def precision(self) -> Any:
         return ratio(self.correct, self.system)

@@ -177,6 +177,7 @@ def test_unknown_gold_heads_are_not_scored():
 
 def test_a_format_without_multiword_tokens_still_matches():
     assert figures(UP_OTHER, write(read(UP_OTHER), "conll09"))["las"] == 100
+    assert figures(read(write(read(UP_OTHER), "spacy")), UP_OTHER)["las"] == 100
 
 
 @pytest.mark.parametrize("format", ["conllu", "conll09"])
