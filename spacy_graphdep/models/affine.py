@@ -1,4 +1,4 @@
-"""Y = XW + b, with a leaky rectifier if asked."""
+"""Y = XW + b, and the rectifier that may follow it."""
 
 from collections.abc import Callable
 
@@ -11,13 +11,13 @@ from .params import grad, normal, param
 LEAK = np.float32(0.1)
 
 
-def Affine(*, rectified: bool = False, gain: float = 1.0) -> Model[Floats, Floats]:
+def Affine(*, gain: float = 1.0) -> Model[Floats, Floats]:
     """`gain` scales the first weights. Size the layer with `resize`."""
     return Model(
         "graphdep_affine",
         forward,
         params={"W": None, "b": None},
-        attrs={"rectified": rectified, "gain": gain},
+        attrs={"gain": gain},
     )
 
 
@@ -31,15 +31,16 @@ def forward(model: Model, X: Floats, is_train: bool) -> tuple[Floats, Callable[[
     W = param(model, "W")
     Y = X @ W
     Y += param(model, "b")
-    rectified = model.attrs["rectified"]
-    if rectified:
-        np.maximum(Y, LEAK * Y, out=Y)
 
     def backprop(dY: Floats) -> Floats:
-        if rectified:
-            dY = dY * ((Y > 0) * (1 - LEAK) + LEAK)
         grad(model, "W")[...] += X.T @ dY
         grad(model, "b")[...] += dY.sum(axis=0)
         return dY @ W.T
 
     return Y, backprop
+
+
+def rectify(X: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
+    """A leaky rectifier, in place."""
+    np.maximum(X, LEAK * X, out=X)
+    return X, lambda dY: dY * ((X > 0) * (1 - LEAK) + LEAK)

@@ -33,7 +33,7 @@ def build_dense_scorer(
         raise GraphdepError("arc_width and rank must be multiples of 8, and label_width positive.")
     refs: dict[str, Model] = {
         "tok2vec": tok2vec,
-        "hidden": affine.Affine(rectified=True),
+        "hidden": affine.Affine(),
         "boundaries": affine.Affine(),
         "tags": affine.Affine(gain=0.1),
         "heads": biaffine.Biaffine(),
@@ -69,14 +69,15 @@ def init(model: Model, X: Words, Y: ScorerSetup) -> None:
 
 def forward(model: Model, words: Words, is_train: bool) -> tuple[Scoring, Callable]:
     X, backprop_encoder = encode(model.get_ref("tok2vec"), words, is_train)
-    hidden, backprop_hidden = model.get_ref("hidden")(X, is_train)
+    sums, backprop_hidden = model.get_ref("hidden")(X, is_train)
+    hidden, backprop_rectifier = affine.rectify(sums)
     rate = model.attrs["dropout_rate"] if is_train else 0
     mask = dropout_mask(rate / 2, *hidden.shape) if rate else None
     scoring = DenseScoring(model, X, hidden if mask is None else hidden * mask, is_train)
 
     def backprop(_: None) -> None:
         d_hidden = scoring.d_hidden if mask is None else scoring.d_hidden * mask
-        backprop_encoder(scoring.dX + backprop_hidden(d_hidden))
+        backprop_encoder(scoring.dX + backprop_hidden(backprop_rectifier(d_hidden)))
 
     return scoring, backprop
 

@@ -1,17 +1,22 @@
 """What the components share: batching, training hooks, and checked saving and loading."""
 
+import json
+import zlib
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from spacy import util
+from spacy.language import Language
 from spacy.pipeline import TrainablePipe
 from spacy.tokens import Doc
 from spacy.training import Example, validate_examples
-from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer, set_dropout_rate
 
 from ..errors import GraphdepError
+from ..features import weights
 from ..models.blas import one_thread
 from ..models.storage import FORMAT_VERSION, check_version
 from ..models.words import Words
@@ -34,18 +39,24 @@ recurrent_dropout = 0.0
 
 
 class Component(TrainablePipe):
-    """Subclasses keep what they learn from the data in `cfg`, and their settings elsewhere."""
+    """What is learned from the data is saved: in `cfg`, or in `tables` if it is long.
 
-    def __init__(self, vocab: Vocab, model: Model, name: str, scorer: Callable | None) -> None:
-        self.vocab, self.model, self.name, self.scorer = vocab, model, name, scorer
+    Settings are kept apart from those, so that the config can override them at load.
+    """
+
+    def __init__(self, nlp: Language, model: Model, name: str, scorer: Callable | None) -> None:
+        self.vocab, self.model, self.name, self.scorer = nlp.vocab, model, name, scorer
+        self._nlp = nlp  # to find the encoder or the parser that this component draws on
         self.cfg: dict[str, Any] = {"format": FORMAT_VERSION}
+        self.tables: dict[str, Any] = {}
 
+    @abstractmethod
     def learn(self, words: Words, examples: list[Example]) -> float:
         """Add the gradient of a batch that has words to the model, and return the loss."""
-        raise TypeError(f"{type(self).__name__} must define learn()")
 
+    @abstractmethod
     def restore(self) -> None:
-        """Rebuild whatever is derived from `cfg`."""
+        """Rebuild whatever is derived from `cfg` and `tables`."""
 
     def require_trained(self) -> None:
         if "labels" not in self.cfg:
@@ -98,30 +109,52 @@ class Component(TrainablePipe):
 
     def finish_update(self, sgd: Optimizer) -> None:
         self.model.finish_update(sgd)
-        # Sparse tables update themselves: the optimiser would sweep them whole at each step.
-        for node in self.model.walk():
-            if "finish_update" in node.attrs:
-                node.attrs["finish_update"](node)
+        weights.finish_update(self.model)
 
-    def use_params(self, params: dict) -> Iterator[None]:
-        with ExitStack() as stack:
-            stack.enter_context(self.model.use_params(params))
-            for node in self.model.walk():
-                if "use_averages" in node.attrs:
-                    stack.enter_context(node.attrs["use_averages"](node))
-            yield
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        getters = {**self._getters(), "vocab": lambda: self.vocab.to_bytes(exclude=exclude)}
+        return util.to_bytes(getters, exclude)
+
+    def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "Component":
+        setters = {**self._setters(), "vocab": lambda b: self.vocab.from_bytes(b, exclude=exclude)}
+        with self._loading(f"'{self.name}'"):
+            util.from_bytes(bytes_data, setters, exclude)
+        return self
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        Path(path).mkdir(exist_ok=True)
+        for name, get in self._getters().items():
+            if name not in exclude:
+                Path(path, name).write_bytes(get())
+        if "vocab" not in exclude:
+            self.vocab.to_disk(Path(path, "vocab"), exclude=exclude)
 
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "Component":
         with self._loading(f"'{self.name}' in {path}"):
-            super().from_disk(path, exclude=[*exclude, "model"])
-            check_version(self.cfg.get("format"), f"component '{self.name}'")
-            return super().from_disk(path, exclude=[*exclude, "cfg", "vocab"])
+            if "vocab" not in exclude and Path(path, "vocab").exists():
+                self.vocab.from_disk(Path(path, "vocab"), exclude=exclude)
+            for name, load in self._setters().items():
+                if name not in exclude:
+                    load(Path(path, name).read_bytes())
+        return self
 
-    def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "Component":
-        with self._loading(f"'{self.name}'"):
-            super().from_bytes(bytes_data, exclude=[*exclude, "model"])
-            check_version(self.cfg.get("format"), f"component '{self.name}'")
-            return super().from_bytes(bytes_data, exclude=[*exclude, "cfg", "vocab"])
+    def _getters(self) -> dict[str, Callable[[], bytes]]:
+        return {
+            "cfg": lambda: json.dumps(self.cfg, indent=1).encode(),
+            "tables": lambda: zlib.compress(json.dumps(self.tables).encode()),
+            "model": self.model.to_bytes,
+        }
+
+    def _setters(self) -> dict[str, Callable[[bytes], Any]]:
+        def load_cfg(data: bytes) -> None:
+            cfg = dict(json.loads(data))
+            check_version(cfg.get("format"), f"component '{self.name}'")
+            self.cfg = cfg
+
+        def load_tables(data: bytes) -> None:
+            self.tables = json.loads(zlib.decompress(data))
+
+        return {"cfg": load_cfg, "tables": load_tables, "model": self.model.from_bytes}
 
     @contextmanager
     def _loading(self, place: str) -> Iterator[None]:
@@ -129,9 +162,9 @@ class Component(TrainablePipe):
             yield
             if "labels" in self.cfg:
                 self.restore()
-        except GraphdepError:
-            raise
-        except (OSError, ValueError, KeyError, TypeError) as error:
+        except GraphdepError as error:
+            raise GraphdepError(f"Cannot load {place}. {error}") from error
+        except (OSError, ValueError, KeyError, TypeError, zlib.error) as error:
             raise GraphdepError(
                 f"The saved component {place} is damaged ({error}): restore the pipeline from a "
                 "copy, or train it again."

@@ -6,6 +6,7 @@ import numpy as np
 from spacy.attrs import DEP, HEAD, POS, SENT_START, TAG
 from spacy.parts_of_speech import IDS as UPOS_IDS
 from spacy.strings import get_string_id
+from spacy.tokens import Doc
 
 from ...arrays import Floats, Hashes, Ints, owners
 from ...decoders.lifting import lower
@@ -16,6 +17,7 @@ from .search import Search
 from .sentences import joined_heads
 
 SPACE_TAG, SPACE_LABEL = "_SP", "dep"
+COLUMNS = [POS, TAG, HEAD, DEP]
 
 
 @dataclass
@@ -69,22 +71,27 @@ def head_probabilities(search: Search, trees: Trees, temperature: float) -> Floa
     return np.minimum(totals, 1).astype(np.float32)
 
 
-def token_table(words: Words, trees: Trees | None, inventory: Inventory) -> Hashes:
-    """POS, TAG, HEAD and DEP for each token of the batch, whitespace included."""
-    count = words.token_starts[-1]
-    own = np.arange(count)
-    heads = own.copy()
-    table = np.empty((count, 4), np.uint64)
-    table[:] = (UPOS_IDS["SPACE"], get_string_id(SPACE_TAG), 0, get_string_id(SPACE_LABEL))
+def token_heads(words: Words, trees: Trees | None) -> Ints:
+    """The head of each token of the batch, whitespace included."""
+    heads = np.empty(words.token_starts[-1], np.int32)
+    if len(words) < len(heads):
+        heads[:] = _whitespace_heads(words, trees)
     if trees is not None:
         heads[words.tokens] = words.tokens[trees.heads]
+    return heads
+
+
+def token_table(words: Words, trees: Trees | None, inventory: Inventory) -> Hashes:
+    """The `COLUMNS` of each token of the batch."""
+    shifts = token_heads(words, trees) - np.arange(words.token_starts[-1], dtype=np.int64)
+    table = np.empty((len(shifts), 4), np.uint64)
+    space = [UPOS_IDS["SPACE"], get_string_id(SPACE_TAG), 0, get_string_id(SPACE_LABEL)]
+    table[:] = np.array(space, np.uint64)
+    table[:, 2] = shifts.view(np.uint64)
+    table[shifts == 0, 3] = get_string_id(ROOT)
+    if trees is not None:
         table[words.tokens, :2] = inventory.tag_values[trees.tags]
         table[words.tokens, 3] = inventory.label_values[trees.labels]
-    if len(words) < count:
-        spaces = ~words.is_word
-        heads[spaces] = _whitespace_heads(words, trees)[spaces]
-        table[spaces & (heads == own), 3] = get_string_id(ROOT)
-    table[:, 2] = (heads - own).view(np.uint64)
     return table
 
 
@@ -107,7 +114,9 @@ def _whitespace_heads(words: Words, trees: Trees | None) -> Ints:
     return np.where(before >= starts[sentence], before, fallback)
 
 
-def write_table(words: Words, table: Hashes) -> None:
-    for doc, start in zip(words.docs, words.token_starts.tolist()):
+def write_table(docs: list[Doc], table: Hashes) -> None:
+    start = 0
+    for doc in docs:
         if len(doc):
-            doc.from_array([POS, TAG, HEAD, DEP], table[start : start + len(doc)])
+            doc.from_array(COLUMNS, table[start : start + len(doc)])
+        start += len(doc)

@@ -1,0 +1,86 @@
+"""`doc.noun_chunks` on Universal Dependencies trees.
+
+spaCy's English and German chunkers expect other labels, and miss most noun phrases here.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from spacy.attrs import DEP
+from spacy.tokens import Doc, Span, Token
+from spacy.vocab import Vocab
+
+# Versions 1 and 2.
+UD_RELATIONS = frozenset(
+    """acl advcl advmod amod appos aux auxpass case cc ccomp clf compound conj cop csubj csubjpass
+    dep det discourse dislocated dobj expl fixed flat foreign goeswith iobj list mark mwe name neg
+    nmod nsubj nsubjpass nummod obj obl orphan parataxis punct remnant reparandum root vocative
+    xcomp""".split()  # noqa: SIM905
+)
+_NOMINAL = ("NOUN", "PROPN", "PRON")
+_PREMODIFIERS = ("det", "amod", "nummod", "compound", "clf")
+_NAME_PARTS = ("flat", "name", "goeswith")
+
+Chunker = Callable[[Doc | Span], Iterator[tuple[int, int, int]]]
+
+
+class UniversalChunker:
+    """Chunks UD trees itself, and leaves any other scheme to the language's own chunker."""
+
+    def __init__(self, fallback: Chunker | None) -> None:
+        self.fallback = fallback
+
+    def __call__(self, text: Doc | Span) -> Iterator[tuple[int, int, int]]:
+        span = text[:]
+        doc = span.doc
+        labels = [doc.vocab.strings[key] for key in np.unique(doc.to_array(DEP)).tolist() if key]
+        if not doc.has_annotation("DEP"):
+            raise ValueError("noun_chunks needs a dependency tree: run the parser on the Doc.")
+        if self.fallback and not {_base(label) for label in labels} <= UD_RELATIONS:
+            yield from self.fallback(text)
+            return
+        label = doc.vocab.strings.add("NP")
+        chunks = [
+            _chunk(word) for word in span if word.pos_ in _NOMINAL and not _is_inside_chunk(word)
+        ]
+        reached = span.start
+        for start, end in sorted(chunks, key=lambda chunk: (chunk[0], -chunk[1])):
+            if start >= reached and end <= span.end:
+                yield start, end, label
+                reached = end
+
+
+def install_chunker(vocab: Vocab) -> None:
+    if not isinstance(vocab.get_noun_chunks, UniversalChunker):
+        vocab.get_noun_chunks = UniversalChunker(vocab.get_noun_chunks)
+
+
+def _base(label: str) -> str:
+    return label.partition(":")[0].lower()
+
+
+def _is_premodifier(word: Token) -> bool:
+    in_phrase = _base(word.dep_) in _PREMODIFIERS or word.dep_ in ("nmod:poss", "nmod:desc")
+    return in_phrase and word.i < word.head.i
+
+
+def _is_inside_chunk(word: Token) -> bool:
+    if _base(word.dep_) == "fixed":
+        return True
+    return word.head.pos_ in _NOMINAL and (_is_premodifier(word) or _base(word.dep_) in _NAME_PARTS)
+
+
+def _chunk(head: Token) -> tuple[int, int]:
+    """A noun with what modifies it from the left, and the rest of its name."""
+    start, end = head.i, head.i + 1
+    for child in reversed(list(head.lefts)):
+        if _is_premodifier(child):
+            start = child.left_edge.i
+        elif _base(child.dep_) in ("case", "cop", "aux", "nsubj", "mark", "cc"):
+            break
+    for child in head.rights:
+        if _base(child.dep_) in _NAME_PARTS:
+            end = child.i + 1
+    while start < head.i and (head.doc[start].is_space or head.doc[start].dep_ == "punct"):
+        start += 1
+    return start, end

@@ -1,0 +1,100 @@
+"""Role scores from the two words' vectors, their product, and embeddings of the path between."""
+
+from collections.abc import Callable
+from typing import cast
+
+import numpy as np
+from spacy.tokens import Doc
+from spacy.util import registry
+from thinc.api import Model
+
+from ..arrays import Floats
+from ..features.role_pairs import RolePairs, role_templates
+from . import affine
+from .feature_embed import FeatureEmbed
+from .frame_scoring import ParsedWords, RoleScoring, ScoredRoles
+from .kernels import add_to_rows
+from .params import param
+from .storage import StoredModel
+from .word_vectors import encode, initialize_encoder
+from .words import Words
+
+TEMPLATES = [
+    "shape side",
+    "dist",
+    "label_path",
+    "up_label_path down_length",
+    "down_label_path up_length",
+    "pred.core",
+    "label_path pred.voice pred.pos",
+    "shape top_core pred.label",
+    "arg.marker",
+    "sense",
+    "signature",
+]
+
+
+@registry.architectures("graphdep.DenseRoles.v1")
+def build_dense_roles(
+    tok2vec: Model[list[Doc], list[Floats]],
+    width: int = 128,
+    rows: int = 12000,
+    templates: list[str] = TEMPLATES,
+) -> Model[RolePairs, RoleScoring]:
+    """The `templates` are embedded in a table of `rows`."""
+    layers: list[Model] = [
+        tok2vec,
+        affine.Affine(gain=0.5),
+        affine.Affine(gain=0.5),
+        FeatureEmbed(width, rows),
+        affine.Affine(gain=0.1),
+    ]
+    return StoredModel(
+        "graphdep_dense_roles",
+        forward,
+        init=init,
+        layers=layers,
+        refs={"tok2vec": tok2vec},
+        attrs={"templates": role_templates(templates)},
+    )
+
+
+def init(model: Model, X: Words, Y: int) -> None:
+    tok2vec, as_predicate, as_argument, embed, output = model.layers
+    inputs, width = initialize_encoder(tok2vec, X), embed.get_dim("nO")
+    affine.resize(as_predicate, inputs, 2 * width)
+    affine.resize(as_argument, inputs, 2 * width)
+    embed.initialize()
+    affine.resize(output, width, Y)
+    param(output, "b")[0] = 5  # most candidates have no role
+
+
+def forward(model: Model, pairs: RolePairs, is_train: bool) -> tuple[RoleScoring, Callable]:
+    tok2vec, as_predicate, as_argument, embed, output = model.layers
+    X, backprop_encoder = encode(tok2vec, cast(ParsedWords, pairs.parsed).words, is_train)
+    predicates, backprop_predicates = as_predicate(X[pairs.predicates], is_train)
+    arguments, backprop_arguments = as_argument(X, is_train)
+    # Each word's vector has a half that is added, and a half that is multiplied.
+    predicate_term, predicate_factor = np.hsplit(predicates[pairs.frames], 2)
+    argument_term, argument_factor = np.hsplit(arguments[pairs.arguments], 2)
+    sums, backprop_embed = embed(pairs.keys(model.attrs["templates"]), is_train)
+    sums += predicate_term
+    sums += argument_term
+    sums += predicate_factor * argument_factor
+    hidden, backprop_rectifier = affine.rectify(sums)
+    scores, backprop_output = output(hidden, is_train)
+
+    def backprop(d_scores: Floats) -> None:
+        d_sums = backprop_rectifier(backprop_output(d_scores))
+        backprop_embed(d_sums)
+        d_predicates, d_arguments = np.zeros_like(predicates), np.zeros_like(arguments)
+        for gradient, rows, factor in (
+            (d_predicates, pairs.frames, argument_factor),
+            (d_arguments, pairs.arguments, predicate_factor),
+        ):
+            add_to_rows(gradient, rows[:, None], np.hstack([d_sums, d_sums * factor]))
+        dX = backprop_arguments(d_arguments)
+        add_to_rows(dX, pairs.predicates[:, None], backprop_predicates(d_predicates))
+        backprop_encoder(dX)
+
+    return ScoredRoles((scores, backprop)), lambda _: None

@@ -1,0 +1,40 @@
+"""The sum of a hashed embedding for each of a row's sparse features."""
+
+from collections.abc import Callable
+
+import numpy as np
+from thinc.api import Model
+
+from ..arrays import Floats, Hashes
+from .kernels import add_to_rows, sum_rows
+from .params import grad, param
+
+# Features are dropped at this share of the dropout rate, so that the encoder learns to do without.
+DROPOUT_SHARE = 0.7
+
+
+def FeatureEmbed(width: int, rows: int) -> Model[Hashes, Floats]:
+    return Model(
+        "graphdep_feature_embed",
+        forward,
+        init=init,
+        dims={"nO": width, "nV": rows},
+        params={"E": None},
+        attrs={"dropout_rate": 0.0},
+    )
+
+
+def init(model: Model, X: None = None, Y: None = None) -> None:
+    model.set_param("E", np.zeros((model.get_dim("nV"), model.get_dim("nO")), np.float32))
+
+
+def forward(model: Model, keys: Hashes, is_train: bool) -> tuple[Floats, Callable[[Floats], None]]:
+    table = param(model, "E")
+    rows = ((keys >> np.uint64(32)) * np.uint64(len(table)) >> np.uint64(32)).astype(np.int32)
+    if is_train and (rate := model.attrs["dropout_rate"]):
+        rows[np.random.random(rows.shape) < rate * DROPOUT_SHARE] = -1
+
+    def backprop(dY: Floats) -> None:
+        add_to_rows(grad(model, "E"), rows, dY)
+
+    return sum_rows(table, rows), backprop

@@ -1,0 +1,1 @@
+"""What the two frame components need beside their models."""

@@ -1,0 +1,254 @@
+"""`graphdep_parser`: sentence boundaries, tags and dependency trees."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from typing import NamedTuple
+
+import numpy as np
+from spacy.attrs import POS, TAG
+from spacy.language import Language
+from spacy.tokens import Doc, Span
+from spacy.training import Example, validate_get_examples
+from thinc.api import Config, Model
+
+from ..annotations.chunks import install_chunker
+from ..annotations.confidence import write_head_probs
+from ..arrays import Floats, Hashes, Ints
+from ..errors import GraphdepError
+from ..models import dense_parser, encoder, sum_scorer  # noqa: F401 - registers architectures
+from ..models.blas import one_thread
+from ..models.losses import binary_loss
+from ..models.words import Words
+from . import scores  # noqa: F401 - registers scorers
+from .alignment import WordAlignment
+from .component import Component, own_encoder
+from .parsing.alternatives import Alternatives, Analysis
+from .parsing.calibration import fit_temperature
+from .parsing.given import keep_given
+from .parsing.gold import Forest, read_annotations
+from .parsing.initialization import prepare
+from .parsing.inventory import Inventory
+from .parsing.labels import learn_labels
+from .parsing.revisiting import LastSearch, encode_afresh, sentence_marks
+from .parsing.search import Search
+from .parsing.sentences import cut_into_pieces, find_sentences
+from .parsing.settings import Settings
+from .parsing.trees import (
+    SPACE_LABEL,
+    SPACE_TAG,
+    Trees,
+    finish_trees,
+    head_probabilities,
+    token_table,
+    write_table,
+)
+
+DEFAULT_MODEL = f"""
+[model]
+@architectures = "graphdep.DenseScorer.v1"
+arc_width = 128
+label_width = 64
+rank = 32
+{own_encoder("model.tok2vec")}
+"""
+
+
+@Language.factory(
+    "graphdep_parser",
+    assigns=["token.tag", "token.pos", "token.head", "token.dep", "token.is_sent_start", "doc.sents"],
+    default_config={
+        "model": Config().from_str(DEFAULT_MODEL)["model"],
+        **asdict(Settings()),
+        "scorer": {"@scorers": "graphdep.ParserScorer.v1"},
+    },
+    default_score_weights={
+        "tag_acc": 0.1,
+        "pos_acc": 0.1,
+        "dep_uas": 0.3,
+        "dep_las": 0.5,
+        "dep_las_per_type": None,
+        "sents_p": None,
+        "sents_r": None,
+        "sents_f": 0.0,
+    },
+)
+def make_parser(
+    nlp: Language,
+    name: str,
+    model: Model,
+    order: str,
+    tagging: str,
+    projectivity: str,
+    loss: str,
+    tag_ratio: float,
+    max_tags: int,
+    head_ratio: float,
+    max_heads: int,
+    label_k1: int,
+    label_k2: int,
+    relabel: bool,
+    boundary_threshold: float,
+    max_length: int,
+    keep_trees: bool,
+    annotate_updates: bool,
+    scorer: Callable | None,
+) -> "Parser":
+    arguments = locals()
+    settings = Settings(**{setting: arguments[setting] for setting in asdict(Settings())})
+    return Parser(nlp, model, name, settings, scorer)
+
+
+class Parses(NamedTuple):
+    words: Words
+    table: Hashes  # a row for each token
+    head_probs: Floats
+
+
+class Parser(Component):
+    """Chooses tags and tree together, over a lattice that a first pass has pruned."""
+
+    def __init__(
+        self, nlp: Language, model: Model, name: str, settings: Settings, scorer: Callable | None
+    ) -> None:
+        super().__init__(nlp, model, name, scorer)
+        self.settings = settings
+        self._last = LastSearch()
+        install_chunker(nlp.vocab)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(sorted(set(self._inventory.plain_labels))) if "labels" in self.cfg else ()
+
+    def initialize(
+        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
+    ) -> None:
+        validate_get_examples(get_examples, "Parser.initialize")
+        inventory, sample, setup = prepare(list(get_examples()), self.settings)
+        self.cfg.update(tags=inventory.tags, labels=inventory.labels, temperature=1.0)
+        self.restore()
+        self.model.initialize(X=sample, Y=setup)
+
+    def restore(self) -> None:
+        self._inventory = Inventory(self.cfg["tags"], self.cfg["labels"])
+        self._last = LastSearch()
+        self.intern([*self._inventory.strings(), SPACE_TAG, SPACE_LABEL])
+
+    def predict(self, docs: Iterable[Doc]) -> Parses:
+        self.require_trained()
+        words = Words(docs)
+        if not len(words):
+            return self._parses(words, None, None)
+        with one_thread():
+            search, sentences = self._search(words)
+            best = search.chart.best(search.scores)
+            trees = finish_trees(search, self._inventory, sentences, best.nodes, best.arcs)
+        return self._parses(words, trees, head_probabilities(search, trees, self.cfg["temperature"]))
+
+    def _search(self, words: Words) -> tuple[Search, Ints]:
+        settings, inventory = self.settings, self._inventory
+        scoring, _ = self.model(words, False)
+        boundaries, _ = scoring.boundaries()
+        sentences = find_sentences(words, boundaries, settings.boundary_threshold)
+        pieces = cut_into_pieces(sentences, boundaries, settings.max_length)
+        given_tags = forest = None
+        if settings.tagging == "given":
+            tags = words.columns([POS, TAG])
+            if not tags.any() and inventory.tag_values.any():
+                raise GraphdepError(
+                    f"'{self.name}' has tagging = \"given\", but the Doc has no tags: put a tagger "
+                    'before it, or use tagging = "joint".'
+                )
+            given_tags = inventory.compatible_tags(tags)
+        if settings.keep_trees:
+            known = read_annotations(WordAlignment(words))
+            forest = Forest.of(known, pieces, inventory, settings.projectivity)
+        return Search(scoring, settings, pieces, given_tags=given_tags, forest=forest), sentences
+
+    def _parses(self, words: Words, trees: Trees | None, word_probs: Floats | None) -> Parses:
+        table = token_table(words, trees, self._inventory)
+        probs = np.ones(len(table), np.float32)
+        if trees is not None:
+            keep_given(words, table, trees.sentences, self.settings)
+            probs[words.tokens] = word_probs
+        return Parses(words, table, probs)
+
+    def set_annotations(self, docs: Iterable[Doc], parses: Parses) -> None:
+        docs = list(docs)
+        if docs and docs[0].vocab is not self.vocab:
+            # A sourced component keeps the vocabulary of the pipeline that it came from.
+            install_chunker(docs[0].vocab)
+            for string in (*self._inventory.strings(), SPACE_TAG, SPACE_LABEL):
+                docs[0].vocab.strings.add(string)
+        write_table(docs, parses.table)
+        for doc, start in zip(docs, parses.words.token_starts.tolist()):
+            write_head_probs(doc, parses.head_probs[start : start + len(doc)])
+            doc.noun_chunks_iterator = doc.vocab.get_noun_chunks
+
+    def learn(self, words: Words, examples: list[Example]) -> float:
+        settings, inventory = self.settings, self._inventory
+        self._last = LastSearch()
+        known = read_annotations(WordAlignment(words, examples))
+        scoring, finish = self.model.begin_update(words)
+        boundaries, learn_boundaries = scoring.boundaries()
+        loss, d_boundaries = binary_loss(boundaries, known.boundaries)
+        learn_boundaries(d_boundaries)
+
+        pieces = cut_into_pieces(known.sentences, boundaries, settings.max_length)
+        forest = Forest.of(known, pieces, inventory, settings.projectivity)
+        given_tags = forest.tags if settings.tagging == "given" else None
+        search = Search(scoring, settings, pieces, given_tags=given_tags, forest=forest, is_train=True)
+        best = search.chart.best(search.scores)
+        if settings.annotate_updates:
+            trees = finish_trees(search, inventory, known.sentences, best.nodes, best.arcs)
+            write_table(words.docs, token_table(words, trees, inventory))
+        loss += search.learn(forest)
+        loss += learn_labels(scoring, settings, forest, search.lattice.node_tags[best.nodes])
+        finish(None)
+        return loss
+
+    def kbest(self, sent: Span | Doc, k: int = 5) -> list[Analysis]:
+        """Up to k distinct analyses of a sentence, best first."""
+        if isinstance(k, bool) or not isinstance(k, int | np.integer) or k < 1:
+            raise GraphdepError(f"k must be a whole number of at least 1, not {k!r}.")
+        span = sent[:]
+        if all(token.is_space for token in span):
+            count = len(span)
+            deps = ["ROOT", *[SPACE_LABEL] * (count - 1)]
+            return [Analysis([0] * count, deps, [("SPACE", SPACE_TAG)] * count, 0.0)] if count else []
+        with one_thread():
+            return self._alternatives(span).kbest(span.start, span.end, int(k))
+
+    def marginals(self, sent: Span | Doc) -> Floats:
+        """[i, j] is the probability that j heads i, and [i, i] that i is the root."""
+        span = sent[:]
+        if all(token.is_space for token in span):
+            return np.eye(len(span), dtype=np.float32)[[0] * len(span)]
+        with one_thread():
+            return self._alternatives(span).marginals(span.start, span.end)
+
+    def _alternatives(self, span: Span) -> Alternatives:
+        self.require_trained()
+        marks = sentence_marks(span)
+        return self._last.get(
+            span.doc, (marks.tobytes(), self.settings), lambda: self.search_again([span.doc], [marks])
+        )
+
+    def search_again(self, docs: list[Doc], marks: list[Hashes] | None = None) -> Alternatives:
+        """Search copies of Docs from their words up. `marks` replaces their sentence starts."""
+        words = Words(encode_afresh(self._nlp, self.model, docs, marks))
+        search, sentences = self._search(words)
+        return Alternatives(words, search, self._inventory, sentences, self.cfg["temperature"])
+
+    def calibrate(self, examples: Iterable[Example]) -> float:
+        """Fit, keep and return the temperature that turns scores into probabilities.
+
+        Give it held-out examples.
+        """
+        self.require_trained()
+        examples = list(examples)
+        with one_thread():
+            found = self.search_again([eg.predicted for eg in examples])
+            truths = read_annotations(WordAlignment(found.words, examples)).heads
+            self.cfg["temperature"] = fit_temperature(found.search, found.trees, truths)
+        self._last = LastSearch()
+        return self.cfg["temperature"]
