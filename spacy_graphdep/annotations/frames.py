@@ -12,9 +12,9 @@ Scores have four decimals, which bounds the strings that they add to the vocabul
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span, SpanGroup, Token
 
@@ -23,6 +23,7 @@ from .anchors import token_range
 
 FRAMES_KEY = "graphdep_frames"
 UNANNOTATED_KEY = "graphdep_frames_unannotated"
+PREDICATE_MARKS = ("V", "C-V")  # parts of the predicate, which some files list among its roles
 
 
 class ArgumentRecord(NamedTuple):
@@ -79,6 +80,35 @@ def write_frames(doc: Doc, frames: Iterable[FrameRecord]) -> None:
             spans.append(Span(doc, head, head + 1, role, kb_id=f"a{score:.4f}"))
             spans.append(Span(doc, start, end, role, kb_id=f"s{description or ''}"))
     doc.spans[FRAMES_KEY] = SpanGroup(doc, name=FRAMES_KEY, spans=spans)
+
+
+def set_frames(doc: Doc, frames: Iterable[Mapping[str, Any]]) -> None:
+    """Give a Doc frames, to train on or to mark its predicates. Positions are token indices.
+
+        {"predicate": 1, "sense": "give.01", "arguments": [{"role": "ARG0", "head": 0}]}
+
+    Only `predicate` is needed. An argument's span is its head, unless it has `start` and `end`.
+    """
+    records = {}
+    for frame in frames:
+        try:
+            arguments = [
+                ArgumentRecord(
+                    arg["role"], arg["head"], arg.get("start", arg["head"]), arg.get("end", arg["head"] + 1)
+                )
+                for arg in frame.get("arguments", ())
+            ]
+            record = FrameRecord(frame["predicate"], frame.get("sense", ""), arguments)
+        except KeyError as error:
+            raise GraphdepError(f"The frame {frame} lacks {error}: add it.") from None
+        inside = all(0 <= arg.start <= arg.head < arg.end <= len(doc) for arg in arguments)
+        if not inside or not 0 <= record.predicate < len(doc) or record.predicate in records:
+            raise GraphdepError(
+                f"The frame {frame} does not fit the Doc: use token indices below {len(doc)}, "
+                "a head inside each span, and each predicate once."
+            )
+        records[record.predicate] = record
+    write_frames(doc, records.values())
 
 
 def read_frames(doc: Doc, start: int = 0, end: int | None = None) -> list[FrameRecord]:

@@ -15,11 +15,9 @@ from ..annotations.chunks import install_chunker
 from ..annotations.confidence import write_head_probs
 from ..arrays import Floats, Hashes, Ints
 from ..errors import GraphdepError
-from ..models import dense_parser, encoder, sum_scorer  # noqa: F401 - registers architectures
 from ..models.blas import one_thread
 from ..models.losses import binary_loss
 from ..models.words import Words
-from . import scores  # noqa: F401 - registers scorers
 from .alignment import WordAlignment
 from .component import Component, own_encoder
 from .parsing.alternatives import Alternatives, Analysis

@@ -13,12 +13,10 @@ from thinc.api import Config, Model
 from ..annotations.frames import FrameRecord, read_frames, write_frames
 from ..arrays import Hashes, Ints
 from ..errors import require_choice
-from ..models import dense_predicates, encoder, linear_frames  # noqa: F401 - registers architectures
 from ..models.blas import one_thread
 from ..models.kernels import choice_loss
 from ..models.losses import binary_loss, hinge_loss, sigmoid, softmax
 from ..models.words import Words, plain_form
-from . import scores  # noqa: F401 - registers scorers
 from .alignment import WordAlignment
 from .component import Component, own_encoder
 from .framing.gold import GoldFrames

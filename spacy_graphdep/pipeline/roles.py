@@ -18,11 +18,9 @@ from ..arrays import Floats, Ints
 from ..decoders.assignment import METHODS, assign_roles
 from ..errors import GraphdepError, require_choice
 from ..features.role_pairs import RolePairs
-from ..models import dense_roles, encoder, linear_frames  # noqa: F401 - registers architectures
 from ..models.blas import one_thread
 from ..models.losses import row_loss, softmax
 from ..models.words import Words
-from . import scores  # noqa: F401 - registers scorers
 from .alignment import WordAlignment
 from .component import Component, own_encoder
 from .framing.gold import GoldFrames

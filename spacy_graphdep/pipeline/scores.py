@@ -8,6 +8,7 @@ from spacy.tokens import Token
 from spacy.training import Example
 from spacy.util import registry
 
+from ..annotations.senses import sense_key
 from ..models.words import Words
 from .alignment import WordAlignment
 from .framing.gold import GoldFrames

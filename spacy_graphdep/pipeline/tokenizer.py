@@ -1,0 +1,107 @@
+"""A language's own rule tokenizer, made blind to typography and taught a treebank's exceptions."""
+
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+
+from spacy.attrs import ORTH
+from spacy.language import Language
+from spacy.tokenizer import Tokenizer
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import registry
+
+from ..models.words import plain_form
+
+
+@registry.tokenizers("graphdep.Tokenizer.v1")
+def make_tokenizer() -> Callable[[Language], Tokenizer]:
+    def build(nlp: Language) -> Tokenizer:
+        own = registry.tokenizers.get("spacy.Tokenizer.v1")()(nlp)
+        return TreebankTokenizer(
+            nlp.vocab,
+            rules=own.rules,
+            prefix_search=own.prefix_search,
+            suffix_search=own.suffix_search,
+            infix_finditer=own.infix_finditer,
+            token_match=own.token_match,
+            url_match=own.url_match,
+        )
+
+    return build
+
+
+class TreebankTokenizer(Tokenizer):
+    """Splits a text where spaCy's rules split its plain form. The text itself stays as it is."""
+
+    def __call__(self, text: str) -> Doc:
+        plain = plain_form(text)
+        if plain == text:
+            return super().__call__(text)
+        doc = super().__call__(plain)
+        offsets = _original_offsets(text)
+        # A token that starts inside a composed character joins the one before.
+        tokens = [token for token in doc if token.idx in offsets]
+        starts = [offsets[token.idx] for token in tokens]
+        following = [*(token.i for token in tokens[1:]), len(doc)]
+        spaces = [bool(doc[index - 1].whitespace_) for index in following]
+        ends = [*starts[1:], len(text)]
+        words = [text[start : end - space] for start, end, space in zip(starts, ends, spaces)]
+        original = Doc(self.vocab, words=words, spaces=spaces)
+        for token, twin in zip(original, tokens):
+            token.norm = twin.norm
+        return original
+
+    def initialize(
+        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
+    ) -> None:
+        """Add an exception for each string that the treebank mostly splits another way."""
+        # An example may come twice, and only its neighbours tell a repeat from a new use.
+        contexts: dict[str, dict[tuple[str, ...], set]] = defaultdict(lambda: defaultdict(set))
+        for eg in get_examples():
+            if not eg.reference.has_unknown_spaces:
+                for split, context in _chunks(eg.reference):
+                    contexts["".join(split)][split].add(context)
+        rules = dict(self.rules or {})
+        for text, uses in contexts.items():
+            counts = Counter({split: len(seen) for split, seen in uses.items()})
+            split, count = counts.most_common(1)[0]
+            if count >= 2:
+                own = tuple(token.text for token in self(text))
+                if count > counts[own]:
+                    rules[text] = [{ORTH: word} for word in split]
+        self.rules = rules
+
+
+def _chunks(doc: Doc) -> Iterator[tuple[tuple[str, ...], str]]:
+    """The words of each string between spaces, less the punctuation around them, with a context."""
+    words = [plain_form(token.text) for token in doc]
+    for sentence in doc.sents if doc.has_annotation("SENT_START") else [doc[:]]:
+        context, start = sentence.text, sentence.start
+        for token in sentence:
+            if token.is_space:
+                start = token.i + 1
+            elif token.whitespace_ or token.i + 1 == sentence.end:
+                end = token.i + 1
+                while start < end - 1 and doc[start].is_punct:
+                    start += 1
+                while start < end - 1 and doc[end - 1].is_punct:
+                    end -= 1
+                if len("".join(words[start:end]).split()) == 1:
+                    yield tuple(words[start:end]), context
+                start = token.i + 1
+
+
+def _original_offsets(text: str) -> dict[int, int]:
+    """For each offset in the plain form at which a character starts, its offset in the text."""
+    offsets, start, length = {}, 0, 0
+    for end in range(1, len(text) + 1):
+        if end < len(text) and not text[end].isascii():
+            piece = text[start:end]
+            composes = plain_form(piece + text[end]) != plain_form(piece) + plain_form(text[end])
+            if unicodedata.combining(text[end]) or composes:
+                continue
+        offsets[length] = start
+        length += len(plain_form(text[start:end]))
+        start = end
+    return offsets

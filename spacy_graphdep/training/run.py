@@ -1,0 +1,78 @@
+"""Train a pipeline from treebank files."""
+
+from pathlib import Path
+from typing import Any
+
+from spacy.training.initialize import init_nlp
+
+from ..errors import GraphdepError
+from ..formats.sentence import Sentence
+from ..loading import load
+from .checkpoints import LAST, Progress, RunFolder
+from .configuration import build_config, root_label
+from .corpus import make_corpus
+from .loop import run_loop
+
+
+def train_pipeline(
+    train: Path,
+    dev: Path,
+    lang: str,
+    output: Path,
+    *,
+    preset: str = "default",
+    epochs: int | None = None,
+    frames: Path | None = None,
+    overrides: dict[str, Any] | None = None,
+    reading: dict[str, Any] | None = None,
+    force: bool = False,
+    resume: bool = False,
+) -> Path:
+    """Return the folder of the best model. `reading` holds settings for both corpora."""
+    if epochs is not None and epochs < 1:
+        raise GraphdepError(f"--epochs must be at least 1, not {epochs}.")
+    folder = RunFolder(output, force=force, resume=resume)
+    corpora = {
+        name: {"path": path.resolve(), **(reading or {})}
+        for name, path in (("train", train), ("dev", dev))
+    }
+    sentences = _read(train, reading)
+    _read(dev, reading)
+    frames = frames.resolve() if frames else None
+    config = build_config(
+        preset, lang, corpora, sentences, epochs=epochs, frames=frames, overrides=overrides
+    )
+    label = root_label(sentences)
+    del sentences
+    if resume:
+        nlp, progress = load(folder.path / LAST), folder.progress()
+        if change := _first_difference(nlp.config, config):
+            raise GraphdepError(
+                f"The run in {output} was started with another {change}: resume with the same "
+                "arguments, or start again with --force."
+            )
+    else:
+        nlp, progress = init_nlp(config), Progress()
+        nlp.meta["graphdep_root_label"] = label
+        folder.begin(nlp.config)
+    if not progress.finished:
+        run_loop(nlp, folder, progress)
+    return folder.publish()
+
+
+def _read(path: Path, reading: dict[str, Any] | None) -> list[Sentence]:
+    sentences = make_corpus(path, **(reading or {})).sentences()
+    if not sentences:
+        raise GraphdepError(f"{path} has no sentences: give a treebank.")
+    return sentences
+
+
+def _first_difference(saved: dict, asked: dict) -> str | None:
+    for key in sorted(saved.keys() | asked.keys()):
+        ours, theirs = saved.get(key), asked.get(key)
+        if isinstance(ours, dict) and isinstance(theirs, dict):
+            if inner := _first_difference(ours, theirs):
+                return f"{key}.{inner}"
+        elif ours != theirs:
+            return f"{key} ({ours}, not {theirs})"
+    return None
