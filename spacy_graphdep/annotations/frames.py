@@ -94,7 +94,10 @@ def set_frames(doc: Doc, frames: Iterable[Mapping[str, Any]]) -> None:
         try:
             arguments = [
                 ArgumentRecord(
-                    arg["role"], arg["head"], arg.get("start", arg["head"]), arg.get("end", arg["head"] + 1)
+                    arg["role"],
+                    arg["head"],
+                    arg.get("start", arg["head"]),
+                    arg.get("end", arg["head"] + 1),
                 )
                 for arg in frame.get("arguments", ())
             ]

@@ -25,7 +25,9 @@ class SpanFinder:
     Given the words' forms, a span keeps the bracket or quote that closes one inside it.
     """
 
-    def __init__(self, heads: Sequence[int], labels: Sequence[str], forms: Sequence[str] = ()) -> None:
+    def __init__(
+        self, heads: Sequence[int], labels: Sequence[str], forms: Sequence[str] = ()
+    ) -> None:
         self.heads = heads
         self.forms = forms
         self.labels = [label.partition(":")[0].lower() for label in labels]

@@ -11,7 +11,11 @@ from .tree_atoms import Parsed, TreeTemplates, mix
 MAX_DISTANCE = 150
 
 _OF_PATHS = (
-    *(f"{half}{name}_path" for half in ("", "up_", "down_") for name in ("label", "tag", "pos", "lemma")),
+    *(
+        f"{half}{name}_path"
+        for half in ("", "up_", "down_")
+        for name in ("label", "tag", "pos", "lemma")
+    ),
     "shape",
     "path_length",
     "up_length",
@@ -20,7 +24,14 @@ _OF_PATHS = (
     "top_lemma",
     "top_core",
 )
-EXTRAS = ("sense", "signature", "side", "dist", *_OF_PATHS, *(f"second_{name}" for name in _OF_PATHS))
+EXTRAS = (
+    "sense",
+    "signature",
+    "side",
+    "dist",
+    *_OF_PATHS,
+    *(f"second_{name}" for name in _OF_PATHS),
+)
 _DISTANCES = np.array([1, 2, 3, 4, 6, 9, 14, 22])
 
 
@@ -79,7 +90,9 @@ class RolePairs:
         if name.endswith("_path"):
             # Labels belong to the arcs, so the top word's is no part of the path.
             top = np.zeros_like(tops) if value == "label" else tree[value][tops]
-            halves = {"up": [upward], "down": [downward]}.get(name.split("_")[0], [upward, downward])
+            halves = {"up": [upward], "down": [downward]}.get(
+                name.split("_")[0], [upward, downward]
+            )
             return mix(*halves, top)
         if name == "family":
             # Self, child, descendant, parent, sibling, ancestor, or none of those.

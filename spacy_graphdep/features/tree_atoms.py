@@ -14,7 +14,11 @@ from .templates import Templates
 _WORD = ("word", "lemma", "tag", "pos", "feats", "label")
 _OWN_TREE = (
     *_WORD,
-    *(f"{other}_{name}" for other in ("head", "first", "last", "leftmost", "next") for name in _WORD),
+    *(
+        f"{other}_{name}"
+        for other in ("head", "first", "last", "leftmost", "next")
+        for name in _WORD
+    ),
     *(
         f"{family}_{name}{suffix}"
         for family in ("child", "sibling")

@@ -30,7 +30,9 @@ def build_sparse_predicates(
         attrs={
             "templates": TreeTemplates(templates, ("pred",), (), "predicate"),
             "sense_templates": TreeTemplates(sense_templates, ("pred",), (), "sense"),
-            "bag_templates": TreeTemplates(bag_templates, ("pred", "other"), ("side", "offset"), "bag"),
+            "bag_templates": TreeTemplates(
+                bag_templates, ("pred", "other"), ("side", "offset"), "bag"
+            ),
             "predicate_weights": ClassWeights(learning=Learning(rate)),
             "sense_weights": ClassWeights(learning=Learning(rate)),
         },

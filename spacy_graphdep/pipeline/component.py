@@ -38,6 +38,13 @@ recurrent_dropout = 0.0
 """
 
 
+def untrained(name: str) -> GraphdepError:
+    return GraphdepError(
+        f"The component '{name}' is not trained: call nlp.initialize() with examples and train "
+        "it, or load a trained one with spacy_graphdep.load()."
+    )
+
+
 class Component(TrainablePipe):
     """What is learned from the data is saved: in `cfg`, or in `tables` if it is long.
 
@@ -60,10 +67,7 @@ class Component(TrainablePipe):
 
     def require_trained(self) -> None:
         if "labels" not in self.cfg:
-            raise GraphdepError(
-                f"The component '{self.name}' is not trained: call nlp.initialize() with "
-                "examples and train it, or load a trained one with spacy_graphdep.load()."
-            )
+            raise untrained(self.name)
 
     @property
     def labels(self) -> tuple[str, ...]:

@@ -53,7 +53,14 @@ rank = 32
 
 @Language.factory(
     "graphdep_parser",
-    assigns=["token.tag", "token.pos", "token.head", "token.dep", "token.is_sent_start", "doc.sents"],
+    assigns=[
+        "token.tag",
+        "token.pos",
+        "token.head",
+        "token.dep",
+        "token.is_sent_start",
+        "doc.sents",
+    ],
     default_config={
         "model": Config().from_str(DEFAULT_MODEL)["model"],
         **asdict(Settings()),
@@ -140,7 +147,9 @@ class Parser(Component):
             search, sentences = self._search(words)
             best = search.chart.best(search.scores)
             trees = finish_trees(search, self._inventory, sentences, best.nodes, best.arcs)
-        return self._parses(words, trees, head_probabilities(search, trees, self.cfg["temperature"]))
+        return self._parses(
+            words, trees, head_probabilities(search, trees, self.cfg["temperature"])
+        )
 
     def _search(self, words: Words) -> tuple[Search, Ints]:
         settings, inventory = self.settings, self._inventory
@@ -194,7 +203,9 @@ class Parser(Component):
         pieces = cut_into_pieces(known.sentences, boundaries, settings.max_length)
         forest = Forest.of(known, pieces, inventory, settings.projectivity)
         given_tags = forest.tags if settings.tagging == "given" else None
-        search = Search(scoring, settings, pieces, given_tags=given_tags, forest=forest, is_train=True)
+        search = Search(
+            scoring, settings, pieces, given_tags=given_tags, forest=forest, is_train=True
+        )
         best = search.chart.best(search.scores)
         if settings.annotate_updates:
             trees = finish_trees(search, inventory, known.sentences, best.nodes, best.arcs)
@@ -212,7 +223,9 @@ class Parser(Component):
         if all(token.is_space for token in span):
             count = len(span)
             deps = ["ROOT", *[SPACE_LABEL] * (count - 1)]
-            return [Analysis([0] * count, deps, [("SPACE", SPACE_TAG)] * count, 0.0)] if count else []
+            return (
+                [Analysis([0] * count, deps, [("SPACE", SPACE_TAG)] * count, 0.0)] if count else []
+            )
         with one_thread():
             return self._alternatives(span).kbest(span.start, span.end, int(k))
 
@@ -228,7 +241,9 @@ class Parser(Component):
         self.require_trained()
         marks = sentence_marks(span)
         return self._last.get(
-            span.doc, (marks.tobytes(), self.settings), lambda: self.search_again([span.doc], [marks])
+            span.doc,
+            (marks.tobytes(), self.settings),
+            lambda: self.search_again([span.doc], [marks]),
         )
 
     def search_again(self, docs: list[Doc], marks: list[Hashes] | None = None) -> Alternatives:

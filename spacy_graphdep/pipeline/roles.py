@@ -176,10 +176,15 @@ class RoleLabeller(Component):
         columns: Ints = assign_roles(probs, pairs.starts, is_unique, self.threshold, self.inference)
         chosen = np.flatnonzero(columns)
         bounds = np.searchsorted(chosen, pairs.starts).tolist()
-        heads, names = pairs.arguments[chosen].tolist(), [roles[i] for i in columns[chosen].tolist()]
+        heads, names = (
+            pairs.arguments[chosen].tolist(),
+            [roles[i] for i in columns[chosen].tolist()],
+        )
         confidence = probs[chosen, columns[chosen]].tolist()
         arguments = []
-        for predicate, sense, first, last in zip(pairs.predicates.tolist(), senses, bounds, bounds[1:]):
+        for predicate, sense, first, last in zip(
+            pairs.predicates.tolist(), senses, bounds, bounds[1:]
+        ):
             meanings = self.tables["roles"].get(sense, {})
             spans = finder.spans(predicate, heads[first:last])
             arguments.append(

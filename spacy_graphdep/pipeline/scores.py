@@ -19,6 +19,11 @@ def make_parser_scorer() -> Callable:
     return score_parses
 
 
+@registry.scorers("graphdep.MorphScorer.v1")
+def make_morph_scorer() -> Callable:
+    return score_features
+
+
 @registry.scorers("graphdep.PredicateScorer.v1")
 def make_predicate_scorer() -> Callable:
     return score_predicates
@@ -44,6 +49,13 @@ def score_parses(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
         ),
         **Scorer.score_deps(examples, "dep", getter=label, ignore_labels=("p", "punct")),
     }
+
+
+def score_features(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+    def features(token: Token, _: str) -> int:
+        return token.morph.key
+
+    return Scorer.score_token_attr(examples, "morph", getter=features)
 
 
 def _both_sides(examples: Iterable[Example]) -> tuple[GoldFrames, list]:

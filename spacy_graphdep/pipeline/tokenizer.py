@@ -3,15 +3,18 @@
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 
-from spacy.attrs import ORTH
+import numpy as np
+from spacy.attrs import IS_PUNCT, ORTH, SENT_START, SPACY
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
 
-from ..models.words import plain_form
+from ..arrays import owners
+from ..models.words import Words, plain_form
 
 
 @registry.tokenizers("graphdep.Tokenizer.v1")
@@ -49,47 +52,46 @@ class TreebankTokenizer(Tokenizer):
         words = [text[start : end - space] for start, end, space in zip(starts, ends, spaces)]
         original = Doc(self.vocab, words=words, spaces=spaces)
         for token, twin in zip(original, tokens):
-            token.norm = twin.norm
+            token.norm_ = twin.norm_
         return original
 
     def initialize(
         self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
     ) -> None:
         """Add an exception for each string that the treebank mostly splits another way."""
-        # An example may come twice, and only its neighbours tell a repeat from a new use.
+        # A sentence may come twice, so the sentences are counted and not the uses.
         contexts: dict[str, dict[tuple[str, ...], set]] = defaultdict(lambda: defaultdict(set))
-        for eg in get_examples():
-            if not eg.reference.has_unknown_spaces:
-                for split, context in _chunks(eg.reference):
-                    contexts["".join(split)][split].add(context)
+        references = Words(
+            eg.reference for eg in get_examples() if not eg.reference.has_unknown_spaces
+        )
+        for split, sentence in _chunks(references):
+            contexts["".join(split)][split].add(sentence)
         rules = dict(self.rules or {})
         for text, uses in contexts.items():
             counts = Counter({split: len(seen) for split, seen in uses.items()})
             split, count = counts.most_common(1)[0]
-            if count >= 2:
+            if count >= 2 and len(text.split()) == 1:
                 own = tuple(token.text for token in self(text))
                 if count > counts[own]:
                     rules[text] = [{ORTH: word} for word in split]
         self.rules = rules
 
 
-def _chunks(doc: Doc) -> Iterator[tuple[tuple[str, ...], str]]:
-    """The words of each string between spaces, less the punctuation around them, with a context."""
-    words = [plain_form(token.text) for token in doc]
-    for sentence in doc.sents if doc.has_annotation("SENT_START") else [doc[:]]:
-        context, start = sentence.text, sentence.start
-        for token in sentence:
-            if token.is_space:
-                start = token.i + 1
-            elif token.whitespace_ or token.i + 1 == sentence.end:
-                end = token.i + 1
-                while start < end - 1 and doc[start].is_punct:
-                    start += 1
-                while start < end - 1 and doc[end - 1].is_punct:
-                    end -= 1
-                if len("".join(words[start:end]).split()) == 1:
-                    yield tuple(words[start:end]), context
-                start = token.i + 1
+def _chunks(words: Words) -> Iterator[tuple[tuple[str, ...], int]]:
+    """Each string between spaces, less the punctuation around it: its words, and its sentence."""
+    forms, types = words.types
+    spaced, is_punct, opens = words.columns([SPACY, IS_PUNCT, SENT_START]).T == 1
+    sentences = np.union1d(np.flatnonzero(opens), words.doc_starts)
+    gaps = np.flatnonzero(spaced[:-1] | (np.diff(words.tokens) > 1)) + 1
+    bounds = np.union1d(gaps, sentences).tolist()
+    texts, punctuation = [forms[index] for index in types.tolist()], is_punct.tolist()
+    keys = [hash(tuple(texts[start:end])) for start, end in pairwise(sentences.tolist())]
+    for (start, end), sentence in zip(pairwise(bounds), owners(sentences)[bounds[:-1]].tolist()):
+        while start < end - 1 and punctuation[start]:
+            start += 1
+        while start < end - 1 and punctuation[end - 1]:
+            end -= 1
+        yield tuple(texts[start:end]), keys[sentence]
 
 
 def _original_offsets(text: str) -> dict[int, int]:

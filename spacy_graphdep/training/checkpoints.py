@@ -72,7 +72,10 @@ class RunFolder:
             (draft / _STATE).write_text(json.dumps(asdict(progress)), encoding="utf-8")
             if not progress.finished:
                 moments: dict = {
-                    name: np.append([optimizer.mom1[key], optimizer.mom2[key]], np.float32(optimizer.nr_update[key]))
+                    name: np.append(
+                        [optimizer.mom1[key], optimizer.mom2[key]],
+                        np.float32(optimizer.nr_update[key]),
+                    )
                     for name, key in _parameter_keys(nlp).items()
                     if key in optimizer.mom1
                 }

@@ -52,7 +52,10 @@ def layers_of(sentences: Sequence[Sentence]) -> set[str]:
 
 def root_label(sentences: Sequence[Sentence]) -> str:
     labels = Counter(
-        label for s in sentences for head, label in zip(s.heads, s.deprels) if head == 0 and label != "_"
+        label
+        for s in sentences
+        for head, label in zip(s.heads, s.deprels)
+        if head == 0 and label != "_"
     )
     return labels.most_common(1)[0][0] if labels else "root"
 
@@ -107,7 +110,9 @@ def _set_language(config: Config, lang: str) -> None:
 
 def _choose_components(config: Config, layers: set[str]) -> None:
     if "heads" not in layers:
-        raise GraphdepError("The training file has no heads: give a treebank with dependency trees.")
+        raise GraphdepError(
+            "The training file has no heads: give a treebank with dependency trees."
+        )
     dropped = {name for name, needs in _LAYERS.items() if not needs & layers}
     config["nlp"]["pipeline"] = [name for name in config["nlp"]["pipeline"] if name not in dropped]
     training = config["training"]
@@ -126,7 +131,9 @@ def _set_pace(
         epochs = 2 * max(1, round(pace.epochs * min(200_000 / words, 100) ** pace.growth / 2))
     batch_words = min(pace.batch_words, max(words // 60, 25))
     size = overrides.get("training.batcher.size")
-    steps = math.ceil(epochs * words / (size if isinstance(size, int) and size > 0 else batch_words))
+    steps = math.ceil(
+        epochs * words / (size if isinstance(size, int) and size > 0 else batch_words)
+    )
     if isinstance(limit := overrides.get("training.max_steps"), int) and limit > 0:
         steps = limit
     frequency = math.ceil(steps / CHECKPOINTS)

@@ -55,6 +55,7 @@ class Corpus:
     """Runs of sentences whose boundaries the pipeline must find, and each sentence alone too.
 
     The examples are built once for a pipeline, since spaCy asks for them once for each component.
+    It copies them before it annotates them.
     """
 
     path: Path
@@ -66,21 +67,22 @@ class Corpus:
     limit: int
 
     def __post_init__(self) -> None:
-        self._references: tuple[Language, list[Doc]] | None = None
+        self._pairs: tuple[Language, list[tuple[Doc, Doc]]] | None = None
 
     def sentences(self) -> list[Sentence]:
         options = {name: value for name, value in self.options.items() if value}
         return list(islice(read_sentences(self.path, **options), self.limit or None))
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
-        if self._references is None or self._references[0] is not nlp:
+        if self._pairs is None or self._pairs[0] is not nlp:
             sentences = self.sentences()
             runs = list(_runs(sentences, self.max_sentences))
             if self.also_alone:
                 runs += [[sentence] for sentence in sentences]
-            self._references = nlp, [to_doc(nlp.vocab, run) for run in runs]
-        for reference in self._references[1]:
-            yield Example(self._unannotated(nlp, reference), reference)
+            references = [to_doc(nlp.vocab, run) for run in runs]
+            self._pairs = nlp, [(self._unannotated(nlp, doc), doc) for doc in references]
+        for doc, reference in self._pairs[1]:
+            yield Example(doc, reference)
 
     def _unannotated(self, nlp: Language, reference: Doc) -> Doc:
         if self.words == "tokenizer":
@@ -90,7 +92,9 @@ class Corpus:
         if columns := [column for layer in self.keep for column in _KEPT_COLUMNS[layer]]:
             doc.from_array(columns, reference.to_array(columns))
         if "predicates" in self.keep:
-            write_frames(doc, [FrameRecord(frame.predicate, "") for frame in read_frames(reference)])
+            write_frames(
+                doc, [FrameRecord(frame.predicate, "") for frame in read_frames(reference)]
+            )
         return doc
 
 
@@ -99,7 +103,11 @@ def _runs(sentences: Sequence[Sentence], max_sentences: int) -> Iterator[Sequenc
     has_paragraphs = any(s.new_paragraph and not s.new_doc for s in sentences)
     start = 0
     while start < len(sentences):
-        size = max_sentences if has_paragraphs else chance.randint(min(2, max_sentences), max_sentences)
+        size = (
+            max_sentences
+            if has_paragraphs
+            else chance.randint(min(2, max_sentences), max_sentences)
+        )
         end = start + 1
         while end < min(start + size, len(sentences)):
             if sentences[end].new_paragraph and chance.random() > IGNORED_BREAKS:

@@ -1,5 +1,6 @@
 """PropBank frame files: rolesets, the words that evoke them, and what their roles mean."""
 
+import re
 import tarfile
 import zipfile
 import zlib
@@ -9,6 +10,9 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from ...errors import GraphdepError
+
+# Nothing here reads the examples, and some of PropBank's own are not well-formed.
+_EXAMPLES = re.compile(rb"<example\b[^>]*(?<!/)>.*?(?=</roleset>)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ def read_rolesets(path: str | Path) -> list[Roleset]:
     rolesets = []
     for name, content in _frame_files(Path(path)):
         try:
-            frameset = ElementTree.fromstring(content)
+            frameset = ElementTree.fromstring(_EXAMPLES.sub(b"", content))
         except (ElementTree.ParseError, ValueError, LookupError) as error:
             raise GraphdepError(f"{name}: {error}. Mend or remove this frame file.") from error
         for predicate in frameset.iter("predicate"):
@@ -52,7 +56,11 @@ def _frame_files(path: Path) -> Iterator[tuple[str, bytes]]:
         elif tarfile.is_tarfile(path):
             with tarfile.open(path) as tar:
                 for member in tar:
-                    if member.isfile() and wanted(member.name) and (file := tar.extractfile(member)):
+                    if (
+                        member.isfile()
+                        and wanted(member.name)
+                        and (file := tar.extractfile(member))
+                    ):
                         yield f"{path}/{member.name}", file.read()
         else:
             yield str(path), path.read_bytes()

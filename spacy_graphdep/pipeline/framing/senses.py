@@ -14,7 +14,9 @@ _FRAME_FILE_POS = {"VERB": "v", "AUX": "v", "NOUN": "n", "PROPN": "n", "ADJ": "j
 
 def count_senses(predicates: Iterable[tuple[str, str, str]]) -> tuple[list[str], dict[str, Any]]:
     """From each training predicate's (lemma, form, sense): the senses, and who has which."""
-    counts: dict[str, dict[str, Counter]] = {key: defaultdict(Counter) for key in ("lemmas", "forms")}
+    counts: dict[str, dict[str, Counter]] = {
+        key: defaultdict(Counter) for key in ("lemmas", "forms")
+    }
     for lemma, form, sense in predicates:
         counts["lemmas"][lemma][sense] += 1
         counts["forms"][form][sense] += 1
@@ -29,7 +31,13 @@ def count_senses(predicates: Iterable[tuple[str, str, str]]) -> tuple[list[str],
 def first_rolesets(rolesets: Sequence[Roleset]) -> dict[str, dict[str, str]]:
     """For each alias, its first roleset by part of speech, and under "" its first of all."""
     candidates = [
-        (alias, roleset.sense.rpartition(".")[0] != alias, roleset.sense.rpartition(".")[2], pos, roleset.sense)
+        (
+            alias,
+            roleset.sense.rpartition(".")[0] != alias,
+            roleset.sense.rpartition(".")[2],
+            pos,
+            roleset.sense,
+        )
         for roleset in rolesets
         for alias, pos in roleset.aliases
     ]

@@ -36,7 +36,12 @@ class Alternatives:
     """
 
     def __init__(
-        self, words: Words, search: Search, inventory: Inventory, sentences: Ints, temperature: float
+        self,
+        words: Words,
+        search: Search,
+        inventory: Inventory,
+        sentences: Ints,
+        temperature: float,
     ) -> None:
         self.words, self.search, self.inventory = words, search, inventory
         self.sentences, self.temperature = sentences, temperature
@@ -104,7 +109,9 @@ class Alternatives:
             for i in range(lowest, len(ranks)):
                 if ranks[i] + 1 < len(scores[i]):
                     step = scores[i][ranks[i]] - scores[i][ranks[i] + 1]
-                    heapq.heappush(heap, (cost + step, (*ranks[:i], ranks[i] + 1, *ranks[i + 1 :]), i))
+                    heapq.heappush(
+                        heap, (cost + step, (*ranks[:i], ranks[i] + 1, *ranks[i + 1 :]), i)
+                    )
 
     def _trees(self, pieces: range, ranks: tuple[int, ...], depth: int) -> Trees:
         """Trees for the Doc in which those pieces have those ranks."""

@@ -32,7 +32,9 @@ class Inventory:
 
     def compatible_tags(self, known: Hashes) -> Flags:
         """For each word's (POS, TAG), zero where unknown, the tags that agree with it most."""
-        pairs, inverse = np.unique(known[:, 0] ^ known[:, 1], return_index=True, return_inverse=True)[1:]
+        pairs, inverse = np.unique(
+            known[:, 0] ^ known[:, 1], return_index=True, return_inverse=True
+        )[1:]
         rows = known[pairs, None, :]
         agreement = ((rows == self.tag_values) & (rows != 0)).sum(axis=2)
         return (agreement == agreement.max(axis=1, keepdims=True))[inverse]

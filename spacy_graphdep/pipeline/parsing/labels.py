@@ -45,7 +45,9 @@ class LabelledArcs:
         gradient = np.zeros_like(self._probabilities)
         gradient[self.arcs, self._columns] = d_scores * self._is_labelled
         totals = gradient.sum(axis=1, keepdims=True)
-        self._backprop(gradient - totals * np.where(self._probabilities > 1e-12, self._probabilities, 0))
+        self._backprop(
+            gradient - totals * np.where(self._probabilities > 1e-12, self._probabilities, 0)
+        )
 
 
 def _best_columns(scores: Floats, count: int) -> np.ndarray:

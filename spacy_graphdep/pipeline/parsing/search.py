@@ -62,12 +62,15 @@ class Search:
         if settings.label_k2:
             self.labelled = LabelledArcs(scoring, settings, deps, heads, self.first_tags, forest)
             arcs, labels = self.labelled.arcs, self.labelled.labels
-            lattice = replace(lattice, arc_deps=deps[arcs], arc_heads=heads[arcs], arc_labels=labels)
+            lattice = replace(
+                lattice, arc_deps=deps[arcs], arc_heads=heads[arcs], arc_labels=labels
+            )
         self.lattice = lattice
+        self._allowed_nodes = None if gold_tags is None or forest is None else forest.tags[nodes]
         self.chart = (
             SpanningChart(lattice, settings.order)
             if settings.spanning
-            else Chart(lattice, settings.order, settings.context)
+            else Chart(lattice, settings.order, settings.context, keep=self._allowed_nodes)
         )
         self.scores, self._learn_parts = scoring.parts(self.chart)
         self._arc_parts, self._part_arcs = self.chart.slices["arc"], self.chart.parts["arc"][:, 2]
@@ -94,7 +97,9 @@ class Search:
         rows = offsets(np.diff(self.starts)[owners(self.starts)])
         head_loss, d_heads = choice_loss(self.head_scores, rows, forest.cells)
         self._learn_heads(d_heads)
-        allowed_nodes = forest.tags[lattice.node_words, lattice.node_tags] | (not self.settings.joint)
+        allowed_nodes = self._allowed_nodes
+        if allowed_nodes is None:
+            allowed_nodes = np.ones(len(lattice.node_words), bool)
         tree_loss, d_parts = self.chart.loss(
             self.scores, allowed_nodes, self._allowed_arcs(forest), kind=self.settings.loss
         )

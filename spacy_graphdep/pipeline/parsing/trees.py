@@ -60,7 +60,9 @@ def arc_masses(search: Search, trees: Trees, temperature: float) -> tuple[Ints, 
     piece = owners(search.starts)
     piece_roots = np.flatnonzero(trees.searched_heads == np.arange(len(piece)))
     above = trees.heads[piece_roots]
-    moved = np.where((deps == heads) & (above != piece_roots)[piece[deps]], above[piece[deps]], heads)
+    moved = np.where(
+        (deps == heads) & (above != piece_roots)[piece[deps]], above[piece[deps]], heads
+    )
     moved = np.where(heads == trees.searched_heads[deps], trees.heads[deps], moved)
     return deps, moved, search.arc_probabilities(temperature)
 

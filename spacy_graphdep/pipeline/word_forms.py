@@ -1,0 +1,195 @@
+"""spaCy's morphologizer and edit-tree lemmatizer, run on arrays and on plain forms.
+
+Their labels, training data and files are spaCy's. Its own versions loop over tokens in Python,
+give "n’t" another lemma than "n't", and may choose features that contradict the parser's tag.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from spacy.attrs import LEMMA, MORPH, ORTH, POS
+from spacy.language import Language
+from spacy.pipeline import EditTreeLemmatizer, Morphologizer
+from spacy.tokens import Doc
+from spacy.training import Example
+from thinc.api import Config, Model, Optimizer, set_dropout_rate
+
+from ..arrays import Hashes, Ints
+from ..errors import GraphdepError
+from ..models.losses import class_loss
+from ..models.words import Words, plain_form
+from .alignment import WordAlignment
+from .component import own_encoder, untrained
+
+DEFAULT_MODEL = Config().from_str(f"""
+[model]
+@architectures = "graphdep.WordClassifier.v1"
+rank = 96
+{own_encoder("model.tok2vec")}
+""")["model"]
+
+
+class _OnWords:
+    """Training and annotation for a component that gives each word one class."""
+
+    attribute: int
+    model: Model
+    name: str
+    cfg: dict[str, Any]
+
+    def update(
+        self,
+        examples: Iterable[Example],
+        *,
+        drop: float = 0.0,
+        sgd: Optimizer | None = None,
+        losses: dict[str, float] | None = None,
+    ) -> dict[str, float]:
+        losses = {} if losses is None else losses
+        losses.setdefault(self.name, 0.0)
+        examples = list(examples)
+        words = self._words(eg.predicted for eg in examples)
+        if len(words):
+            set_dropout_rate(self.model, drop)
+            scores, backprop = self.model.begin_update(words)
+            loss, d_scores = class_loss(scores, self._truths(WordAlignment(words, examples)))  # type: ignore[attr-defined]
+            backprop(d_scores)
+            losses[self.name] += loss
+            if sgd:
+                self.model.finish_update(sgd)
+        return losses
+
+    def _words(self, docs: Iterable[Doc]) -> Words:
+        if not self.model.layers[-1].has_param("W"):
+            raise untrained(self.name)
+        return Words(docs)
+
+    def set_annotations(self, docs: Iterable[Doc], values: Hashes) -> None:
+        """Fill in the tokens that have no value yet."""
+        start = 0
+        for doc in docs:
+            if len(doc):
+                own = doc.to_array(self.attribute)
+                merged = np.where(own != 0, own, values[start : start + len(doc)])
+                doc.from_array([self.attribute], merged)
+            start += len(doc)
+
+
+def _distinct_rows(table: np.ndarray) -> tuple[list[int], np.ndarray]:
+    """The first of each distinct row of two columns, and each row's index among those."""
+    keys = table[:, 0].astype(np.uint64) * np.uint64(1000003) + table[:, 1].astype(np.uint64)
+    _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    return firsts.tolist(), inverse
+
+
+@Language.factory(
+    "graphdep_morphologizer",
+    assigns=["token.morph"],
+    default_config={"model": DEFAULT_MODEL, "scorer": {"@scorers": "graphdep.MorphScorer.v1"}},
+    default_score_weights={"morph_acc": 0.2},
+)
+class FeatureTagger(_OnWords, Morphologizer):
+    """Chooses among the feature sets seen with the word's UPOS, and never sets that."""
+
+    attribute = MORPH
+
+    def __init__(self, nlp: Language, name: str, model: Model, scorer: Callable | None) -> None:
+        Morphologizer.__init__(self, nlp.vocab, model, name, overwrite=False, scorer=scorer)
+
+    def _truths(self, alignment: WordAlignment) -> Ints:
+        classes = {
+            (self.cfg["labels_pos"][label], features or "_"): index
+            for index, (label, features) in enumerate(self.cfg["labels_morph"].items())
+        }
+        gold = alignment.columns([POS, MORPH])
+        pairs = zip(gold[:, 0].tolist(), alignment.strings(gold[:, 1]))
+        return np.array([classes.get(pair, -1) for pair in pairs], np.int32)
+
+    def predict(self, docs: Iterable[Doc]) -> Hashes:
+        words = self._words(docs)
+        values = np.zeros(words.token_starts[-1], np.uint64)
+        if len(words):
+            labels = self.cfg["labels_morph"]
+            upos = np.array([self.cfg["labels_pos"][label] for label in labels], np.uint64)
+            scores = self.model.predict(words) + np.float32(1e3) * (words.columns([POS]) == upos)
+            used, choices = np.unique(scores.argmax(axis=1), return_inverse=True)
+            names, morphology = list(labels.values()), words.docs[0].vocab.morphology
+            keys = np.array([morphology.add(names[index]) for index in used.tolist()], np.uint64)
+            values[:] = morphology.add("")
+            values[words.tokens] = keys[choices]
+        return values
+
+
+@Language.factory(
+    "graphdep_lemmatizer",
+    assigns=["token.lemma"],
+    default_config={
+        "model": DEFAULT_MODEL,
+        "min_tree_freq": 3,
+        "top_k": 3,
+        "scorer": {"@scorers": "spacy.lemmatizer_scorer.v1"},
+    },
+    default_score_weights={"lemma_acc": 0.2},
+)
+class Lemmatizer(_OnWords, EditTreeLemmatizer):
+    """Applies the first of the `top_k` edit trees that fits the form, or else keeps the form."""
+
+    attribute = LEMMA
+
+    def __init__(
+        self,
+        nlp: Language,
+        name: str,
+        model: Model,
+        min_tree_freq: int,
+        top_k: int,
+        scorer: Callable | None,
+    ) -> None:
+        if top_k < 1:
+            raise GraphdepError(f"top_k must be at least 1, not {top_k}.")
+        EditTreeLemmatizer.__init__(
+            self, nlp.vocab, model, name, min_tree_freq=min_tree_freq, top_k=top_k, scorer=scorer
+        )
+
+    def _truths(self, alignment: WordAlignment) -> Ints:
+        forms, types = alignment.words.types
+        classes = {tree: index for index, tree in enumerate(self.cfg["labels"])}
+        lemmas = alignment.columns([LEMMA])[:, 0]
+        names = alignment.strings(lemmas)
+        firsts, inverse = _distinct_rows(np.column_stack([types.astype(np.uint64), lemmas]))
+        truths = [
+            classes.get(self.trees.add(forms[types[i]], plain_form(names[i])), -1)
+            if names[i]
+            else -1
+            for i in firsts
+        ]
+        return np.array(truths, np.int32)[inverse]
+
+    def predict(self, docs: Iterable[Doc]) -> Hashes:
+        words = self._words(docs)
+        values = words.token_columns([ORTH])[:, 0]
+        if not len(words):
+            return values
+        forms, types = words.types
+        scores, trees = self.model.predict(words), self.cfg["labels"]
+        add = words.docs[0].vocab.strings.add
+        pending = np.arange(len(words))
+        for attempt in range(self.top_k + 1):
+            choices = scores.argmax(axis=1)
+            pairs = np.column_stack([types[pending], choices])
+            firsts, inverse = _distinct_rows(pairs)
+            lemmas = [
+                self.trees.apply(trees[choice], forms[form])
+                if attempt < self.top_k
+                else forms[form]
+                for form, choice in pairs[firsts].tolist()
+            ]
+            keys = np.array([add(lemma) if lemma else 0 for lemma in lemmas], np.uint64)[inverse]
+            values[words.tokens[pending]] = keys
+            failed = keys == 0
+            if not failed.any():
+                break
+            pending, scores = pending[failed], scores[failed]
+            scores[np.arange(len(scores)), choices[failed]] = -np.inf
+        return values
