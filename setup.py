@@ -1,10 +1,13 @@
+import os
 import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-FLAGS = ["/O2", "/std:c++17"] if sys.platform == "win32" else ["-O3", "-g0", "-std=c++17"]
+FLAGS = (
+    ["/O2", "/std:c++17"] if sys.platform == "win32" else ["-O3", "-g0", "-std=c++17", "-Wno-psabi"]
+)
 
 extensions = [
     Extension(
@@ -17,4 +20,7 @@ extensions = [
     )
     for path in sorted(Path("spacy_graphdep").rglob("*.pyx"))
 ]
-setup(ext_modules=cythonize(extensions, build_dir="build/cython", language_level=3))
+setup(
+    ext_modules=cythonize(extensions, build_dir="build/cython", language_level=3),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

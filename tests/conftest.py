@@ -24,3 +24,11 @@ def data_dir():
 @pytest.fixture(scope="session")
 def cases_dir():
     return _resource("cases")
+
+
+@pytest.fixture(scope="session")
+def tiny_nlp():
+    """Every component, over one encoder, overfitted to the tiny treebank. Do not change it."""
+    from tests import tiny
+
+    return tiny.train(tiny.pipeline())

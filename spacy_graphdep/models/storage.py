@@ -1,5 +1,6 @@
 """Saved weights: their format version, and a compact form for pipelines that are shipped."""
 
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -45,11 +46,14 @@ class StoredModel(Model):
         if _compact.get():
             for params in message["params"]:
                 params.update({name: _pack(name, value) for name, value in params.items()})
+        message["graphdep_checksum"] = _checksum(message)
         return message
 
     def from_dict(self, msg: dict) -> Model:
         # Thinc saves a model without the version when it was copied or sat inside another.
         check_version(msg.get("graphdep_format", FORMAT_VERSION), self.name)
+        if "graphdep_checksum" in msg and msg["graphdep_checksum"] != _checksum(msg):
+            raise ValueError("their checksum is wrong")
         params = [{name: _unpack(value) for name, value in node.items()} for node in msg["params"]]
         return super().from_dict({**msg, "params": params})
 
@@ -63,6 +67,18 @@ class StoredModel(Model):
                 f"The saved weights of {self.name} are damaged or do not match the config "
                 f"({error}): restore the pipeline from a copy, or train it again."
             ) from error
+
+
+def _checksum(message: dict) -> int:
+    checksum = 0
+    for params, attrs in zip(message["params"], message["attrs"]):
+        for value in (*params.values(), *attrs.values()):
+            for part in value.values() if isinstance(value, dict) else [value]:
+                if part is not None:
+                    checksum = zlib.crc32(
+                        part if isinstance(part, bytes) else part.tobytes(), checksum
+                    )
+    return checksum
 
 
 def _pack(name: str, value: Floats | None) -> Any:

@@ -1,6 +1,7 @@
 """Any spaCy `tok2vec` or listener, as one row for each word of a batch."""
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from spacy.pipeline.tok2vec import Tok2VecListener
@@ -31,6 +32,9 @@ def encode(tok2vec: Model, words: Words, is_train: bool) -> tuple[Floats, Callab
             d_tokens = np.zeros_like(tokens)
             d_tokens[words.tokens] = dX
         backprop_docs(np.split(d_tokens, words.token_starts[1:-1]))
+        if isinstance(tok2vec, Tok2VecListener):
+            # The spent batch holds memory, and closures that cannot be pickled.
+            tok2vec.receive(cast(int, None), None, None)
 
     return tokens[words.tokens] if has_spaces else tokens, backprop
 

@@ -89,6 +89,7 @@ def make_parser(
     max_tags: int,
     head_ratio: float,
     max_heads: int,
+    training_ratio_factor: float,
     label_k1: int,
     label_k2: int,
     relabel: bool,

@@ -27,7 +27,7 @@ class Pace:
     batch_words: int
 
 
-PACES = {"default": Pace(30, 0.35, 1000), "linear": Pace(8, 0.2, 500)}
+PACES = {"default": Pace(32, 0.35, 1000), "linear": Pace(8, 0.2, 500)}
 
 # What each optional component learns from.
 _LAYERS = {

@@ -64,6 +64,7 @@ def candidate_senses(
     pairs = np.array([pair for senses in seen for pair in senses], np.int32).reshape(-1, 2)
     candidates = np.full(filled.shape, -1, np.int32)
     priors = np.full(filled.shape, -1e4, np.float32)
+    priors[:, 0] = 0  # an unseen lemma has one sense, which is not among these
     candidates[filled], priors[filled] = pairs[:, 0], np.log(pairs[:, 1])
     return candidates, priors
 

@@ -46,13 +46,14 @@ class Search:
         gold_tags = None
         if forest is not None and is_train and settings.joint:
             gold_tags = np.where(forest.tags, open_tags, -np.inf).argmax(axis=1).astype(np.int32)
-        nodes = prune_tags(open_tags, settings.thresholds, keep=gold_tags)
+        thresholds = settings.thresholds(is_train)
+        nodes = prune_tags(open_tags, thresholds, keep=gold_tags)
 
         self.head_scores, self._learn_heads = scoring.heads(self.first_tags)
         deps, heads = prune_heads(
             starts,
             self.head_scores,
-            settings.thresholds,
+            thresholds,
             projective=not settings.spanning,
             allowed=None if forest is None else forest.cells,
         )

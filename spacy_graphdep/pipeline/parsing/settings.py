@@ -18,6 +18,7 @@ class Settings:
     max_tags: int = 3
     head_ratio: float = 0.005
     max_heads: int = 8
+    training_ratio_factor: float = 1.0
     label_k1: int = 0
     label_k2: int = 0
     relabel: bool = False
@@ -33,6 +34,8 @@ class Settings:
         require_choice("loss", self.loss, ("crf", "perceptron"))
         if not (0 <= self.tag_ratio <= 1 and 0 <= self.head_ratio <= 1):
             raise GraphdepError("tag_ratio and head_ratio must be from 0 to 1.")
+        if self.training_ratio_factor <= 0:
+            raise GraphdepError("training_ratio_factor must be above 0.")
         if self.max_tags < 1 or self.max_heads < 1:
             raise GraphdepError("max_tags and max_heads must be at least 1.")
         if not 0 < self.boundary_threshold < 1:
@@ -62,7 +65,11 @@ class Settings:
     def context(self) -> bool:
         return self.tagging == "joint-context"
 
-    @property
-    def thresholds(self) -> Thresholds:
-        max_tags = self.max_tags if self.joint else 1
-        return Thresholds(self.tag_ratio, max_tags, self.head_ratio, self.max_heads)
+    def thresholds(self, is_train: bool) -> Thresholds:
+        factor = self.training_ratio_factor if is_train else 1
+        return Thresholds(
+            min(self.tag_ratio * factor, 1),
+            self.max_tags if self.joint else 1,
+            min(self.head_ratio * factor, 1),
+            self.max_heads,
+        )

@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+TEXT ?= The committee gave Maria a prize last week.
+COMPILED := $(shell find spacy_graphdep -name '*.pyx' -o -name '*.pxd' -o -name '*.hpp')
+
+# The text reaches the command through the environment, so quotes and $ in it stay text.
+export GRAPHDEP_TEXT := $(value TEXT)
+unexport TEXT
+
+.PHONY: parse test lint install-test asan bundle
+
+parse: $(VENV)/.installed
+	@$(BIN)/graphdep parse --to table --text "$$GRAPHDEP_TEXT"
+
+test: $(VENV)/.dev-installed
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/.dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(filter %.pyx %.pxd,$(COMPILED))
+	$(BIN)/mypy
+
+install-test: $(VENV)/.dev-installed
+	PYTHON=$(BIN)/python bash tests/install.sh
+
+asan: $(VENV)/.dev-installed
+	PYTHON=$(BIN)/python bash tests/decoders/asan.sh
+
+bundle: $(VENV)/.dev-installed
+	@test -n "$(DATA)" || { echo "make bundle needs DATA=FOLDER: see docs/training.md"; exit 2; }
+	$(BIN)/python scripts/bundle.py $(DATA) --work work/en
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: setup.cfg setup.py $(COMPILED) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.dev-installed: setup.cfg setup.py $(COMPILED) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@touch $@ $(VENV)/.installed

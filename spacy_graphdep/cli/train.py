@@ -1,0 +1,58 @@
+"""`graphdep train`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .options import Encoding, From, Settings, SkipInvalid, Trees, parse_settings
+
+
+def train(
+    train: Annotated[Path, typer.Argument(help="The treebank to learn from.")],
+    dev: Annotated[Path, typer.Argument(help="The treebank that picks the best checkpoint.")],
+    lang: Annotated[str, typer.Option(metavar="XX", help="A spaCy language code; xx for any.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="Where model-best is written.")
+    ],
+    preset: Annotated[str, typer.Option(metavar="NAME", help="default or linear.")] = "default",
+    epochs: Annotated[
+        int | None, typer.Option(metavar="N", help="Passes over TRAIN. Default: by its size.")
+    ] = None,
+    frames: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="PropBank frame files: folder or archive.")
+    ] = None,
+    settings: Settings = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a model in DIR.")] = False,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on from the last checkpoint.")
+    ] = False,
+    source_format: From = None,
+    encoding: Encoding = None,
+    skip_invalid: SkipInvalid = False,
+    trees: Trees = None,
+) -> None:
+    """Train a pipeline on a treebank, with a component for each layer that it holds."""
+    from ..training.run import train_pipeline
+
+    reading: dict[str, Any] = {
+        "format": source_format,
+        "encoding": encoding,
+        "skip_invalid": skip_invalid,
+        "trees": str(trees.resolve()) if trees else None,
+    }
+    best = train_pipeline(
+        train,
+        dev,
+        lang,
+        output,
+        preset=preset,
+        epochs=epochs,
+        frames=frames,
+        overrides=parse_settings(settings),
+        reading=reading,
+        force=force,
+        resume=resume,
+    )
+    print(f"graphdep: saved {best}", file=sys.stderr)

@@ -1,0 +1,171 @@
+"""Each layer and loss against finite differences."""
+
+import numpy as np
+import pytest
+import spacy
+from thinc.api import fix_random_seed, set_dropout_rate
+
+from spacy_graphdep.arrays import offsets
+from spacy_graphdep.models import encoder, recurrence
+from spacy_graphdep.models.bilstm import BiLSTM
+from spacy_graphdep.models.kernels import choice_loss
+from spacy_graphdep.models.losses import binary_loss, class_loss, hinge_loss
+from tests import tiny
+
+
+def assert_gradient(loss, values, gradient, step=2e-2, tolerance=0.03):
+    """Compare slopes along the gradient itself, and along a random direction."""
+    norm = float(np.linalg.norm(gradient))
+    assert norm > 0
+    noise = np.random.default_rng(0).normal(size=values.shape)
+    start = values.copy()
+    for direction in (gradient / norm, noise / np.linalg.norm(noise)):
+        values[...] = start + step * direction
+        above = loss()
+        values[...] = start - step * direction
+        below = loss()
+        values[...] = start
+        slope = (above - below) / (2 * step)
+        assert slope == pytest.approx(float(np.sum(gradient * direction)), abs=tolerance * norm + 2e-3)
+
+
+def parameters(model):
+    return [(n, name) for n in model.walk() for name in n.param_names if n.has_param(name)]
+
+
+def assert_parameter_gradients(model, loss, expected):
+    found = [
+        (n, name, n.get_grad(name).copy()) for n, name in parameters(model) if n.has_grad(name)
+    ]
+    assert {f"{node.name.removeprefix('graphdep_')}.{name}" for node, name, _ in found} >= expected
+    for node, name, gradient in found:
+        if gradient.any():
+            assert_gradient(loss, node.get_param(name), gradient)
+
+
+def shake(model, scale=0.1):
+    """Move off the zeros that many weights start at, where errors would hide."""
+    for node, name in parameters(model):
+        node.get_param(name)[...] += np.random.normal(0, scale, node.get_param(name).shape)
+
+
+@pytest.mark.parametrize("lengths", [[1], [4], [3, 1, 5, 2, 2, 7, 1, 4]])
+def test_bilstm(lengths):
+    fix_random_seed(0)
+    model = BiLSTM(5, 32).initialize()
+    X = np.random.normal(size=(sum(lengths), 5)).astype("f")
+    dY = np.random.normal(size=(sum(lengths), 32)).astype("f")
+
+    def loss():
+        return float((model.predict((X, offsets(lengths))) * dY.astype("d")).sum())
+
+    dX = model((X, offsets(lengths)), True)[1](dY)
+    assert_gradient(loss, X, dX, tolerance=0.003)
+    assert_parameter_gradients(model, loss, {"bilstm.W", "bilstm.U", "bilstm.b"})
+
+
+def test_portable_recurrence_agrees():
+    model = BiLSTM(5, 64).initialize()
+    batch = np.random.normal(size=(40, 5)).astype("f") * 30, offsets([9, 1, 6, 4, 4, 3, 6, 7])
+    results = []
+    for portable in (True, False):
+        recurrence.set_portable(portable)
+        Y, backprop = model(batch, True)
+        results.append(np.hstack([Y, backprop(np.ones_like(Y))]))
+    np.testing.assert_allclose(*results, atol=1e-5)
+
+
+@pytest.mark.parametrize("dropout", [0.0, 0.3])
+def test_encoder_with_windows_and_whitespace(monkeypatch, dropout):
+    monkeypatch.setattr(encoder, "WINDOW", 4)
+    monkeypatch.setattr(encoder, "MARGIN", 2)
+    fix_random_seed(0)
+    docs = list(spacy.blank("en").pipe([tiny.TEXT, "", " Two \n lines\n\nand more", "\n"]))
+    model = encoder.build_encoder(32, 3, 8, 300, dropout).initialize()
+    set_dropout_rate(model, dropout)
+    shake(model, 0.2)
+    weights = [np.random.normal(size=(len(doc), 32)).astype("f") for doc in docs]
+
+    def run():
+        np.random.seed(1)
+        return model(docs, True)
+
+    run()[1](weights)
+    assert_parameter_gradients(
+        model,
+        lambda: sum(float((Y * w.astype("d")).sum()) for Y, w in zip(run()[0], weights)),
+        {"spelling.E", "bilstm.U"},
+    )
+
+
+@pytest.mark.parametrize("loss", [choice_loss, hinge_loss])
+def test_losses_over_runs(loss):
+    scores = np.array([0.3, -1.2, 0.8, 2.0, 1.6, -0.5, 0.1, 0.9, 0.4], "f")
+    starts, allowed = offsets([3, 2, 2, 2]), np.array([1, 1, 0, 0, 1, 1, 1, 0, 0], bool)
+    gradient = loss(scores, starts, allowed)[1]
+    assert not gradient[5:].any()  # all allowed, and none allowed
+    assert_gradient(lambda: loss(scores, starts, allowed)[0], scores, gradient, tolerance=0.003)
+
+
+@pytest.mark.parametrize(("loss", "shape"), [(binary_loss, (3,)), (class_loss, (3, 4))])
+def test_losses_over_rows(loss, shape):
+    scores, truths = np.random.default_rng(0).normal(size=shape).astype("f"), np.array([1, -1, 0])
+    gradient = loss(scores, truths)[1]
+    assert not gradient[1].any()
+    assert_gradient(lambda: loss(scores, truths)[0], scores, gradient, tolerance=0.003)
+
+
+# Nothing is pruned, so that the loss is smooth.
+WHOLE = {"tag_ratio": 0, "head_ratio": 0, "max_heads": 9, "max_tags": 9}
+PARSER = {"biaffine.W", "biaffine.root", "dense_scorer.label_tags", "arc.W", "spelling.E"}
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "expected"),
+    [
+        ("graphdep_parser", WHOLE, PARSER | {"sibling.W", "sibling.tags", "bigram.tags"}),
+        (
+            "graphdep_parser",
+            {**WHOLE, "order": "third", "tagging": "given", "label_k1": 9, "label_k2": 9},
+            PARSER | {"grandchild.labels", "grand_sibling.W"},
+        ),
+        (
+            "graphdep_parser",
+            {**WHOLE, "order": "first", "tagging": "joint-context"},
+            PARSER | {"trigram.tags", "arc_context.tags"},
+        ),
+        ("graphdep_parser", {**WHOLE, "order": "first", "projectivity": "spanning-tree"}, PARSER),
+        (
+            "graphdep_predicates",
+            {"model": {"templates": ["pred.core"]}},
+            {"dense_predicates.E", "feature_embed.E", "spelling.E"},
+        ),
+        ("graphdep_srl", {}, {"feature_embed.E", "affine.W", "spelling.E"}),
+        ("graphdep_lemmatizer", {}, {"affine.W", "spelling.E"}),
+        ("graphdep_morphologizer", {}, {"affine.W", "spelling.E"}),
+    ],
+)
+def test_component_from_its_loss_to_the_embeddings(name, settings, expected):
+    nlp = tiny.pipeline([name], {**tiny.ENCODER, "width": 32}, shared=False, **{name: settings})
+    data = tiny.examples(nlp.vocab)
+    data = [data[1], data[5]] if name == "graphdep_parser" else data[:6]
+    if name == "graphdep_parser":
+        data[1] = type(data[1])(*(d.from_docs([d, d]) for d in (data[1].x, data[1].y)))
+    nlp.initialize(lambda: data)
+    pipe = nlp.get_pipe(name)
+    shake(pipe.model)
+    pipe.update(data)
+    assert_parameter_gradients(pipe.model, lambda: pipe.update(data)[name], expected)
+
+
+def test_relabelling_weights():
+    nlp = tiny.pipeline(["graphdep_parser"], shared=False, graphdep_parser={"relabel": True})
+    data = tiny.examples(nlp.vocab)[:2]
+    nlp.initialize(lambda: data)
+    pipe = nlp.get_pipe("graphdep_parser")
+    pipe.update(data)
+    assert_gradient(
+        lambda: pipe.update(data)[pipe.name],
+        pipe.model.get_param("child_labels"),
+        pipe.model.get_grad("child_labels").copy(),
+    )
