@@ -26,7 +26,9 @@ def assert_gradient(loss, values, gradient, step=2e-2, tolerance=0.03):
         below = loss()
         values[...] = start
         slope = (above - below) / (2 * step)
-        assert slope == pytest.approx(float(np.sum(gradient * direction)), abs=tolerance * norm + 2e-3)
+        assert slope == pytest.approx(
+            float(np.sum(gradient * direction)), abs=tolerance * norm + 2e-3
+        )
 
 
 def parameters(model):
@@ -154,6 +156,8 @@ def test_component_from_its_loss_to_the_embeddings(name, settings, expected):
     nlp.initialize(lambda: data)
     pipe = nlp.get_pipe(name)
     shake(pipe.model)
+    if name == "graphdep_parser":  # labels see the best tags, and would jump when those change
+        pipe.model.get_param("label_tags")[...] = 0
     pipe.update(data)
     assert_parameter_gradients(pipe.model, lambda: pipe.update(data)[name], expected)
 
