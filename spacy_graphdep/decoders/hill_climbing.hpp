@@ -13,6 +13,13 @@ namespace graphdep {
 
 using Tree = std::vector<int>;  // each word's arc in a SpanningGraph
 
+inline std::vector<WeightedArc> own_weights(const SpanningGraph& graph, const float* scores) {
+    std::vector<WeightedArc> weighted = graph.arcs;
+    for (int arc = 0; arc < int(weighted.size()); arc++)
+        weighted[arc].weight = scores[graph.parts[graph.arc(arc)]];
+    return weighted;
+}
+
 // A tree, with its parts and those of its neighbours.
 class Neighbourhood {
 public:
@@ -131,32 +138,44 @@ public:
     HillClimber(const SpanningGraph& graph, const float* scores, const uint8_t* faults)
         : graph(graph), scores(scores), faults(faults) {}
 
-    // Starts from the best first-order tree. Where no single change helps, it tries the best tree
-    // of the linearisation, which can also move the root.
-    Tree best() {
-        std::vector<WeightedArc> weighted = graph.arcs;
-        for (size_t arc = 0; arc < weighted.size(); arc++)
-            weighted[arc].weight = scores[graph.parts[graph.arc(int(arc))]];
-        Tree tree, leap;
+    // The best tree by the arcs' own scores.
+    Tree first_order_best() {
+        std::vector<WeightedArc> weighted = own_weights(graph, scores);
         penalise(weighted);
+        Tree tree;
         edmonds.solve(graph.n, weighted, tree);
+        return tree;
+    }
+
+    // Single changes can neither move the root nor turn an arc round. So from each summit it also
+    // climbs from the linearisation's best tree, and tries each arc reversed.
+    Tree best() {
+        Tree tree = first_order_best(), other;
         if (graph.order == FIRST_ORDER) return tree;
-        // The bound only stops a circle of changes whose gains are rounding errors.
-        for (int step = 0; step < 10 * graph.n; step++) {
-            const Neighbourhood here(graph, scores, tree);
-            weighted = here.linearise();
-            penalise(weighted);
-            if (const int arc = best_change(here, tree, weighted); arc != NONE) {
-                tree[weighted[arc].dep] = arc;
-                continue;
-            }
-            edmonds.solve(graph.n, weighted, leap);
-            if (leap == tree ||
-                Neighbourhood(graph, scores, leap).analysis().score <= here.analysis().score)
-                break;
-            tree = leap;
+        std::vector<WeightedArc> weighted = climb(tree);
+        double height = score(tree);
+        auto climb_other = [&] {
+            std::vector<WeightedArc> other_weights = climb(other);
+            if (score(other) <= height) return;
+            height = score(other);
+            tree = other;
+            weighted = std::move(other_weights);
+        };
+        for (double before = IMPOSSIBLE; height > before;) {
+            before = height;
+            edmonds.solve(graph.n, weighted, other);
+            if (other != tree) climb_other();
+            for (int dep = 0; dep < graph.n; dep++)
+                if (reverse(tree, dep, weighted, other) &&
+                    count_faults(other) <= count_faults(tree) && score(other) > height)
+                    climb_other();
         }
         return tree;
+    }
+
+    int count_faults(const Tree& tree) const {
+        return int(
+            std::count_if(tree.begin(), tree.end(), [&](int arc) { return is_faulty(arc); }));
     }
 
     bool is_faulty(int arc) const { return faults && faults[graph.parts[graph.arc(arc)]]; }
@@ -177,6 +196,44 @@ private:
     const float* const scores;
     const uint8_t* const faults;
     ChuLiuEdmonds edmonds;
+
+    double score(const Tree& tree) const {
+        return Neighbourhood(graph, scores, tree).analysis().score;
+    }
+
+    // Makes the best single change until none helps, and returns the last linearisation. The bound
+    // only stops a circle of changes whose gains are rounding errors.
+    std::vector<WeightedArc> climb(Tree& tree) const {
+        for (int step = 0;; step++) {
+            const Neighbourhood here(graph, scores, tree);
+            std::vector<WeightedArc> weighted = here.linearise();
+            penalise(weighted);
+            const int arc = best_change(here, tree, weighted);
+            if (arc == NONE || step == 10 * graph.n) return weighted;
+            tree[weighted[arc].dep] = arc;
+        }
+    }
+
+    // Puts a word in its head's place, and the head under it, if the graph has those arcs.
+    bool reverse(const Tree& tree, int dep, const std::vector<WeightedArc>& weighted,
+                 Tree& reversed) const {
+        auto heaviest = [&](int from, int to) {
+            int best = NONE;
+            for (int arc : graph.into[to])
+                if (weighted[arc].head == from &&
+                    (best == NONE || weighted[arc].weight > weighted[best].weight))
+                    best = arc;
+            return best;
+        };
+        const int head = weighted[tree[dep]].head;
+        if (head == NONE) return false;
+        const int down = heaviest(dep, head), up = heaviest(weighted[tree[head]].head, dep);
+        if (down == NONE || up == NONE) return false;
+        reversed = tree;
+        reversed[head] = down;
+        reversed[dep] = up;
+        return true;
+    }
 
     static int best_change(const Neighbourhood& here, const Tree& tree,
                            const std::vector<WeightedArc>& weighted) {

@@ -48,6 +48,16 @@ struct Analysis {
     std::vector<int32_t> parts;
 };
 
+// A share of the perceptron's loss and gradient.
+inline double add_difference(const Analysis& found, const Analysis& wanted, float share,
+                             float* gradient) {
+    // An approximate search may miss the forest's better tree; the scores are not to blame.
+    if (wanted.score > found.score) return 0;
+    for (int part : found.parts) gradient[part] += share;
+    for (int part : wanted.parts) gradient[part] -= share;
+    return share * (found.score - wanted.score);
+}
+
 // `faults` marks the parts outside the forest; a search that is given them takes only the trees
 // with the fewest. Marginals and gradients are added to arrays that cover the batch.
 class Decoder {
@@ -63,17 +73,8 @@ public:
     virtual double marginals(int sentence, const float* scores, float* marginals) const = 0;
     virtual double crf_loss(int sentence, const float* scores, const uint8_t* faults,
                             float* gradient) const = 0;
-
-    double perceptron_loss(int sentence, const float* scores, const uint8_t* faults,
-                           float* gradient) const {
-        const Analysis found = best(sentence, scores, nullptr);
-        const Analysis wanted = best(sentence, scores, faults);
-        // An approximate search may miss the forest's better tree; the scores are not to blame.
-        if (wanted.score > found.score) return 0;
-        for (int part : found.parts) gradient[part] += 1;
-        for (int part : wanted.parts) gradient[part] -= 1;
-        return found.score - wanted.score;
-    }
+    virtual double perceptron_loss(int sentence, const float* scores, const uint8_t* faults,
+                                   float* gradient) const = 0;
 };
 
 }  // namespace graphdep

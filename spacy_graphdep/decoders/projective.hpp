@@ -44,6 +44,11 @@ public:
         const double log_z = marginals(sentence, scores, gradient);
         return log_z - Search(graphs[sentence], scores, faults).add_marginals(gradient, -1);
     }
+    double perceptron_loss(int sentence, const float* scores, const uint8_t* faults,
+                           float* gradient) const override {
+        return add_difference(best(sentence, scores, nullptr), best(sentence, scores, faults), 1,
+                              gradient);
+    }
     std::vector<Analysis> kbest(int sentence, const float* scores, size_t k) const override {
         return Search(graphs[sentence], scores, nullptr).kbest(k);
     }

@@ -112,35 +112,60 @@ public:
         return here.analysis().score + (log_z - total_weight(weighted, tree));
     }
 
-    // The mean of two matrix-tree losses. The one about the forest's best tree is a
+    // Above first order, half of either loss is that of the arcs' own scores. Without it the other
+    // parts take over their evidence, and the climber starts too far from the best tree.
+    //
+    // The other half is two matrix-tree losses. The one about the forest's best tree is a
     // pseudo-likelihood that keeps to trees; the one about the predicted tree teaches the climber
-    // its way out of its mistakes. At first order both are the exact loss.
+    // its way out of its mistakes.
     double crf_loss(int sentence, const float* scores, const uint8_t* faults,
                     float* gradient) const override {
         const SpanningGraph& graph = graphs[sentence];
         HillClimber forest(graph, scores, faults);
         const Tree wanted = forest.best();
-        const Tree found =
-            order == FIRST_ORDER ? wanted : HillClimber(graph, scores, nullptr).best();
-        const auto n_faults = std::count_if(wanted.begin(), wanted.end(),
-                                            [&](int arc) { return forest.is_faulty(arc); });
         MatrixTree matrix_tree;
-        auto loss_about = [&](const Tree& tree, double share) {
-            const Neighbourhood here(graph, scores, tree);
-            std::vector<WeightedArc> weighted = here.linearise();
-            std::vector<double> in_all, in_forest;
-            double loss = matrix_tree.solve(graph.n, graph.some_root, weighted, in_all);
-            const double penalty = forest.penalise(weighted) * double(n_faults);
+        std::vector<double> slopes, in_forest;
+        auto contrast = [&](std::vector<WeightedArc> weighted, double share) {
+            double loss = matrix_tree.solve(graph.n, graph.some_root, weighted, slopes);
+            const double penalty = forest.penalise(weighted) * forest.count_faults(wanted);
             loss -= matrix_tree.solve(graph.n, graph.some_root, weighted, in_forest) + penalty;
-            for (int arc = 0; arc < int(weighted.size()); arc++) {
-                const double slope = share * (in_all[arc] - in_forest[arc]);
-                here.for_each_part(
-                    arc, [&](int part, int sign) { gradient[part] += float(sign * slope); });
-            }
+            for (size_t arc = 0; arc < slopes.size(); arc++)
+                slopes[arc] = share * (slopes[arc] - in_forest[arc]);
             return share * loss;
         };
-        return found == wanted ? loss_about(wanted, 1)
-                               : loss_about(wanted, 0.5) + loss_about(found, 0.5);
+        auto loss_about = [&](const Tree& tree, double share) {
+            const Neighbourhood here(graph, scores, tree);
+            const double loss = contrast(here.linearise(), share);
+            for (int arc = 0; arc < int(slopes.size()); arc++)
+                here.for_each_part(
+                    arc, [&](int part, int sign) { gradient[part] += float(sign * slopes[arc]); });
+            return loss;
+        };
+        if (order == FIRST_ORDER) return loss_about(wanted, 1);
+        const double own = contrast(own_weights(graph, scores), 0.5);
+        for (int arc = 0; arc < int(slopes.size()); arc++)
+            gradient[graph.parts[graph.arc(arc)]] += float(slopes[arc]);
+        const Tree found = HillClimber(graph, scores, nullptr).best();
+        if (found == wanted) return own + loss_about(wanted, 0.5);
+        return own + loss_about(wanted, 0.25) + loss_about(found, 0.25);
+    }
+
+    double perceptron_loss(int sentence, const float* scores, const uint8_t* faults,
+                           float* gradient) const override {
+        const SpanningGraph& graph = graphs[sentence];
+        auto best_arcs = [&](const uint8_t* marks) {
+            Analysis analysis{0, {}};
+            for (int arc : HillClimber(graph, scores, marks).first_order_best()) {
+                analysis.parts.push_back(graph.parts[graph.arc(arc)]);
+                analysis.score += scores[analysis.parts.back()];
+            }
+            return analysis;
+        };
+        if (order == FIRST_ORDER)
+            return add_difference(best_arcs(nullptr), best_arcs(faults), 1, gradient);
+        return add_difference(best_arcs(nullptr), best_arcs(faults), 0.5, gradient) +
+               add_difference(best(sentence, scores, nullptr), best(sentence, scores, faults), 0.5,
+                              gradient);
     }
 
 private:

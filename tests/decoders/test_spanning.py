@@ -59,6 +59,34 @@ def test_best_beats_its_neighbours_and_the_first_order_tree(case):
     assert best.scores[0] >= totals[rivals].max() - 1e-9
 
 
+@pytest.mark.parametrize("order", ORDERS[1:])
+def test_best_beats_every_reversal_of_one_arc(order):
+    chart = SpanningChart(full_lattice(5), order)
+    trees = enumerate_trees(chart, projective=False)[0]
+    places = {tuple(chart.lattice.arc_heads[tree.arcs]): i for i, tree in enumerate(trees)}
+    for seed in range(40):
+        scores = np.random.default_rng(seed).normal(0, 1, chart.size).astype(np.float32)
+        best, totals = chart.best(scores), tree_scores(trees, scores)
+        heads = chart.lattice.arc_heads[best.arcs]
+        for dep, head in enumerate(heads):
+            turned = heads.copy()
+            turned[head], turned[dep] = dep, dep if heads[head] == head else heads[head]
+            assert totals[places[tuple(turned)]] <= best.scores[0] + 1e-9
+
+
+@pytest.mark.parametrize("kind", ["crf", "perceptron"])
+def test_arcs_still_learn_when_larger_parts_already_give_the_gold_tree(kind):
+    chart = SpanningChart(full_lattice(2), "sibling")
+    gold = chart.lattice.arc_heads == 0
+    scores = np.zeros(chart.size, np.float32)
+    scores[chart.slices["arc"]] = ~gold
+    scores[chart.slices["sibling"]] = 100 * (chart.parts["sibling"][:, 0] == 0)
+    assert gold[chart.best(scores).arcs].all()
+    loss, gradient = chart.loss(scores, np.ones(2, bool), gold, kind)
+    assert loss == pytest.approx((np.logaddexp(0, 2) if kind == "crf" else 2) / 2)
+    assert ((gradient[chart.slices["arc"]] < 0) == gold).all()
+
+
 def test_kbest_is_sorted_distinct_and_truly_scored(case):
     found = case.chart.kbest(case.scores, 10)[0]
     places = [case.trees.index(as_tree(one)) for one in found]
