@@ -25,6 +25,7 @@ _OWN_TREE = (
         for name in ("tags", "labels")
         for suffix in ("", "_nodup", "_set")
     ),
+    "suffix",
     "core",
     "marker",
     "particle",

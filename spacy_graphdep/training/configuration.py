@@ -173,6 +173,10 @@ def _with_overrides(config: Config, overrides: dict[str, Any]) -> Config:
             section = section[part]
         if not path:
             raise GraphdepError(f"Unknown setting '{key}': write it as section.name=value.")
+        # A registered function checks its own arguments, and spaCy ignores other unknown names.
+        is_open = path[0] in ("paths", "initialize") or any(k.startswith("@") for k in section)
+        if name not in section and not is_open:
+            raise GraphdepError(f"Unknown setting '{key}': choose from {', '.join(section)}.")
         section[name] = value
     return config
 

@@ -49,7 +49,8 @@ def test_bad_frames_are_refused(doc, frame):
     ("text", "predicate", "expected"),
     [
         (
-            "But/X/5/cc the/X/2/det tea/X/5/nsubj is/X/5/cop too/X/5/advmod cold/X/5/ROOT ./X/5/punct",
+            "But/X/5/cc the/X/2/det tea/X/5/nsubj is/X/5/cop "
+            "too/X/5/advmod cold/X/5/ROOT ./X/5/punct",
             3,
             {2: "the tea", 5: "too cold"},
         ),

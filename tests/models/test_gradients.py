@@ -153,6 +153,9 @@ def test_component_from_its_loss_to_the_embeddings(name, settings, expected):
     data = [data[1], data[5]] if name == "graphdep_parser" else data[:6]
     if name == "graphdep_parser":
         data[1] = type(data[1])(*(d.from_docs([d, d]) for d in (data[1].x, data[1].y)))
+    if settings.get("tagging") == "joint-context":  # with many tags, the chart bounds its states
+        for token in (token for eg in data for token in eg.reference):
+            token.pos_, token.tag_ = "X", "AB"[token.i % 2]
     nlp.initialize(lambda: data)
     pipe = nlp.get_pipe(name)
     shake(pipe.model)

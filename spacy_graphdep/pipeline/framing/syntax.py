@@ -28,10 +28,9 @@ class Syntax:
     def _table(self) -> Hashes:
         return self._source.columns([LEMMA, POS, TAG, MORPH, HEAD, DEP])
 
-    @cached_property
-    def forms(self) -> Hashes:
+    def _spellings(self, letters: slice) -> Hashes:
         forms, types = self.words.types
-        return np.array([hash_string(form.lower()) for form in forms], np.uint64)[types]
+        return np.array([hash_string(form.lower()[letters]) for form in forms], np.uint64)[types]
 
     @cached_property
     def tree(self) -> Tree:
@@ -43,9 +42,11 @@ class Syntax:
         tokens = source.gold.tokens[source.to_gold[linked]] + shifts[linked].view(np.int64)
         found = source.word_of_gold_token[tokens]
         heads[linked] = np.where(found < 0, linked, found)
+        forms = self._spellings(slice(None))
         atoms = {
-            "word": self.forms,
-            "lemma": np.where(lemmas != 0, lemmas, self.forms),
+            "word": forms,
+            "suffix": self._spellings(slice(-3, None)),
+            "lemma": np.where(lemmas != 0, lemmas, forms),
             "pos": np.where(upos != 0, upos, xpos),
             "tag": np.where(xpos != 0, xpos, upos),
             "feats": feats,
