@@ -55,7 +55,7 @@ class Annotator:
     def annotate(self, batch: Sequence[Item]) -> list[Sentence]:
         # The zone forgets the batch's words afterwards. Sentences hold nothing of the vocabulary.
         with self.nlp.memory_zone():
-            docs = self.nlp.pipe(list(map(self._make_doc, batch)), batch_size=len(batch))
+            docs = self.nlp.pipe(list(map(self._make_doc, batch)))
             sentences = [s for item, doc in zip(batch, docs) for s in self._sentences(item, doc)]
         root = self.nlp.meta.get("graphdep_root_label", ROOT)
         if root != ROOT and "trees" not in self.keep:

@@ -4,19 +4,12 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
 
-from ..formats.sentence import PREDICATE_MARKS
+from ..annotations.frames import PREDICATE_MARKS
+from ..annotations.senses import sense_key
 from .alignment import Words
 from .tally import Counts, Tally
 
 _Arguments = set[tuple[int, str]]
-
-
-def sense_key(sense: str) -> str:
-    """What is compared: of `give.01` only the number, so that a wrong lemma costs nothing."""
-    lemma, _, rest = sense.partition(".")
-    if not lemma or not rest or "." in rest:
-        return sense
-    return rest.lstrip("0") or "0" if rest.isascii() and rest.isdigit() else rest
 
 
 def count_semantics(tally: Tally, gold: Words, system: Words, matches: dict[int, int]) -> None:

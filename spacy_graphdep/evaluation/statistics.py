@@ -4,9 +4,10 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 
+from ..annotations.frames import PREDICATE_MARKS
 from ..formats.faults import count
 from ..formats.layers import LAYERS
-from ..formats.sentence import BLANK, PREDICATE_MARKS, Sentence
+from ..formats.sentence import BLANK, Sentence
 from ..formats.table import align
 
 _LABELS_LISTED = 100

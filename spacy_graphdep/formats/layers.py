@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
+from ..annotations.frames import PREDICATE_MARKS
 from .propbank import DOCUMENT
-from .sentence import BLANK, PREDICATE_MARKS, Role, Sentence, is_filled
+from .sentence import BLANK, Role, Sentence, is_filled
 from .spacing import SPACING_KEYS
 from .up import displaced_by_mark
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import GraphdepError
-from . import conllu, json_reader, plain, propbank, shared_tasks, up
+from . import conllu, docbin, json_reader, plain, propbank, shared_tasks, up
 from .blocks import Block, build_sentences, read_blocks
 from .decoding import check_encoding, is_binary, read_lines
 from .detection import detect_format
@@ -38,12 +38,6 @@ def _by_block(build: Callable[[Block, ReadOptions], Sentence | None]) -> _Reader
     return read
 
 
-def _read_docbin(source: Source, options: ReadOptions) -> Iterable[Item]:
-    from . import docbin  # the only reader that needs spaCy
-
-    return docbin.read(source, options)
-
-
 READERS: dict[str, _Reader] = {
     "text": plain.read_text,
     "lines": plain.read_lines,
@@ -54,7 +48,7 @@ READERS: dict[str, _Reader] = {
     "conll08": _by_block(shared_tasks.read_conll08),
     "conllx": _by_block(shared_tasks.read_conllx),
     "propbank": _by_block(propbank.read),
-    "spacy": _read_docbin,
+    "spacy": docbin.read,
     "json": json_reader.read,
 }
 PLAIN_FORMATS = ("text", "lines", "tokens")

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from ..annotations.frames import PREDICATE_MARKS
 from ..errors import GraphdepError
 from .blocks import Block
 from .faults import Invalid, count
-from .sentence import BLANK, PREDICATE_MARKS, Proposition, Role, Sentence, is_filled
+from .sentence import BLANK, Proposition, Role, Sentence, is_filled
 
 MAX_CELLS = 50_000_000
 # Where no flag marks the predicates, one without a sense needs a stand-in.

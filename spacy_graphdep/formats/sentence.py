@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 BLANK = "_"
 NOT_ANNOTATED = "# propbank = no-up"
-PREDICATE_MARKS = ("V", "C-V")
 
 _NEW_DOC = re.compile(r"#\s*newdoc\b")
 _NEW_PARAGRAPH = re.compile(r"#\s*new(doc|par)\b")

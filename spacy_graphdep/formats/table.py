@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 
+from ..annotations.frames import PREDICATE_MARKS
 from .docs import with_spans
 from .layout import lay_out
-from .sentence import BLANK, PREDICATE_MARKS, Sentence, is_filled
+from .sentence import BLANK, Sentence, is_filled
 from .spacing import one_line_text
 from .trees import head_cells, word_ids
 
