@@ -107,9 +107,9 @@ def _read_argument(text: str, reading: ReadOptions) -> Iterable[Item]:
 def _load(name: str, kept: frozenset[str], overrides: dict[str, Any]) -> Language:
     for key in overrides:
         # spaCy would accept the others, and ignore them.
-        section, name, *_ = key.split(".")
+        section, setting, *_ = key.split(".")
         if section != "components" and not (
-            section == "nlp" and name in Language.default_config["nlp"]
+            section == "nlp" and setting in Language.default_config["nlp"]
         ):
             raise GraphdepError(
                 f"--set {key} is no setting of parse: try components.NAME.KEY=VALUE."
