@@ -16,11 +16,25 @@ from .storage import StoredModel
 from .words import Words
 
 BAG_REACH = 12  # a bag holds the words this near to the predicate
+# zhao2009 table 4, for English.
+SECOND_BEST = [
+    "second_up_lemma_path",
+    "second_up_pos_path",
+    "second_family",
+    "second_label_path",
+    "second_up_label_path",
+    "arg.lemma arg.second_label arg.second_head_lemma",
+    "second_family pred.pos",
+]
 
 
 @registry.architectures("graphdep.SparsePredicates.v1")
 def build_sparse_predicates(
-    templates: list[str], sense_templates: list[str], bag_templates: list[str], rate: float = 0.1
+    templates: list[str],
+    sense_templates: list[str],
+    bag_templates: list[str],
+    rate: float = 0.1,
+    floor: float = 0.01,
 ) -> Model[ParsedWords, PredicateScoring]:
     """`templates` find predicates. The others choose senses; a bag's fire for each near word."""
     return StoredModel(
@@ -33,8 +47,8 @@ def build_sparse_predicates(
             "bag_templates": TreeTemplates(
                 bag_templates, ("pred", "other"), ("side", "offset"), "bag"
             ),
-            "predicate_weights": ClassWeights(learning=Learning(rate)),
-            "sense_weights": ClassWeights(learning=Learning(rate)),
+            "predicate_weights": ClassWeights(learning=Learning(rate, floor=floor)),
+            "sense_weights": ClassWeights(learning=Learning(rate, floor=floor)),
         },
     )
 
@@ -84,15 +98,20 @@ class SparsePredicateScoring:
 
 
 @registry.architectures("graphdep.SparseRoles.v1")
-def build_sparse_roles(templates: list[str], rate: float = 0.1) -> Model[RolePairs, RoleScoring]:
-    """Maximum entropy, with one classifier for nominal predicates and one for the rest."""
+def build_sparse_roles(
+    templates: list[str], rate: float = 0.1, floor: float = 0.01, second_best: bool = False
+) -> Model[RolePairs, RoleScoring]:
+    """Maximum entropy, with one classifier for nominal predicates and one for the rest.
+
+    `second_best` adds zhao2009's templates on the parser's second-best tree.
+    """
     return StoredModel(
         "graphdep_sparse_roles",
         forward_roles,
         init=init_roles,
         attrs={
-            "templates": role_templates(templates),
-            "weights": ClassWeights(learning=Learning(rate)),
+            "templates": role_templates(templates + SECOND_BEST * second_best),
+            "weights": ClassWeights(learning=Learning(rate, floor=floor)),
         },
     )
 

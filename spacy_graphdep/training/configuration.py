@@ -81,7 +81,13 @@ def build_config(
         name: {"@readers": "graphdep.Corpus.v1", **settings, "path": f"${{paths.{name}}}"}
         for name, settings in corpora.items()
     }
-    _set_pace(config, PACES[preset], sum(map(len, sentences)), epochs, overrides)
+    words = sum(map(len, sentences))
+    _set_pace(config, PACES[preset], words, epochs, overrides)
+    if (
+        words < 1000
+        and config["components"].get("lemmatizer", {}).get("factory") == "graphdep_lemmatizer"
+    ):
+        config["components"]["lemmatizer"]["min_tree_freq"] = 1  # hardly any rule repeats
     config["training"]["before_to_disk"] = {"@callbacks": "graphdep.Calibrate.v1"}
     if frames is not None:
         names = {"graphdep_predicates", "graphdep_srl"} & set(config["components"])

@@ -145,12 +145,8 @@ def test_sparse_frames_with_the_second_best_tree(tmp_path, sense_loss):
     }
     roles = {
         "@architectures": "graphdep.SparseRoles.v1",
-        "templates": [
-            "label_path sense",
-            "arg.word sense",
-            "second_label_path",
-            "arg.second_label",
-        ],
+        "templates": ["label_path sense", "arg.word sense"],
+        "second_best": True,
         "rate": 0.5,
     }
     nlp.add_pipe("graphdep_predicates", config={"model": predicates, "sense_loss": sense_loss})
@@ -176,3 +172,11 @@ def test_a_mistyped_template_is_refused_by_name():
 def test_a_component_says_what_must_come_before_it(tiny_nlp, missing, message):
     with pytest.raises(GraphdepError, match=message):
         tiny_nlp(tiny.TEXT, disable=[missing])
+
+
+def test_a_batch_without_predicates_still_reaches_the_encoder():
+    nlp = tiny.train(tiny.pipeline(), steps=1)
+    thanks, encoder = tiny.examples(nlp.vocab)[5], nlp.get_pipe("tok2vec").model.layers[1]
+    encoder.get_grad("W")[...] = 0
+    assert nlp.update([thanks], sgd=False)["graphdep_srl"] == 0
+    assert encoder.get_grad("W").any()
