@@ -1,6 +1,6 @@
 """How time and memory grow with the input, as ratios of CPU time and of peak memory.
 
-    python benchmarks/scaling.py DATA [--model NAME_OR_PATH] [--words N]
+    python benchmarks/scaling.py DATA [--model NAME_OR_PATH] [--words N] [--only COMMAND]
 
 Each command runs in a new process on N words of DATA/en_ewt/train.conllu, then on ten times as
 many. Start-up, measured on one sentence, is taken off both times, since it would flatter the ratio.
@@ -68,6 +68,7 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("--model", default="en")
     parser.add_argument("--words", type=int, default=100_000)
+    parser.add_argument("--only", choices=("convert", "evaluate", "parse"))
     arguments = parser.parse_args()
     treebank = (arguments.data / "en_ewt" / "train.conllu").read_text(encoding="utf-8")
     blocks = treebank.strip().split("\n\n")
@@ -82,7 +83,13 @@ def main() -> None:
         inputs = [write_inputs(folder, blocks, words) for words in sizes]
         print(f"{sizes[1]:,} words, then {sizes[2]:,}")
         for title, command in commands.items():
-            idle, small, large = (measure(*command(paths)) for paths in inputs)
+            if arguments.only not in (None, title):
+                continue
+            # Noise weighs most on the short runs, so they take the median of several.
+            idle, small, large = (
+                sorted(measure(*command(paths)) for _ in range(repeats))[repeats // 2]
+                for paths, repeats in zip(inputs, (3, 3, 1))
+            )
             before, after = small.seconds - idle.seconds, large.seconds - idle.seconds
             print(
                 f"{title:9} {before:5.1f} s, {after:6.1f} s: {after / before:4.1f}x    "
@@ -90,6 +97,8 @@ def main() -> None:
                 f"{large.megabytes / small.megabytes:.2f}x",
                 flush=True,
             )
+        if arguments.only not in (None, "parse"):
+            return
         lines = [" ".join(forms(block)) for block in take(blocks, LONG_SENTENCE_TOKENS)]
         costs = []
         for separator in ("\n", " "):

@@ -13,7 +13,7 @@ from .sentence import Origin, Sentence
 from .sources import Source
 from .spacing import SPACING_KEYS, add_misc, spacing_items
 
-MAX_PARAGRAPH_CHARACTERS = 100_000
+MAX_PARAGRAPH_CHARACTERS = 30_000  # a token takes about 20 kB while its Doc is parsed
 MAX_SENTENCE_CHARACTERS = 1_000_000
 
 _END = r"(?:\r\r\n|\r\n|\r(?!\r?\n)|\n)"
