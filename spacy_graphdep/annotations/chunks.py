@@ -4,11 +4,11 @@ spaCy's English and German chunkers expect other labels, and miss most noun phra
 """
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from spacy.attrs import DEP
 from spacy.tokens import Doc, Span, Token
-from spacy.vocab import Vocab
 
 # Versions 1 and 2.
 UD_RELATIONS = frozenset(
@@ -50,7 +50,7 @@ class UniversalChunker:
                 reached = end
 
 
-def install_chunker(vocab: Vocab) -> None:
+def install_chunker(vocab: Any) -> None:
     if not isinstance(vocab.get_noun_chunks, UniversalChunker):
         vocab.get_noun_chunks = UniversalChunker(vocab.get_noun_chunks)
 

@@ -32,7 +32,7 @@ class SpanFinder:
         self.forms = forms
         self.labels = [label.partition(":")[0].lower() for label in labels]
         self.children: list[list[int]] = [[] for _ in heads]
-        order = []
+        order: list[int] = []
         for word, head in enumerate(heads):
             (order if head == word else self.children[head]).append(word)
         for word in order:

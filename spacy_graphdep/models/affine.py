@@ -6,7 +6,7 @@ import numpy as np
 from thinc.api import Model
 
 from ..arrays import Floats
-from .params import grad, normal, param
+from .params import grad, normal, param, set_param
 
 LEAK = np.float32(0.1)
 
@@ -23,8 +23,8 @@ def Affine(*, gain: float = 1.0) -> Model[Floats, Floats]:
 
 def resize(model: Model, inputs: int, outputs: int) -> None:
     """Give the layer fresh weights of a size."""
-    model.set_param("W", normal(model.attrs["gain"] / max(inputs, 1) ** 0.5, inputs, outputs))
-    model.set_param("b", np.zeros(outputs, np.float32))
+    set_param(model, "W", normal(model.attrs["gain"] / max(inputs, 1) ** 0.5, inputs, outputs))
+    set_param(model, "b", np.zeros(outputs, np.float32))
 
 
 def forward(model: Model, X: Floats, is_train: bool) -> tuple[Floats, Callable[[Floats], Floats]]:

@@ -7,7 +7,7 @@ from thinc.api import Model
 
 from ..arrays import Floats, Ints, block_cells
 from .kernels import backprop_products, products
-from .params import grad, param
+from .params import grad, param, set_param
 
 REACH = 24  # distances beyond this share a bias
 
@@ -19,11 +19,11 @@ def Biaffine() -> Model[tuple[Floats, Floats, Ints], Floats]:
 
 
 def resize(model: Model, width: int) -> None:
-    model.set_param("W", np.zeros((width, width), np.float32))
-    model.set_param("b", np.zeros(width, np.float32))
-    model.set_param("root", np.full((1, width), 0.3, np.float32))
+    set_param(model, "W", np.zeros((width, width), np.float32))
+    set_param(model, "b", np.zeros(width, np.float32))
+    set_param(model, "root", np.full((1, width), 0.3, np.float32))
     distances = np.abs(np.arange(-REACH, REACH + 1, dtype=np.float32))
-    model.set_param("distance", -1.5 * np.log1p(np.where(distances, distances, 3)))
+    set_param(model, "distance", -1.5 * np.log1p(np.where(distances, distances, 3)))
 
 
 def forward(

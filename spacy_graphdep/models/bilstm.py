@@ -11,7 +11,7 @@ from thinc.api import Model
 
 from ..arrays import Floats, Ints
 from . import recurrence
-from .params import dropout_mask, grad, normal, param
+from .params import dropout_mask, grad, normal, param, set_param
 
 
 def BiLSTM(inputs: int, width: int, dropout: float = 0.0) -> Model[tuple[Floats, Ints], Floats]:
@@ -30,9 +30,9 @@ def init(model: Model, X: Any = None, Y: Any = None) -> None:
     inputs, hidden = model.get_dim("nI"), model.get_dim("nO") // 2
     bias = np.zeros((2, 4, hidden), np.float32)
     bias[:, 1] = 1  # start by remembering
-    model.set_param("W", normal(0.7 / inputs**0.5, inputs, 8 * hidden))
-    model.set_param("U", _to_panels(normal(0.6 / hidden**0.5, 2, hidden, 4 * hidden)))
-    model.set_param("b", bias.ravel())
+    set_param(model, "W", normal(0.7 / inputs**0.5, inputs, 8 * hidden))
+    set_param(model, "U", _to_panels(normal(0.6 / hidden**0.5, 2, hidden, 4 * hidden)))
+    set_param(model, "b", bias.ravel())
 
 
 def forward(
@@ -44,7 +44,7 @@ def forward(
     mask = dropout_mask(rate, *U.shape) if rate else None
     if mask is not None:
         U = U * mask
-    gates = X @ W
+    gates: Floats = X @ W
     gates += param(model, "b")
     Y, cells = recurrence.forward(gates, U, starts)
 

@@ -8,11 +8,11 @@ from spacy.util import registry
 from thinc.api import Model
 
 from ..arrays import Floats, Ints, block_index
-from ..decoders.chart import Chart
+from ..decoders.parts import BaseChart
 from ..errors import GraphdepError
 from . import affine, biaffine, multilinear
 from .kernels import add_to_rows
-from .params import dropout_mask, grad, normal, param
+from .params import dropout_mask, grad, normal, param, set_param
 from .scoring import ScorerSetup, Scores, Scoring
 from .storage import StoredModel
 from .word_vectors import encode, initialize_encoder
@@ -63,8 +63,8 @@ def init(model: Model, X: Words, Y: ScorerSetup) -> None:
     for kind in multilinear.LAYOUTS:
         if kind in Y.kinds:
             multilinear.resize(model.get_ref(kind), width, rank, tags, labels)
-    model.set_param("label_tags", normal(0.1, tags, 2 * label_width))
-    model.set_param("child_labels", np.zeros((labels, labels), np.float32))
+    set_param(model, "label_tags", normal(0.1, tags, 2 * label_width))
+    set_param(model, "child_labels", np.zeros((labels, labels), np.float32))
 
 
 def forward(model: Model, words: Words, is_train: bool) -> tuple[Scoring, Callable]:
@@ -126,7 +126,7 @@ class DenseScoring:
     def _learn_heads(self, d_scores: Floats) -> None:
         self.d_hidden[:, self._arc_columns] += np.hstack(self._backprop_heads(d_scores))
 
-    def parts(self, chart: Chart) -> Scores:
+    def parts(self, chart: BaseChart) -> Scores:
         lattice, slices = chart.lattice, chart.slices
         scores = np.zeros(chart.size, np.float32)
         callbacks = []

@@ -13,7 +13,7 @@ from . import affine
 from .feature_embed import FeatureEmbed
 from .frame_scoring import ParsedWords, PredicateScoring
 from .kernels import add_to_rows
-from .params import grad, param
+from .params import grad, param, set_param
 from .scoring import Scores
 from .storage import StoredModel
 from .word_vectors import encode, initialize_encoder
@@ -54,7 +54,7 @@ def init(model: Model, X: Words, Y: int) -> None:
     affine.resize(hidden, initialize_encoder(tok2vec, X), width)
     embed.initialize()
     affine.resize(output, width, 1)
-    model.set_param("E", np.zeros((max(Y, 1), width), np.float32))
+    set_param(model, "E", np.zeros((max(Y, 1), width), np.float32))
 
 
 def forward(model: Model, parsed: ParsedWords, is_train: bool) -> tuple[PredicateScoring, Callable]:

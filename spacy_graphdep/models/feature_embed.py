@@ -7,7 +7,7 @@ from thinc.api import Model
 
 from ..arrays import Floats, Hashes
 from .kernels import add_to_rows, sum_rows
-from .params import grad, param
+from .params import grad, param, set_param
 
 # Features are dropped at this share of the dropout rate, so that the encoder learns to do without.
 DROPOUT_SHARE = 0.7
@@ -25,7 +25,7 @@ def FeatureEmbed(width: int, rows: int) -> Model[Hashes, Floats]:
 
 
 def init(model: Model, X: None = None, Y: None = None) -> None:
-    model.set_param("E", np.zeros((model.get_dim("nV"), model.get_dim("nO")), np.float32))
+    set_param(model, "E", np.zeros((model.get_dim("nV"), model.get_dim("nO")), np.float32))
 
 
 def forward(model: Model, keys: Hashes, is_train: bool) -> tuple[Floats, Callable[[Floats], None]]:

@@ -12,7 +12,7 @@ def softmax(scores: Floats) -> Floats:
 
 
 def sigmoid(scores: Floats) -> Floats:
-    return 1 / (1 + np.exp(-np.clip(scores, -30, 30)))
+    return np.reciprocal(1 + np.exp(-np.clip(scores, -30, 30)), dtype=np.float32)
 
 
 def row_loss(scores: Floats, allowed: Flags) -> tuple[float, Floats]:

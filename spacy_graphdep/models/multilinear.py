@@ -14,7 +14,7 @@ from thinc.api import Model
 from ..arrays import Floats, Ints
 from ..decoders.lattice import Lattice
 from .kernels import add_to_rows, backprop_products, products
-from .params import grad, normal, param
+from .params import grad, normal, param, set_param
 
 
 class Layout(NamedTuple):
@@ -44,12 +44,12 @@ def Multilinear(kind: str) -> Model[tuple[Floats, Lattice, Ints], Floats]:
 def resize(model: Model, inputs: int, rank: int, tags: int, labels: int) -> None:
     layout = LAYOUTS[model.attrs["kind"]]
     # One more row than there are tags stands for the root, or for no word.
-    model.set_param("tags", normal(0.7 if layout.encoded else 1, tags + 1, layout.nodes * rank))
-    model.set_param("shapes", np.zeros((2 ** len(layout.arcs), rank), np.float32))
+    set_param(model, "tags", normal(0.7 if layout.encoded else 1, tags + 1, layout.nodes * rank))
+    set_param(model, "shapes", np.zeros((2 ** len(layout.arcs), rank), np.float32))
     if layout.encoded:
-        model.set_param("W", normal(0.5 / inputs**0.5, inputs, layout.nodes * rank))
+        set_param(model, "W", normal(0.5 / inputs**0.5, inputs, layout.nodes * rank))
     if layout.upper_arc is not None:
-        model.set_param("labels", normal(0.1, labels + 1, rank) + 1)
+        set_param(model, "labels", normal(0.1, labels + 1, rank) + 1)
 
 
 def forward(

@@ -1,6 +1,6 @@
 """A layer's parameters as NumPy arrays."""
 
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from thinc.api import Model
@@ -12,10 +12,14 @@ def param(model: Model, name: str) -> Floats:
     return cast(Floats, model.get_param(name))
 
 
+def set_param(model: Model, name: str, value: np.ndarray) -> None:
+    model.set_param(name, cast(Any, value))
+
+
 def grad(model: Model, name: str) -> Floats:
     """The parameter's gradient so far, to be added to in place."""
     if not model.has_grad(name):
-        model.set_grad(name, np.zeros_like(param(model, name)))
+        model.set_grad(name, cast(Any, np.zeros_like(param(model, name))))
     return cast(Floats, model.get_grad(name))
 
 

@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints
 from .words import Words
 
 if TYPE_CHECKING:
-    from ..decoders.chart import Chart
+    from ..decoders.parts import BaseChart
 
 Scores = tuple[Floats, Callable[[Floats], None]]
 
@@ -53,7 +53,7 @@ class Scoring(Protocol):
     def heads(self, best_tags: Ints) -> Scores:
         """First pass: an n by n block [dependent, head] for each sentence, end to end."""
 
-    def parts(self, chart: "Chart") -> Scores:
+    def parts(self, chart: "BaseChart") -> Scores:
         """Second pass: a score for each of the chart's parts, first-pass evidence included."""
 
     def labels(self, heads: Ints, deps: Ints, tags: Ints, bigrams: bool = True) -> Scores:

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 from spacy.lang.lex_attrs import word_shape
-from spacy.strings import hash_string
+from spacy.strings import hash_string  # type: ignore[attr-defined]
 from thinc.api import Model, deserialize_attr, serialize_attr
 
 from ..arrays import Floats, Hashes, Ints
 from .kernels import add_to_rows, sum_rows
-from .params import grad, normal, param
+from .params import grad, normal, param, set_param
 from .words import Words
 
 # The word's own row is dropped most, so that the affixes learn to stand in for unseen words.
@@ -71,7 +71,7 @@ class FeatureRows:
         contexts = padded[:-2] * np.uint64(31) + padded[2:]
         # The ends of a Doc have no steady neighbours, so they do not count as a new context.
         contexts[words.doc_starts[:-1] % len(words)] = contexts[words.doc_starts[1:] - 1] = 0
-        for word in np.flatnonzero((rows < 0).any(axis=1)[types]).tolist():
+        for word in np.flatnonzero(rows.min(axis=1)[types] < 0).tolist():
             context = int(contexts[word])
             for key in spelling_features(forms[types[word]]):
                 if key in self._rows or len(self._rows) >= capacity:
@@ -106,7 +106,7 @@ def SpellingEmbed(width: int, rows: int) -> Model[Words, Floats]:
 
 
 def init(model: Model, X: Any = None, Y: Any = None) -> None:
-    model.set_param("E", normal(0.05, model.get_dim("nV"), model.get_dim("nO")))
+    set_param(model, "E", normal(0.05, model.get_dim("nV"), model.get_dim("nO")))
     model.attrs["features"] = FeatureRows()
 
 

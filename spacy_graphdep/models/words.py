@@ -1,8 +1,9 @@
 """The words of a batch of Docs. Whitespace tokens are left out here, once, for every model."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 from spacy.attrs import IS_SPACE, ORTH
@@ -16,6 +17,11 @@ _PLAIN_QUOTES = str.maketrans("‘’‚‛“”„‟", "''''\"\"\"\"")
 def plain_form(text: str) -> str:
     """Compose accents and straighten quotes, so that typography does not change an analysis."""
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_PLAIN_QUOTES)
+
+
+def write_columns(doc: Doc, attributes: Sequence[int], table: np.ndarray) -> None:
+    """`Doc.from_array`, whose own annotations refuse NumPy's arrays."""
+    doc.from_array([*attributes], cast(Any, table))
 
 
 class Words:
@@ -35,7 +41,9 @@ class Words:
         return len(self.tokens)
 
     def token_columns(self, attributes: list[int]) -> Hashes:
-        tables = [doc.to_array(attributes).reshape(len(doc), len(attributes)) for doc in self.docs]
+        tables = [
+            doc.to_array([*attributes]).reshape(len(doc), len(attributes)) for doc in self.docs
+        ]
         return np.concatenate(tables) if tables else np.zeros((0, len(attributes)), np.uint64)
 
     def columns(self, attributes: list[int]) -> Hashes:

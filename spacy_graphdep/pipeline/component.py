@@ -73,9 +73,11 @@ class Component(TrainablePipe):
     def labels(self) -> tuple[str, ...]:
         return tuple(self.cfg.get("labels", ()))
 
-    def intern(self, labels: Iterable[str]) -> list[int]:
+    def intern(self, labels: Iterable[str]) -> None:
         # Strings added any other way would be freed by nlp.memory_zone().
-        return [self.vocab.strings.add(label, allow_transient=False) for label in labels]
+        strings: Any = self.vocab.strings
+        for label in labels:
+            strings.add(label, allow_transient=False)
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
         batch: list[Doc] = []

@@ -1,11 +1,11 @@
 """`graphdep_parser`: sentence boundaries, tags and dependency trees."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from typing import NamedTuple
 
 import numpy as np
-from spacy.attrs import POS, TAG
+from spacy.attrs import ORTH, POS, TAG
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 from spacy.training import Example, validate_get_examples
@@ -13,13 +13,15 @@ from thinc.api import Config, Model
 
 from ..annotations.chunks import install_chunker
 from ..annotations.confidence import write_head_probs
-from ..arrays import Floats, Hashes, Ints
+from ..arrays import Floats, Hashes, Ints, offsets
 from ..errors import GraphdepError
 from ..models.blas import one_thread
 from ..models.losses import binary_loss
+from ..models.scoring import Scoring
 from ..models.words import Words
 from .alignment import WordAlignment
 from .component import Component, own_encoder
+from .parsing import sections
 from .parsing.alternatives import Alternatives, Analysis
 from .parsing.calibration import fit_temperature
 from .parsing.given import keep_given
@@ -27,14 +29,14 @@ from .parsing.gold import Forest, read_annotations
 from .parsing.initialization import prepare
 from .parsing.inventory import Inventory
 from .parsing.labels import learn_labels
-from .parsing.revisiting import LastSearch, encode_afresh, sentence_marks
+from .parsing.revisiting import Memo, run_encoders, sentence_marks
 from .parsing.search import Search
+from .parsing.sections import Copier, Sections
 from .parsing.sentences import cut_into_pieces, find_sentences
 from .parsing.settings import Settings
 from .parsing.trees import (
     SPACE_LABEL,
     SPACE_TAG,
-    Trees,
     finish_trees,
     head_probabilities,
     token_table,
@@ -105,9 +107,25 @@ def make_parser(
 
 
 class Parses(NamedTuple):
-    words: Words
     table: Hashes  # a row for each token
     head_probs: Floats
+
+    @staticmethod
+    def joined(parts: list["Parses"]) -> "Parses":
+        return Parses(*map(np.concatenate, zip(*parts)))
+
+
+def _batches(docs: Iterable[Doc]) -> Iterator[list[Doc]]:
+    """At least one batch. One that is too long to search whole has a single Doc."""
+    batch: list[Doc] = []
+    size = 0
+    for doc in docs:
+        if batch and size + len(doc) > sections.MAX_TOKENS:
+            yield batch
+            batch, size = [], 0
+        batch.append(doc)
+        size += len(doc)
+    yield batch
 
 
 class Parser(Component):
@@ -118,7 +136,7 @@ class Parser(Component):
     ) -> None:
         super().__init__(nlp, model, name, scorer)
         self.settings = settings
-        self._last = LastSearch()
+        self._memo = Memo()
         install_chunker(nlp.vocab)
 
     @property
@@ -136,28 +154,52 @@ class Parser(Component):
 
     def restore(self) -> None:
         self._inventory = Inventory(self.cfg["tags"], self.cfg["labels"])
-        self._last = LastSearch()
+        self._memo = Memo()
         self.intern([*self._inventory.strings(), SPACE_TAG, SPACE_LABEL])
 
     def predict(self, docs: Iterable[Doc]) -> Parses:
         self.require_trained()
-        words = Words(docs)
-        if not len(words):
-            return self._parses(words, None, None)
         with one_thread():
-            search, sentences = self._search(words)
-            best = search.chart.best(search.scores)
-            trees = finish_trees(search, self._inventory, sentences, best.nodes, best.arcs)
-        return self._parses(
-            words, trees, head_probabilities(search, trees, self.cfg["temperature"])
-        )
+            parses = [self._parse(batch) for batch in _batches(docs)]
+        return Parses.joined(parses)
+
+    def _parse(self, docs: list[Doc]) -> Parses:
+        words = Words(docs)
+        if long := self._sections(words):
+            parses = Parses.joined(
+                [self._parse_whole(Words([long.copy(*at)])) for at in long.ranges()]
+            )
+            long.join(parses.table)
+            return parses
+        return self._parse_whole(words)
+
+    def _sections(self, words: Words) -> Sections | None:
+        if len(words) <= sections.MAX_TOKENS:
+            return None
+        return Sections(words, *self._segment(words, self.model(words, False)[0]))
+
+    def _segment(self, words: Words, scoring: Scoring) -> tuple[Ints, Ints]:
+        """The starts of sentences, and of the pieces that they are searched in."""
+        boundaries, _ = scoring.boundaries()
+        sentences = find_sentences(words, boundaries, self.settings.boundary_threshold)
+        return sentences, cut_into_pieces(sentences, boundaries, self.settings.max_length)
+
+    def _parse_whole(self, words: Words) -> Parses:
+        probs = np.ones(words.token_starts[-1], np.float32)
+        if not len(words):
+            return Parses(token_table(words, None, self._inventory), probs)
+        search, sentences = self._search(words)
+        best = search.chart.best(search.scores)
+        trees = finish_trees(search, self._inventory, sentences, best.nodes, best.arcs)
+        table = token_table(words, trees, self._inventory)
+        keep_given(words, table, sentences, self.settings)
+        probs[words.tokens] = head_probabilities(search, trees, self.cfg["temperature"])
+        return Parses(table, probs)
 
     def _search(self, words: Words) -> tuple[Search, Ints]:
         settings, inventory = self.settings, self._inventory
         scoring, _ = self.model(words, False)
-        boundaries, _ = scoring.boundaries()
-        sentences = find_sentences(words, boundaries, settings.boundary_threshold)
-        pieces = cut_into_pieces(sentences, boundaries, settings.max_length)
+        sentences, pieces = self._segment(words, scoring)
         given_tags = forest = None
         if settings.tagging == "given":
             tags = words.columns([POS, TAG])
@@ -172,14 +214,6 @@ class Parser(Component):
             forest = Forest.of(known, pieces, inventory, settings.projectivity)
         return Search(scoring, settings, pieces, given_tags=given_tags, forest=forest), sentences
 
-    def _parses(self, words: Words, trees: Trees | None, word_probs: Floats | None) -> Parses:
-        table = token_table(words, trees, self._inventory)
-        probs = np.ones(len(table), np.float32)
-        if trees is not None:
-            keep_given(words, table, trees.sentences, self.settings)
-            probs[words.tokens] = word_probs
-        return Parses(words, table, probs)
-
     def set_annotations(self, docs: Iterable[Doc], parses: Parses) -> None:
         docs = list(docs)
         if docs and docs[0].vocab is not self.vocab:
@@ -188,13 +222,13 @@ class Parser(Component):
             for string in (*self._inventory.strings(), SPACE_TAG, SPACE_LABEL):
                 docs[0].vocab.strings.add(string)
         write_table(docs, parses.table)
-        for doc, start in zip(docs, parses.words.token_starts.tolist()):
+        for doc, start in zip(docs, offsets([len(doc) for doc in docs]).tolist()):
             write_head_probs(doc, parses.head_probs[start : start + len(doc)])
-            doc.noun_chunks_iterator = doc.vocab.get_noun_chunks
+            doc.noun_chunks_iterator = doc.vocab.get_noun_chunks  # type: ignore[attr-defined]
 
     def learn(self, words: Words, examples: list[Example]) -> float:
         settings, inventory = self.settings, self._inventory
-        self._last = LastSearch()
+        self._memo = Memo()
         known = read_annotations(WordAlignment(words, examples))
         scoring, finish = self.model.begin_update(words)
         boundaries, learn_boundaries = scoring.boundaries()
@@ -228,7 +262,8 @@ class Parser(Component):
                 [Analysis([0] * count, deps, [("SPACE", SPACE_TAG)] * count, 0.0)] if count else []
             )
         with one_thread():
-            return self._alternatives(span).kbest(span.start, span.end, int(k))
+            found, start, end = self._alternatives(span)
+            return found.kbest(start, end, int(k))
 
     def marginals(self, sent: Span | Doc) -> Floats:
         """[i, j] is the probability that j heads i, and [i, i] that i is the root."""
@@ -236,20 +271,38 @@ class Parser(Component):
         if all(token.is_space for token in span):
             return np.eye(len(span), dtype=np.float32)[[0] * len(span)]
         with one_thread():
-            return self._alternatives(span).marginals(span.start, span.end)
+            found, start, end = self._alternatives(span)
+            return found.marginals(start, end)
 
-    def _alternatives(self, span: Span) -> Alternatives:
+    def _alternatives(self, span: Span) -> tuple[Alternatives, int, int]:
+        """The search of the span's section, and the span's place in that."""
         self.require_trained()
-        marks = sentence_marks(span)
-        return self._last.get(
-            span.doc,
-            (marks.tobytes(), self.settings),
-            lambda: self.search_again([span.doc], [marks]),
-        )
+        doc, marks = span.doc, sentence_marks(span)
+        key = (marks.tobytes(), doc.to_array([ORTH, *sections.COPIED]).tobytes(), self.settings)
 
-    def search_again(self, docs: list[Doc], marks: list[Hashes] | None = None) -> Alternatives:
-        """Search copies of Docs from their words up. `marks` replaces their sentence starts."""
-        words = Words(encode_afresh(self._nlp, self.model, docs, marks))
+        def encode() -> tuple[Words, Sections | None]:
+            words = self._encoded([Copier(doc, marks)])
+            return words, self._sections(words)
+
+        words, long = self._memo.get("encoding", doc, key, encode)
+        first, last = long.around(span.start, span.end) if long else (0, len(doc))
+        found = self._memo.get(
+            "search",
+            doc,
+            (key, first, last),
+            lambda: self._explore(Words([long.copy(first, last)]) if long else words),
+        )
+        return found, span.start - first, span.end - first
+
+    def search_again(self, docs: list[Doc]) -> Alternatives:
+        """One search over copies of some Docs, from their words up."""
+        return self._explore(self._encoded([Copier(doc) for doc in docs]))
+
+    def _encoded(self, copiers: list[Copier]) -> Words:
+        copies = [copier.copy(0, len(copier.doc)) for copier in copiers]
+        return Words(run_encoders(self._nlp, self.model, copies))
+
+    def _explore(self, words: Words) -> Alternatives:
         search, sentences = self._search(words)
         return Alternatives(words, search, self._inventory, sentences, self.cfg["temperature"])
 
@@ -264,5 +317,5 @@ class Parser(Component):
             found = self.search_again([eg.predicted for eg in examples])
             truths = read_annotations(WordAlignment(found.words, examples)).heads
             self.cfg["temperature"] = fit_temperature(found.search, found.trees, truths)
-        self._last = LastSearch()
+        self._memo = Memo()
         return self.cfg["temperature"]

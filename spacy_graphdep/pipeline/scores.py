@@ -53,7 +53,7 @@ def score_parses(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
 
 def score_features(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
     def features(token: Token, _: str) -> int:
-        return token.morph.key
+        return token.morph.key  # type: ignore[attr-defined]
 
     return Scorer.score_token_attr(examples, "morph", getter=features)
 

@@ -37,6 +37,8 @@ def make_tokenizer() -> Callable[[Language], Tokenizer]:
 class TreebankTokenizer(Tokenizer):
     """Splits a text where spaCy's rules split its plain form. The text itself stays as it is."""
 
+    rules: dict | None
+
     def __call__(self, text: str) -> Doc:
         plain = plain_form(text)
         if plain == text:

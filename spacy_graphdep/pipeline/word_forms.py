@@ -18,7 +18,7 @@ from thinc.api import Config, Model, Optimizer, set_dropout_rate
 from ..arrays import Hashes, Ints
 from ..errors import GraphdepError
 from ..models.losses import class_loss
-from ..models.words import Words, plain_form
+from ..models.words import Words, plain_form, write_columns
 from .alignment import WordAlignment
 from .component import own_encoder, untrained
 
@@ -72,7 +72,7 @@ class _OnWords:
             if len(doc):
                 own = doc.to_array(self.attribute)
                 merged = np.where(own != 0, own, values[start : start + len(doc)])
-                doc.from_array([self.attribute], merged)
+                write_columns(doc, [self.attribute], merged)
             start += len(doc)
 
 
@@ -166,7 +166,7 @@ class Lemmatizer(_OnWords, EditTreeLemmatizer):
         ]
         return np.array(truths, np.int32)[inverse]
 
-    def predict(self, docs: Iterable[Doc]) -> Hashes:
+    def predict(self, docs: Iterable[Doc]) -> Hashes:  # type: ignore[override]
         words = self._words(docs)
         values = words.token_columns([ORTH])[:, 0]
         if not len(words):

@@ -88,7 +88,8 @@ class RunFolder:
                 for name, key in _parameter_keys(nlp).items():
                     if name in moments:
                         saved = moments[name]
-                        optimizer.mom1[key], optimizer.mom2[key] = np.split(saved[:-1], 2)
+                        halves: list = np.split(saved[:-1], 2)
+                        optimizer.mom1[key], optimizer.mom2[key] = halves
                         optimizer.nr_update[key] = int(saved[-1])
         except (ValueError, EOFError, BadZipFile) as error:
             raise self._damaged(error) from error

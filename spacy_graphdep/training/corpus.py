@@ -17,6 +17,7 @@ from ..errors import GraphdepError, require_choice
 from ..formats.docs import to_doc
 from ..formats.reading import read_sentences
 from ..formats.sentence import Sentence
+from ..models.words import write_columns
 
 # Text often comes without its paragraph breaks, so this share of them is run over.
 IGNORED_BREAKS = 0.15
@@ -90,7 +91,7 @@ class Corpus:
         spaces = reference.to_array(SPACY).astype(bool).tolist()
         doc = Doc(nlp.vocab, words=[token.text for token in reference], spaces=spaces)
         if columns := [column for layer in self.keep for column in _KEPT_COLUMNS[layer]]:
-            doc.from_array(columns, reference.to_array(columns))
+            write_columns(doc, columns, reference.to_array(columns))
         if "predicates" in self.keep:
             write_frames(
                 doc, [FrameRecord(frame.predicate, "") for frame in read_frames(reference)]

@@ -5,6 +5,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_graphdep import GraphdepError
+from spacy_graphdep.pipeline.parsing import sections
 from tests import tiny
 
 PARSER = "graphdep_parser"
@@ -125,6 +126,28 @@ def test_a_long_sentence_is_cut_and_joined(tiny_nlp, tmp_path):
     pipe = nlp.get_pipe(PARSER)
     np.testing.assert_allclose(pipe.marginals(doc).sum(axis=1), 1, atol=1e-3)
     assert pipe.kbest(doc, 3)[0].heads == [t.head.i for t in doc]
+
+
+@pytest.mark.parametrize("one_sentence", [False, True])
+def test_a_long_doc_is_searched_in_sections(tiny_nlp, tmp_path, monkeypatch, one_sentence):
+    nlp = reloaded(tiny_nlp, tmp_path, max_length=8)
+
+    def parse():
+        doc = nlp.make_doc(" \n ".join([tiny.TEXT] * 6))
+        for token in doc[1:] if one_sentence else ():
+            token.is_sent_start = False
+        return nlp(doc)
+
+    whole = parse()
+    monkeypatch.setattr(sections, "MAX_TOKENS", 20)
+    doc = parse()
+    tiny.assert_well_formed(doc)
+    assert [s.start for s in doc.sents] == [s.start for s in whole.sents]
+    if not one_sentence:
+        assert tiny.analysis(doc) == tiny.analysis(whole)
+        for sentence in doc.sents:
+            (best,) = nlp.get_pipe(PARSER).kbest(sentence, 1)
+            assert best.heads == [t.head.i - sentence.start for t in sentence]
 
 
 def gradients(nlp, example):

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from spacy.attrs import DEP, HEAD, LEMMA, MORPH, POS, TAG
 from spacy.language import Language
-from spacy.strings import hash_string
+from spacy.strings import hash_string  # type: ignore[attr-defined]
 
 from ...arrays import Hashes
 from ...errors import GraphdepError

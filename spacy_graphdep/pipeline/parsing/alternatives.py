@@ -60,7 +60,7 @@ class Alternatives:
         return arc_masses(self.search, self.trees, self.temperature)
 
     @cached_property
-    def _log_z(self) -> Floats:
+    def _log_z(self) -> np.ndarray:
         return self.search.chart.marginals(self.search.scores / np.float32(self.temperature))[0]
 
     def marginals(self, start: int, end: int) -> Floats:

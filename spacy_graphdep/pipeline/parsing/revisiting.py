@@ -1,18 +1,18 @@
 """Search a Doc again, without trusting or changing what it holds."""
 
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar, cast
 
 import numpy as np
-from spacy.attrs import DEP, HEAD, LEMMA, MORPH, ORTH, POS, SENT_START, SPACY, TAG
+from spacy.attrs import SENT_START
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 from thinc.api import Model
 
 from ...arrays import Hashes
-from .alternatives import Alternatives
 
-_COPIED = [LEMMA, MORPH, POS, TAG, HEAD, DEP]
+T = TypeVar("T")
 
 
 def sentence_marks(span: Span) -> Hashes:
@@ -23,39 +23,28 @@ def sentence_marks(span: Span) -> Hashes:
     return marks.view(np.uint64)
 
 
-def encode_afresh(
-    nlp: Language, model: Model, docs: list[Doc], marks: list[Hashes] | None
-) -> list[Doc]:
-    """Copies of the Docs, run through whichever encoders the model listens to."""
-    copies = []
-    for index, doc in enumerate(docs):
-        spaces = doc.to_array(SPACY).astype(bool).tolist()
-        copy = Doc(doc.vocab, words=[token.text for token in doc], spaces=spaces)
-        if len(doc):
-            copy.from_array(_COPIED, doc.to_array(_COPIED))
-            copy.from_array([SENT_START], marks[index] if marks else doc.to_array(SENT_START))
-        copies.append(copy)
+def run_encoders(nlp: Language, model: Model, docs: list[Doc]) -> list[Doc]:
+    """Run the Docs through whichever encoders the model listens to."""
     upstreams = {getattr(node, "upstream_name", None) for node in model.walk()}
     for name, pipe in nlp.components:
         if getattr(pipe, "model", None) is model:
             break
         if hasattr(pipe, "find_listeners") and upstreams & {"*", name}:
-            copies = list(pipe.pipe(copies))
-    return copies
+            docs = list(cast(Any, pipe).pipe(docs))
+    return docs
 
 
-class LastSearch:
-    """Remembers one Doc's search, so that asking for each of its sentences costs one parse."""
+class Memo:
+    """Remembers work on one Doc, so that asking for each of its sentences costs one parse."""
 
     def __init__(self) -> None:
-        self._entry: tuple[weakref.ref, tuple, Alternatives] | None = None
+        self._entries: dict[str, tuple[weakref.ref, Hashable, Any]] = {}
 
     def __reduce__(self) -> tuple:
-        return LastSearch, ()
+        return Memo, ()
 
-    def get(self, doc: Doc, key: tuple, search: Callable[[], Alternatives]) -> Alternatives:
-        key = (*key, doc.to_array([ORTH, *_COPIED]).tobytes())
-        entry = self._entry
+    def get(self, name: str, doc: Doc, key: Hashable, work: Callable[[], T]) -> T:
+        entry = self._entries.get(name)
         if entry is None or entry[0]() is not doc or entry[1] != key:
-            entry = self._entry = (weakref.ref(doc), key, search())
+            entry = self._entries[name] = (weakref.ref(doc), key, work())
         return entry[2]

@@ -8,9 +8,9 @@ from spacy.parts_of_speech import IDS as UPOS_IDS
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
-from ...arrays import Floats, Hashes, Ints, owners
+from ...arrays import Flags, Floats, Hashes, Ints, owners
 from ...decoders.lifting import lower
-from ...models.words import Words
+from ...models.words import Words, write_columns
 from .inventory import ROOT, Inventory
 from .labels import choose_labels
 from .search import Search
@@ -97,17 +97,21 @@ def token_table(words: Words, trees: Trees | None, inventory: Inventory) -> Hash
     return table
 
 
+def sentence_openings(words: Words, sentences: Ints | None) -> Flags:
+    """Which tokens start sentences: those that are set to, and else the sentences' first words."""
+    opens = words.token_columns([SENT_START])[:, 0] == 1
+    opens[words.token_starts[words.token_starts < len(opens)]] = True
+    if sentences is not None:
+        firsts, opened = sentences[1:-1], np.cumsum(opens)[words.tokens]
+        opens[words.tokens[firsts[opened[firsts] == opened[firsts - 1]]]] = True
+    return opens
+
+
 def _whitespace_heads(words: Words, trees: Trees | None) -> Ints:
     """In a token's sentence: the word before it, or else the next, or else the first token."""
     count = words.token_starts[-1]
     own = np.arange(count)
-    opens = words.token_columns([SENT_START])[:, 0] == 1
-    opens[words.token_starts[words.token_starts < count]] = True
-    if trees is not None:
-        # A sentence that is not yet opened on the whitespace before it opens at its first word.
-        firsts = trees.sentences[1:-1]
-        opened = np.cumsum(opens)[words.tokens]
-        opens[words.tokens[firsts[opened[firsts] == opened[firsts - 1]]]] = True
+    opens = sentence_openings(words, trees.sentences if trees else None)
     starts = np.append(np.flatnonzero(opens), count)
     sentence = owners(starts)
     before = np.maximum.accumulate(np.where(words.is_word, own, -1))
@@ -120,5 +124,5 @@ def write_table(docs: list[Doc], table: Hashes) -> None:
     start = 0
     for doc in docs:
         if len(doc):
-            doc.from_array(COLUMNS, table[start : start + len(doc)])
+            write_columns(doc, COLUMNS, table[start : start + len(doc)])
         start += len(doc)
