@@ -53,7 +53,8 @@ cdef class Walker:
                 done += 1
             while not order.empty():
                 word, head = order.back(), heads[order.back()]
-                lefts[head], rights[head] = min(lefts[head], lefts[word]), max(rights[head], rights[word])
+                lefts[head] = min(lefts[head], lefts[word])
+                rights[head] = max(rights[head], rights[word])
                 order.pop_back()
         if done != <size_t>count:
             raise ValueError("A dependency tree has a cycle: correct its heads.")
@@ -89,8 +90,9 @@ cdef class Walker:
                     below, top = top, self.heads[top]
                 sort(found.begin() + starts[index], found.end())
                 starts[index + 1] = found.size()
-        words = np.zeros(0, np.int32) if found.empty() else np.array(<int[:found.size()]>found.data())
-        return starts.base, words
+        if found.empty():
+            return starts.base, np.zeros(0, np.int32)
+        return starts.base, np.array(<int[:found.size()]>found.data())
 
     def paths(self, const int[::1] origins, const int[::1] targets, const uint64_t[::1] values):
         """Rows of (steps up, steps down, hash of the values up, hash of those down, the top word).
