@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from .blocks import is_bracketed_row, split_row
 from .decoding import sample_text
 from .sentence import BLANK, is_filled
-from .sources import Source
+from .sources import CHUNK_BYTES, Source
 
 _SAMPLE_LINES = 2_000
 _ID = re.compile(r"[0-9]+([-.][0-9]+)?")
@@ -36,7 +36,9 @@ def detect_format(source: Source, encoding: str | None) -> str:
     commented = bool(_UD_COMMENT.search(sample))
     rows = sum(map(len, blocks))
     if not _is_most(rows, filled) and not (commented and rows):
-        starts_so = _UD_COMMENT.match(sample.lstrip())
+        # A first row that is too long for the sample shows only its ID.
+        endless_row = len(lines) == 1 and len(source.head) == CHUNK_BYTES and sample[:2] == "1\t"
+        starts_so = endless_row or _UD_COMMENT.match(sample.lstrip())
         return "conllu" if starts_so and (not filled or "\t" in filled[0]) else "text"
     return _column_format([block for block in blocks if block], commented)
 

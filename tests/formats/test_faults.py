@@ -77,6 +77,8 @@ def test_malformed_json_sentence(sentence, message):
 def test_limits(monkeypatch):
     with pytest.raises(GraphdepError, match="sample:3: the line is over the limit"):
         read("\n\n" + "x" * (MAX_LINE_CHARACTERS + 1), "conllu")
+    with pytest.raises(GraphdepError, match="sample:1: the line is over the limit"):
+        read("1\t" + "x" * MAX_LINE_CHARACTERS)
     with pytest.raises(GraphdepError, match="sample:1: the JSON nests past the limit"):
         read('{"sentences": ' + "[" * 100_000)
     packed, sentences = write(read(UP), "spacy"), read(UP)
