@@ -21,6 +21,12 @@ cdef struct Entry:
     float weight
 
 
+cdef inline void _add_entries(float *scores, const Entry *entries, Bucket bucket) noexcept nogil:
+    cdef size_t entry
+    for entry in range(bucket.count):
+        scores[entries[entry].label] += entries[entry].weight
+
+
 cdef class ClassTable:
     """The kernel of `ClassWeights`. `classes`, where given, names the class of each column."""
 
@@ -124,6 +130,10 @@ cdef class ClassTable:
                 for number in range(features.shape[1]):
                     found[number] = self._find(features[row, number])[0]
                     prefetch(self.entries.data() + found[number].first)
+                if not (restricted or averaged):
+                    for bucket in found:
+                        _add_entries(&scores[row, 0], self.entries.data() + bucket.first, bucket)
+                    continue
                 if restricted:
                     self._map(chosen, row, True)
                 for bucket in found:

@@ -21,7 +21,8 @@ cdef class HashedTable:
 
     cdef readonly object weights
     cdef object cached  # the averages, until the next step
-    cdef vector[History] histories  # empty until the first update
+    cdef History *histories  # null until the first update
+    cdef float[::1] history_memory  # from NumPy, which asks for huge pages
     cdef vector[uint32_t] pending
     cdef int64_t steps
     cdef int shift
@@ -63,7 +64,9 @@ cdef class HashedTable:
         if gradient.shape[0] != features.rows:
             raise ValueError("The gradient must have the shape of the scores.")
         features.prepare()
-        self.histories.resize(len(self.weights))
+        if not self.histories:
+            self.history_memory = np.zeros(len(self.weights) * sizeof(History) // 4, np.float32)
+            self.histories = <History *>&self.history_memory[0]
         cdef vector[uint32_t] hashes = vector[uint32_t](features.most_hashes)
         cdef Py_ssize_t row, place, count
         cdef History *history
@@ -94,7 +97,7 @@ cdef class HashedTable:
                 step(weights[index], self.histories[index], rate, damping, mass_before)
         self.pending.clear()
         self.steps += 1
-        if self.histories.size():
+        if self.histories:
             self.cached = None
 
     def averages(self, float floor):

@@ -16,6 +16,7 @@ cdef class Features:
     cdef vector[uint32_t] masks  # [plain extra, template]: all ones where it is used
     cdef Py_ssize_t plain_width  # the templates without a set, which come first in the sums
     cdef vector[int32_t] places  # each template's place in the sums
+    cdef Py_ssize_t stride  # the width, rounded up to whole vectors
     cdef Py_ssize_t most_hashes
 
     cdef _find_sentences(self, const int32_t[::1] starts)

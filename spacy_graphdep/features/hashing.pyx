@@ -11,6 +11,21 @@ import numpy as np
 
 cdef uint64_t NO_NODE = 0x9E3779B97F4A7C15ULL
 
+cdef extern from *:
+    """
+    #include <cstdint>
+    static inline void add_masked(uint32_t *__restrict sums, const uint32_t *__restrict values,
+                                  uint32_t mask, Py_ssize_t size) {
+        for (Py_ssize_t block = 0; block < size; block += 8)
+            for (int lane = 0; lane < 8; lane++) sums[block + lane] += values[block + lane] & mask;
+    }
+    """
+    # `size` is a multiple of 8. Cython cannot say `restrict`, which lets this vectorise cleanly.
+    void add_masked(uint32_t *sums, const uint32_t *values, uint32_t mask,
+                    Py_ssize_t size) noexcept nogil
+
+cdef uint32_t ALL = 0xFFFFFFFFU
+
 cdef enum:
     SLOT, OFFSET, COLUMN, IS_SET
 
@@ -82,7 +97,8 @@ cdef class Features:
                     place -= 1
                     self.places[number] = place
         self.plain_width = place
-        self.most_hashes = self.width + 64 * (self.width - place)
+        self.stride = (self.width + 7) // 8 * 8
+        self.most_hashes = self.stride + 64 * (self.width - place)
         for number in range(self.width):
             if self.places[number] < 0:
                 place -= 1
@@ -92,17 +108,17 @@ cdef class Features:
             for atom in range(self.atoms.shape[0]):
                 slot = self.atoms[atom, SLOT]
                 if slot >= 0:
-                    self.slot_sums[slot].resize((nodes + 1) * self.width)
+                    self.slot_sums[slot].resize((nodes + 1) * self.stride)
                     for node in range(nodes + 1):
                         hashed = <uint32_t>self._node_hash(atom, node - 1)
                         for number in self.users[atom]:
-                            self.slot_sums[slot][node * self.width + self.places[number]] += hashed
+                            self.slot_sums[slot][node * self.stride + self.places[number]] += hashed
                 elif not self.atoms[atom, IS_SET]:
                     place = self.masks.size()
-                    self.masks.resize(place + self.width)
+                    self.masks.resize(place + self.stride)
                     self.plain_extras.push_back(atom)
                     for number in self.users[atom]:
-                        self.masks[place + self.places[number]] = 0xFFFFFFFFU
+                        self.masks[place + self.places[number]] = ALL
         return 0
 
     cdef Py_ssize_t hash_row(self, Py_ssize_t row, uint32_t *hashes) noexcept nogil:
@@ -110,24 +126,22 @@ cdef class Features:
 
         `hashes` needs room for `most_hashes`.
         """
-        cdef Py_ssize_t slot, place, count, width = self.width
+        cdef Py_ssize_t slot, place, count, width = self.width, stride = self.stride
         cdef const uint32_t *source
         cdef int32_t atom, number
         cdef uint32_t hashed
         cdef uint64_t members
-        for place in range(width):
+        for place in range(stride):
             hashes[place] = 0
         for slot in range(self.slots.shape[1]):
             if self.slot_sums[slot].size():
-                source = &self.slot_sums[slot][(self.slots[row, slot] + 1) * width]
-                for place in range(width):
-                    hashes[place] += source[place]
+                source = &self.slot_sums[slot][(self.slots[row, slot] + 1) * stride]
+                add_masked(hashes, source, ALL, stride)
         source = self.masks.data()
         for atom in self.plain_extras:
             hashed = <uint32_t>mix(self.salts[atom] + self.extras[row, self.atoms[atom, COLUMN]])
-            for place in range(width):
-                hashes[place] += hashed & source[place]
-            source += width
+            add_masked(hashes, source, hashed, stride)
+            source += stride
         count = width
         for atom in self.set_extras:
             members = self.extras[row, self.atoms[atom, COLUMN]]

@@ -1,6 +1,5 @@
 """Rules that turn a form into its lemma by changing its ends: `gemacht` drops `ge` and `t`."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple
@@ -37,17 +36,23 @@ class Rule(NamedTuple):
 class RuleIndex:
     def __init__(self, rules: Sequence[Rule]) -> None:
         self.rules = rules
-        self._by_suffix: dict[tuple[bool, str], list[int]] = defaultdict(list)
+        # Without and with lower-casing: the numbers of the rules, by old suffix and old prefix.
+        self._numbers: tuple[dict[str, dict[str, list[int]]], ...] = ({}, {})
         for number, rule in enumerate(rules):
-            self._by_suffix[rule.lower, rule.old_suffix].append(number)
+            by_prefix = self._numbers[rule.lower].setdefault(rule.old_suffix, {})
+            by_prefix.setdefault(rule.old_prefix, []).append(number)
         self._longest = max((len(rule.old_suffix) for rule in rules), default=0)
 
     def fitting(self, form: str) -> list[int]:
-        """The numbers of the rules that give the form a lemma, in rising order."""
-        return sorted(
-            number
-            for lower, text in ((False, form), (True, form.lower()))
-            for start in range(max(len(text) - self._longest, 0), len(text) + 1)
-            for number in self._by_suffix.get((lower, text[start:]), ())
-            if text.startswith(self.rules[number].old_prefix) and self.rules[number].apply(form)
-        )
+        """The numbers of the rules that give the form a lemma."""
+        found: list[int] = []
+        for text, by_suffix in zip((form, form.lower()), self._numbers):
+            for end in range(max(len(text) - self._longest, 0), len(text) + 1):
+                if text[end:] not in by_suffix:
+                    continue
+                for prefix, numbers in by_suffix[text[end:]].items():
+                    if len(prefix) < end and text.startswith(prefix):
+                        found += numbers
+                    elif len(prefix) == end:  # no stem is left, so the lemma may be empty
+                        found += [number for number in numbers if self.rules[number].apply(form)]
+        return found

@@ -14,7 +14,7 @@ from .words import Words
 
 
 @registry.architectures("graphdep.SumScorer.v1")
-def build_sum_scorer(scorers: dict[str, Model]) -> Model:
+def build_sum_scorer(scorers: dict[str, Any]) -> Model:
     """Each subsection of `scorers`, under any name, is a scorer for the same component."""
     if not scorers:
         raise GraphdepError("graphdep.SumScorer.v1 needs at least one entry in `scorers`.")

@@ -87,6 +87,7 @@ def make_parser(
     tagging: str,
     projectivity: str,
     loss: str,
+    margin: float,
     tag_ratio: float,
     max_tags: int,
     head_ratio: float,

@@ -15,7 +15,6 @@ from ..errors import GraphdepError, require_choice
 from ..formats.sentence import Sentence, is_filled
 
 PRESETS = Path(__file__).parent / "presets"
-CHECKPOINTS = 12
 
 
 @dataclass(frozen=True)
@@ -25,14 +24,16 @@ class Pace:
     epochs: int
     growth: float  # epochs grow as this power of how much smaller the treebank is
     batch_words: int
+    checkpoints: int
 
 
-PACES = {"default": Pace(32, 0.35, 1000), "linear": Pace(8, 0.2, 500)}
+PACES = {"default": Pace(32, 0.35, 1000, 12), "linear": Pace(4, 0.2, 500, 4)}
 
 # What each optional component learns from.
 _LAYERS = {
     "morphologizer": {"feats"},
     "lemmatizer": {"lemmas"},
+    "graphdep_lexical": {"feats", "lemmas"},
     "graphdep_predicates": {"predicates"},
     "graphdep_srl": {"roles"},
 }
@@ -142,7 +143,7 @@ def _set_pace(
     )
     if isinstance(limit := overrides.get("training.max_steps"), int) and limit > 0:
         steps = limit
-    frequency = math.ceil(steps / CHECKPOINTS)
+    frequency = math.ceil(steps / pace.checkpoints)
     training = config["training"]
     # The last step is always a checkpoint, also under plain `spacy train`.
     steps = steps if limit else frequency * round(steps / frequency)

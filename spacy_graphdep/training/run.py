@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from spacy.language import Language
 from spacy.training.initialize import init_nlp
 
 from ..errors import GraphdepError
@@ -51,6 +52,9 @@ def train_pipeline(
                 f"The run in {output} was started with another {change}: resume with the same "
                 "arguments, or start again with --force."
             )
+        if not progress.finished and _is_jackknifed(nlp):
+            # The folds are not saved, but the same seed fits the same ones again.
+            nlp = init_nlp(config).from_disk(folder.path / LAST)
     else:
         nlp, progress = init_nlp(config), Progress()
         nlp.meta["graphdep_root_label"] = label
@@ -58,6 +62,11 @@ def train_pipeline(
     if not progress.finished:
         run_loop(nlp, folder, progress)
     return folder.publish()
+
+
+def _is_jackknifed(nlp: Language) -> bool:
+    models = [pipe.model for _, pipe in nlp.pipeline if hasattr(pipe, "model")]
+    return any(node.attrs.get("jackknifed") for model in models for node in model.walk())
 
 
 def _read(path: Path, reading: dict[str, Any] | None) -> list[Sentence]:

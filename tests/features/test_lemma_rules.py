@@ -27,6 +27,13 @@ def test_rules_carry_over_to_other_words(form, lemma, other, expected):
     assert Rule.between(form, lemma).apply(other) == expected
 
 
+@given(st.lists(st.tuples(TEXTS, TEXTS), max_size=8), TEXTS)
+def test_the_index_finds_just_the_rules_that_apply(pairs, form):
+    rules = [Rule.between(*pair) for pair in pairs]
+    expected = [number for number, rule in enumerate(rules) if rule.apply(form)]
+    assert sorted(RuleIndex(rules).fitting(form)) == expected
+
+
 def test_no_rule_may_leave_an_empty_lemma():
     index = RuleIndex([Rule.between("dogs", "dog"), Rule.between("a", "a")])
-    assert (index.fitting("cats"), index.fitting("s")) == ([0, 1], [1])
+    assert (sorted(index.fitting("cats")), index.fitting("s")) == ([0, 1], [1])

@@ -101,8 +101,10 @@ class Search:
         allowed_nodes = self._allowed_nodes
         if allowed_nodes is None:
             allowed_nodes = np.ones(len(lattice.node_words), bool)
+        allowed_arcs, scores = self._allowed_arcs(forest), self.scores.copy()
+        scores[self._arc_parts] += self.settings.margin * ~allowed_arcs[self._part_arcs]
         tree_loss, d_parts = self.chart.loss(
-            self.scores, allowed_nodes, self._allowed_arcs(forest), kind=self.settings.loss
+            scores, allowed_nodes, allowed_arcs, kind=self.settings.loss
         )
         self._learn_parts(d_parts)
         if self.labelled is not None:

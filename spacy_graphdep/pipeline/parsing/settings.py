@@ -14,6 +14,7 @@ class Settings:
     tagging: str = "joint"
     projectivity: str = "pseudo"
     loss: str = "crf"
+    margin: float = 0.0
     tag_ratio: float = 0.01
     max_tags: int = 3
     head_ratio: float = 0.005
@@ -36,6 +37,8 @@ class Settings:
             raise GraphdepError("tag_ratio and head_ratio must be from 0 to 1.")
         if self.training_ratio_factor <= 0:
             raise GraphdepError("training_ratio_factor must be above 0.")
+        if self.margin < 0:
+            raise GraphdepError(f"margin cannot be negative, but is {self.margin}.")
         if self.max_tags < 1 or self.max_heads < 1:
             raise GraphdepError("max_tags and max_heads must be at least 1.")
         if not 0 < self.boundary_threshold < 1:

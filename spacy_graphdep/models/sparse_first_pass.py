@@ -1,0 +1,123 @@
+"""The sparse first pass, which prunes: a CRF tagger, then a softmax over each word's heads."""
+
+import numpy as np
+
+from ..arrays import Floats, Hashes, Ints, offsets
+from ..features.chain import chain_marginals
+from ..features.hashing import Features
+from ..features.templates import Templates
+from ..features.weights import ClassWeights, HashedWeights
+from .kernels import choice_loss
+from .sparse_folds import Folded
+from .sparse_words import Sentences, word_keys
+
+BEAM = 1e-3
+LOWEST_PROBABILITY = 1e-12
+_TRANSITIONS = Templates(["previous"], extras=["previous"], name="transition")
+
+
+class FirstTagger:
+    """Transitions are features too: the previous tag's key gives a row of the same table."""
+
+    def __init__(self, templates: Templates, weights: Folded[ClassWeights]) -> None:
+        self.templates, self.weights = templates, weights
+
+    def fit(self, corpus: Sentences, gold: Ints) -> None:
+        self.weights.whole.reset(len(corpus.coarse))
+        transitions = self._transition_keys()
+
+        def learn(batch: Sentences, words: Ints, tables: list[ClassWeights]) -> None:
+            keys = word_keys(self.templates, batch)
+            tags = gold[words]
+            known = np.flatnonzero(tags >= 0)
+            follows = (tags >= 0) & (np.roll(tags, 1) >= 0)
+            follows[batch.starts[:-1]] = False
+            seconds = np.flatnonzero(follows)
+            # The expected transitions around an unknown tag have no gold ones to be set against.
+            complete = len(known) == len(tags)
+            for table in tables:
+                d_words, d_transitions = _marginals(table, keys, transitions, batch.starts, True)
+                d_words[known, tags[known]] -= 1
+                d_words[tags < 0] = 0
+                table.update(keys, d_words)
+                if complete:
+                    np.subtract.at(d_transitions, (tags[seconds - 1], tags[seconds]), 1)
+                    table.update(transitions, d_transitions)
+
+        self.weights.fit(corpus, learn)
+
+    def __call__(self, sentences: Sentences, held_out: bool) -> Floats:
+        """The log of each tag's marginal probability."""
+        result = np.zeros((len(sentences.table), self.weights.whole.n_classes), np.float32)
+        transitions = self._transition_keys()
+        for table, numbers in self.weights.answerers(sentences, held_out):
+            for run in sentences.batches(numbers, 5000):
+                batch, words = sentences.select(run)
+                keys = word_keys(self.templates, batch)
+                result[words] = _marginals(table, keys, transitions, batch.starts, False)[0]
+        return np.log(np.maximum(result, LOWEST_PROBABILITY, out=result), out=result)
+
+    def _transition_keys(self) -> Hashes:
+        previous = np.arange(self.weights.whole.n_classes, dtype=np.uint64)
+        return _TRANSITIONS.keys(extras=previous[:, None])
+
+
+def _marginals(
+    table: ClassWeights, keys: Hashes, transitions: Hashes, starts: Ints, training: bool
+) -> tuple[Floats, Floats]:
+    return chain_marginals(
+        table.scores(keys, training=training),
+        table.scores(transitions, training=training),
+        starts,
+        min(BEAM, 0.5 / table.n_classes),
+    )
+
+
+class FirstHeads:
+    def __init__(self, templates: Templates, weights: Folded[HashedWeights]) -> None:
+        self.templates, self.weights = templates, weights
+
+    def fit(self, corpus: Sentences, gold: Ints) -> None:
+        self.weights.whole.reset()
+
+        def learn(batch: Sentences, words: Ints, tables: list[HashedWeights]) -> None:
+            runs, heads, deps = _pairs(batch)
+            features = self._features(batch, heads, deps)
+            right = words[heads] == gold[words[deps]]
+            for table in tables:
+                scores = table.scores(features, training=True)
+                table.update(features, choice_loss(scores, runs, right)[1])
+
+        self.weights.fit(corpus, learn)
+
+    def __call__(self, sentences: Sentences, held_out: bool) -> Floats:
+        """A block of log probabilities [dependent, head] for each sentence, end to end."""
+        word_runs = offsets(np.repeat(sentences.lengths, sentences.lengths))
+        result = np.zeros(word_runs[-1], np.float32)
+        for table, numbers in self.weights.answerers(sentences, held_out):
+            for run in sentences.batches(numbers, 1000):
+                batch, words = sentences.select(run)
+                runs, heads, deps = _pairs(batch)
+                scores = table.scores(self._features(batch, heads, deps), training=False)
+                scores -= np.maximum.reduceat(scores, runs[:-1])[deps]
+                scores -= np.log(np.add.reduceat(np.exp(scores), runs[:-1]))[deps]
+                result[(word_runs[words] - runs[:-1])[deps] + np.arange(len(deps))] = scores
+        return result
+
+    def _features(self, batch: Sentences, heads: Ints, deps: Ints) -> Features:
+        heads = np.where(heads == deps, -1, heads)
+        return self.templates.features(
+            batch.table[:, : len(self.templates.attributes)],
+            np.column_stack([heads, deps]),
+            batch.arc_extras(heads, deps),
+            starts=batch.starts,
+        )
+
+
+def _pairs(batch: Sentences) -> tuple[Ints, Ints, Ints]:
+    """Where each dependent's run starts, then the head and the dependent of every pair."""
+    widths = np.repeat(batch.lengths, batch.lengths)
+    runs = offsets(widths)
+    shifts = np.repeat(batch.starts[:-1], batch.lengths) - runs[:-1]
+    heads = np.repeat(shifts, widths) + np.arange(runs[-1], dtype=np.int32)
+    return runs, heads, np.repeat(np.arange(len(widths), dtype=np.int32), widths)
