@@ -1,7 +1,6 @@
 """Role scores from the two words' vectors, their product, and embeddings of the path between."""
 
 from collections.abc import Callable
-from typing import cast
 
 import numpy as np
 from spacy.tokens import Doc
@@ -12,9 +11,10 @@ from ..arrays import Floats
 from ..features.role_pairs import RolePairs, role_templates
 from . import affine
 from .feature_embed import FeatureEmbed
-from .frame_scoring import ParsedWords, RoleScoring, ScoredRoles
+from .frame_scoring import ParsedWords, RoleScoring
 from .kernels import add_to_rows
 from .params import param
+from .scoring import Scores
 from .storage import StoredModel
 from .word_vectors import encode, initialize_encoder
 from .words import Words
@@ -40,7 +40,7 @@ def build_dense_roles(
     width: int = 128,
     rows: int = 12000,
     templates: list[str] = TEMPLATES,
-) -> Model[RolePairs, RoleScoring]:
+) -> Model[ParsedWords, RoleScoring]:
     """The `templates` are embedded in a table of `rows`."""
     layers: list[Model] = [
         tok2vec,
@@ -69,32 +69,46 @@ def init(model: Model, X: Words, Y: int) -> None:
     param(output, "b")[0] = 5  # most candidates have no role
 
 
-def forward(model: Model, pairs: RolePairs, is_train: bool) -> tuple[RoleScoring, Callable]:
-    tok2vec, as_predicate, as_argument, embed, output = model.layers
-    X, backprop_encoder = encode(tok2vec, cast(ParsedWords, pairs.parsed).words, is_train)
-    predicates, backprop_predicates = as_predicate(X[pairs.predicates], is_train)
+def forward(model: Model, parsed: ParsedWords, is_train: bool) -> tuple[RoleScoring, Callable]:
+    tok2vec, _, as_argument, _, _ = model.layers
+    X, backprop_encoder = encode(tok2vec, parsed.words, is_train)
     arguments, backprop_arguments = as_argument(X, is_train)
-    # Each word's vector has a half that is added, and a half that is multiplied.
-    predicate_term, predicate_factor = np.hsplit(predicates[pairs.frames], 2)
-    argument_term, argument_factor = np.hsplit(arguments[pairs.arguments], 2)
-    sums, backprop_embed = embed(pairs.keys(model.attrs["templates"]), is_train)
-    sums += predicate_term
-    sums += argument_term
-    sums += predicate_factor * argument_factor
-    hidden, backprop_rectifier = affine.rectify(sums)
-    scores, backprop_output = output(hidden, is_train)
+    scoring = DenseRoleScoring(model, X, arguments, is_train)
 
-    def backprop(d_scores: Floats) -> None:
-        d_sums = backprop_rectifier(backprop_output(d_scores))
-        backprop_embed(d_sums)
-        d_predicates, d_arguments = np.zeros_like(predicates), np.zeros_like(arguments)
-        for gradient, rows, factor in (
-            (d_predicates, pairs.frames, argument_factor),
-            (d_arguments, pairs.arguments, predicate_factor),
-        ):
-            add_to_rows(gradient, rows[:, None], np.hstack([d_sums, d_sums * factor]))
-        dX = backprop_arguments(d_arguments)
-        add_to_rows(dX, pairs.predicates[:, None], backprop_predicates(d_predicates))
-        backprop_encoder(dX)
+    def backprop(_: None) -> None:
+        backprop_encoder(scoring.dX + backprop_arguments(scoring.d_arguments))
 
-    return ScoredRoles((scores, backprop)), lambda _: None
+    return scoring, backprop
+
+
+class DenseRoleScoring:
+    def __init__(self, model: Model, X: Floats, arguments: Floats, is_train: bool) -> None:
+        self.model, self.X, self.arguments, self.is_train = model, X, arguments, is_train
+        if is_train:
+            self.dX, self.d_arguments = np.zeros_like(X), np.zeros_like(arguments)
+
+    def roles(self, pairs: RolePairs) -> Scores:
+        _, as_predicate, _, embed, output = self.model.layers
+        predicates, backprop_predicates = as_predicate(self.X[pairs.predicates], self.is_train)
+        # Each word's vector has a half that is added, and a half that is multiplied.
+        predicate_term, predicate_factor = np.hsplit(predicates[pairs.frames], 2)
+        argument_term, argument_factor = np.hsplit(self.arguments[pairs.arguments], 2)
+        sums, backprop_embed = embed(pairs.keys(self.model.attrs["templates"]), self.is_train)
+        sums += predicate_term
+        sums += argument_term
+        sums += predicate_factor * argument_factor
+        hidden, backprop_rectifier = affine.rectify(sums)
+        scores, backprop_output = output(hidden, self.is_train)
+
+        def backprop(d_scores: Floats) -> None:
+            d_sums = backprop_rectifier(backprop_output(d_scores))
+            backprop_embed(d_sums)
+            d_predicates = np.zeros_like(predicates)
+            for gradient, rows, factor in (
+                (d_predicates, pairs.frames, argument_factor),
+                (self.d_arguments, pairs.arguments, predicate_factor),
+            ):
+                add_to_rows(gradient, rows[:, None], np.hstack([d_sums, d_sums * factor]))
+            add_to_rows(self.dX, pairs.predicates[:, None], backprop_predicates(d_predicates))
+
+        return scores, backprop

@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from ..arrays import Ints
+from ..features.role_pairs import RolePairs
 from ..features.tree_atoms import Parsed
 from .scoring import Scores
 from .words import Words
@@ -23,17 +24,7 @@ class PredicateScoring(Protocol):
 
 
 class RoleScoring(Protocol):
-    """From a model whose input is `RolePairs`, and whose `Y` is the number of columns."""
+    """From a model whose input is `ParsedWords`, and whose `Y` is the number of columns."""
 
-    def roles(self) -> Scores:
+    def roles(self, pairs: RolePairs) -> Scores:
         """For each pair, a score for no role and then one for each role."""
-
-
-class ScoredRoles:
-    """A `RoleScoring` whose work is already done."""
-
-    def __init__(self, scores: Scores) -> None:
-        self._scores = scores
-
-    def roles(self) -> Scores:
-        return self._scores

@@ -6,11 +6,11 @@ import numpy as np
 from spacy.util import registry
 from thinc.api import Model
 
-from ..arrays import Floats, Hashes, Ints
+from ..arrays import Hashes, Ints
 from ..features.role_pairs import RolePairs, role_templates
 from ..features.tree_atoms import TreeTemplates
 from ..features.weights import ClassWeights, Learning
-from .frame_scoring import ParsedWords, PredicateScoring, RoleScoring, ScoredRoles
+from .frame_scoring import ParsedWords, PredicateScoring, RoleScoring
 from .scoring import Scores
 from .storage import StoredModel
 from .words import Words
@@ -100,7 +100,7 @@ class SparsePredicateScoring:
 @registry.architectures("graphdep.SparseRoles.v1")
 def build_sparse_roles(
     templates: list[str], rate: float = 0.1, floor: float = 0.01, second_best: bool = False
-) -> Model[RolePairs, RoleScoring]:
+) -> Model[ParsedWords, RoleScoring]:
     """Maximum entropy, with one classifier for nominal predicates and one for the rest.
 
     `second_best` adds zhao2009's templates on the parser's second-best tree.
@@ -120,13 +120,19 @@ def init_roles(model: Model, X: Words, Y: int) -> None:
     model.attrs["weights"].reset(Y)
 
 
-def forward_roles(model: Model, pairs: RolePairs, is_train: bool) -> tuple[RoleScoring, Callable]:
-    keys = pairs.keys(model.attrs["templates"])
-    # One table holds both classifiers, under different keys.
-    keys[pairs.parsed.tree.nominal[pairs.origins]] *= np.uint64(0x9E3779B97F4A7C15)
-    weights = model.attrs["weights"]
+def forward_roles(
+    model: Model, parsed: ParsedWords, is_train: bool
+) -> tuple[RoleScoring, Callable]:
+    return SparseRoleScoring(model.attrs, is_train), lambda _: None
 
-    def backprop(d_scores: Floats) -> None:
-        weights.update(keys, d_scores)
 
-    return ScoredRoles((weights.scores(keys, training=is_train), backprop)), lambda _: None
+class SparseRoleScoring:
+    def __init__(self, attrs: dict, is_train: bool) -> None:
+        self.templates, self.weights, self.is_train = attrs["templates"], attrs["weights"], is_train
+
+    def roles(self, pairs: RolePairs) -> Scores:
+        keys = pairs.keys(self.templates)
+        # One table holds both classifiers, under different keys.
+        keys[pairs.parsed.tree.nominal[pairs.origins]] *= np.uint64(0x9E3779B97F4A7C15)
+        scores = self.weights.scores(keys, training=self.is_train)
+        return scores, lambda d_scores: self.weights.update(keys, d_scores)

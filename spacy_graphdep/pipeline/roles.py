@@ -29,6 +29,7 @@ from .framing.syntax import Syntax
 
 # A role that is repeated in a smaller share of the frames that have it counts as no-duplicate.
 DUPLICATE_SHARE = 0.02
+PREDICATES_AT_ONCE = 400  # bounds the memory that a long Doc takes
 _NUMBERED_ROLE = re.compile(r"(?:[RC]-)?A(?:RG)?([0-9])", re.IGNORECASE)
 
 DEFAULT_MODEL = f"""
@@ -152,14 +153,19 @@ class RoleLabeller(Component):
             return frames
         predicates = np.searchsorted(words.tokens, tokens).clip(max=len(words) - 1).tolist()
         senses = [frame.sense for records in frames for frame in records]
-        pairs = self._pairs(syntax, predicates, senses)
-        with one_thread():
-            probs = softmax(self.model(pairs, False)[0].roles()[0])
         forms, types = words.types
         finder = SpanFinder(
             tree.heads.tolist(), words.strings(tree.labels), [forms[i] for i in types.tolist()]
         )
-        found = iter(self._arguments(pairs, probs, finder, words.positions.tolist(), senses))
+        positions, arguments = words.positions.tolist(), []
+        with one_thread():
+            scoring, _ = self.model(syntax, False)
+            for first in range(0, len(senses), PREDICATES_AT_ONCE):
+                some = slice(first, first + PREDICATES_AT_ONCE)
+                pairs = self._pairs(syntax, predicates[some], senses[some])
+                probs = softmax(scoring.roles(pairs)[0])
+                arguments += self._arguments(pairs, probs, finder, positions, senses[some])
+        found = iter(arguments)
         return [[frame._replace(arguments=next(found)) for frame in records] for records in frames]
 
     def _arguments(
@@ -211,8 +217,8 @@ class RoleLabeller(Component):
         gold = GoldFrames(alignment).frames
         syntax = Syntax(self._nlp, self.name, words, alignment if self.trees == "gold" else None)
         pairs = self._pairs(syntax, [f.predicate for f in gold], [f.sense for f in gold])
-        scoring, finish = self.model.begin_update(pairs)
-        role_scores, backprop = scoring.roles()
+        scoring, finish = self.model.begin_update(syntax)
+        role_scores, backprop = scoring.roles(pairs)
 
         allowed = np.zeros(role_scores.shape, bool)
         allowed[:, 0] = alignment.aligned[pairs.arguments]

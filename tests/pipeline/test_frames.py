@@ -84,6 +84,12 @@ def test_whole_spans(tiny_nlp):
     assert [arg.span.text for arg in hunt.arguments] == ["Owls", "at night"]
 
 
+def test_predicates_in_chunks(tiny_nlp, monkeypatch):
+    whole = tiny.analysis(tiny_nlp(tiny.TEXT))
+    monkeypatch.setattr("spacy_graphdep.pipeline.roles.PREDICATES_AT_ONCE", 1)
+    assert tiny.analysis(tiny_nlp(tiny.TEXT)) == whole
+
+
 def test_no_duplicate_roles_are_learned_and_can_be_overridden(tmp_path):
     nlp = tiny.pipeline(["graphdep_srl"])
     gold = tiny.gold_doc(nlp.vocab, tiny.SENTENCES[0])
