@@ -11,7 +11,6 @@ from importlib.metadata import version
 from pathlib import Path
 
 import spacy
-import srsly
 from spacy.util import load_model_from_config
 
 from spacy_graphdep.atomic import atomic_folder
@@ -53,23 +52,28 @@ META = {
 
 def store(model, dev, target):
     trained = spacy.load(model)
-    config = trained.config.copy()
-    config["paths"] = dict.fromkeys(config["paths"])
-    # Leaving the vocabulary out drops the strings of the training text.
+    config = trained.config
+    config["paths"].update(dict.fromkeys(config["paths"]))
+    # Leaving the vocabulary out drops the strings of the training text. Edit trees need theirs.
     with compact_weights():
         weights = trained.to_bytes(exclude=["vocab"])
     nlp = load_model_from_config(config).from_bytes(weights, exclude=["vocab"])
+    for tree in trained.get_pipe("lemmatizer").label_data["trees"]:
+        for string in (tree.get("orig"), tree.get("subst")):
+            nlp.vocab.strings.add(string or "")
     nlp.meta.update(META, version=version("spacy-graphdep"), requirements=["spacy-graphdep"])
     nlp.meta["spacy_version"] = ">=3.8.13,<4.0.0"
+    # Rounding the weights moves the probabilities and the scores a little.
+    examples = list(make_corpus(dev)(nlp))
+    nlp.get_pipe("graphdep_parser").calibrate(examples[::2])
+    scores = nlp.evaluate(examples)
+    nlp.meta["performance"] = {
+        name: round(scores[name], 4)
+        for name in config["training"]["score_weights"]
+        if isinstance(scores.get(name), float)
+    }
     with atomic_folder(target) as draft, compact_weights():
         nlp.to_disk(draft)
-        scores = nlp.evaluate(make_corpus(dev)(nlp))
-        nlp.meta["performance"] = {
-            name: round(score, 4)
-            for name, score in scores.items()
-            if name in config["training"]["score_weights"] and isinstance(score, float)
-        }
-        srsly.write_json(draft / "meta.json", nlp.meta)
 
 
 def main():

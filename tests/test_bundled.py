@@ -1,0 +1,84 @@
+"""The bundled English pipeline, as a user meets it."""
+
+import json
+import re
+import unicodedata
+from pathlib import Path
+
+import pytest
+from spacy.tokens import DocBin
+
+import spacy_graphdep
+from spacy_graphdep.models.words import plain_form
+from tests import tiny
+
+PROJECT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="module")
+def nlp():
+    return spacy_graphdep.load("en")
+
+
+def test_who_did_what_to_whom(nlp):
+    doc = nlp("The committee gave Maria a prize last week.")
+    gave = doc[2]
+    assert (gave.pos_, gave.tag_, gave.dep_, gave.lemma_) == ("VERB", "VBD", "ROOT", "give")
+    assert gave.morph.get("Tense") == ["Past"] and gave._.head_prob > 0.9
+    frame = gave._.frame
+    assert (frame.sense, frame.definition) == ("give.01", "transfer")
+    assert [(arg.role, arg.span.text) for arg in frame.arguments] == [
+        ("ARG0", "The committee"),
+        ("ARG2", "Maria"),
+        ("ARG1", "a prize"),
+        ("ARGM-TMP", "last week"),
+    ]
+    assert frame.arguments[0].description == "giver"
+
+
+def test_noun_chunks_after_reloading(nlp):
+    saved = DocBin(docs=[nlp("My sister put the old keys in a drawer.")]).to_bytes()
+    (doc,) = DocBin().from_bytes(saved).get_docs(spacy_graphdep.load("en").vocab)
+    assert [chunk.text for chunk in doc.noun_chunks] == ["My sister", "the old keys", "a drawer"]
+
+
+def test_an_unseen_predicate_takes_its_roleset_from_the_frame_files():
+    nlp = spacy_graphdep.load("en", config={"components.graphdep_predicates.identify": False})
+    doc = nlp.make_doc("The demolition of the tower began.")
+    spacy_graphdep.set_frames(doc, [{"predicate": 1}])
+    assert [frame.sense for frame in nlp(doc)._.frames] == ["demolish.01"]
+
+
+def test_typography_changes_nothing(nlp):
+    text = "\"I didn't like Zoë's café,\" she said. They'd sautéed it in the café."
+    fancy = unicodedata.normalize(
+        "NFD", text.replace("'", "’").replace('"', "“", 1).replace('"', "”")
+    )
+    doc = nlp(fancy)
+    assert doc.text == fancy and plain_form(fancy) == text
+    assert tiny.analysis(doc) == tiny.analysis(nlp(text))
+
+
+def test_awkward_texts(nlp, cases_dir):
+    for line in (cases_dir / "texts.jsonl").read_text(encoding="utf-8").splitlines():
+        case = json.loads(line)
+        doc = nlp(case["text"])
+        assert doc.text == case["text"]
+        tiny.assert_well_formed(doc)
+        senses = {frame.predicate.text: frame.sense for frame in doc._.frames}
+        assert case.get("senses", {}).items() <= senses.items()
+        found = [[f.predicate.text, a.role, a.span.text] for f in doc._.frames for a in f.arguments]
+        assert [argument for argument in case.get("arguments", []) if argument not in found] == []
+
+
+def test_size_and_credits(nlp):
+    assert sum(file.stat().st_size for file in nlp.path.rglob("*") if file.is_file()) < 12e6
+    assert nlp.meta["license"] == "CC BY-SA 4.0" and nlp.meta["performance"]["dep_las"] > 0.8
+    assert all(source["author"] for source in nlp.meta["sources"])
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/components.md"])
+def test_the_python_in_the_docs_runs(page, capsys):
+    blocks = re.findall(r"```python\n(.*?)```", (PROJECT / page).read_text("utf-8"), re.DOTALL)
+    exec("\n".join(blocks), {})
+    assert capsys.readouterr().out
