@@ -41,18 +41,19 @@ class RuleIndex:
         for number, rule in enumerate(rules):
             by_prefix = self._numbers[rule.lower].setdefault(rule.old_suffix, {})
             by_prefix.setdefault(rule.old_prefix, []).append(number)
-        self._longest = max((len(rule.old_suffix) for rule in rules), default=0)
+        self._longest_prefix = max((len(rule.old_prefix) for rule in rules), default=0)
+        self._longest_suffix = max((len(rule.old_suffix) for rule in rules), default=0)
 
     def fitting(self, form: str) -> list[int]:
         """The numbers of the rules that give the form a lemma."""
         found: list[int] = []
         for text, by_suffix in zip((form, form.lower()), self._numbers):
-            for end in range(max(len(text) - self._longest, 0), len(text) + 1):
-                if text[end:] not in by_suffix:
+            for end in range(max(len(text) - self._longest_suffix, 0), len(text) + 1):
+                if not (by_prefix := by_suffix.get(text[end:])):
                     continue
-                for prefix, numbers in by_suffix[text[end:]].items():
-                    if len(prefix) < end and text.startswith(prefix):
+                for start in range(min(end, self._longest_prefix) + 1):
+                    if numbers := by_prefix.get(text[:start]):
+                        if start == end:  # no stem is left, so the lemma may be empty
+                            numbers = [n for n in numbers if self.rules[n].apply(form)]
                         found += numbers
-                    elif len(prefix) == end:  # no stem is left, so the lemma may be empty
-                        found += [number for number in numbers if self.rules[number].apply(form)]
         return found

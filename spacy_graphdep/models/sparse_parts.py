@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Hashes, Ints
+from ..arrays import Hashes, Ints
 from ..decoders.parts import BaseChart
 from ..features.between import ARC_EXTRAS
 from ..features.hashing import Features
@@ -16,7 +16,7 @@ from .sparse_words import COLUMN, Sentences, attributes_to
 PARTS: dict[str, tuple[Sequence[str], Sequence[str]]] = {
     "tag": (("node",), ()),
     "bigram": (("previous", "node"), ()),
-    "arc": (("head", "dep"), (*ARC_EXTRAS, "prob")),
+    "arc": (("head", "dep"), ARC_EXTRAS),
     "sibling": (("head", "sibling", "dep"), ARC_EXTRAS),
     "grandchild": (("grand", "head", "dep"), ("dir", "gdir", "head_label")),
     "grand_sibling": (("grand", "head", "sibling", "dep"), ("dir", "gdir")),
@@ -27,7 +27,6 @@ CONTEXTS = {
     "arc_context": ("arc", ("head", "dep", "head[-1]", "head[1]", "dep[-1]", "dep[1]")),
 }
 _NEIGHBOURS_TAG = re.compile(r"\[[+-]?1\]\.(tag|pos)\b")
-_PROBABILITY_STEPS = np.log([1e-4, 1e-3, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8, 0.9, 0.97, 0.99])
 
 
 class PartTemplates:
@@ -40,16 +39,12 @@ class PartTemplates:
             self.version_2[source] = _compile(source, kept, PARTS[source][0])
             self.version_2[kind] = _compile(source, moved, slots)
 
-    def features(
-        self, chart: BaseChart, sentences: Sentences, tag_scores: Floats, head_scores: Floats
-    ) -> Iterator[tuple[str, Features]]:
-        """`sentences` holds the best tags. The scores are the first pass's, for each node and for
-        each row of the chart's "arc" parts."""
+    def features(self, chart: BaseChart, sentences: Sentences) -> Iterator[tuple[str, Features]]:
+        """`sentences` holds the first pass's best tags."""
         lattice, n_words = chart.lattice, len(sentences.table)
         # The nodes follow the words in one table, so that an offset from a node finds a word.
         nodes = sentences.tag_rows(sentences.table[lattice.node_words], lattice.node_tags)
-        nodes[:, COLUMN["prob"]] = np.searchsorted(_PROBABILITY_STEPS, tag_scores)
-        table = np.vstack([sentences.table, nodes])[:, : COLUMN["prob"] + 1].copy()
+        table = np.vstack([sentences.table, nodes])[:, : COLUMN["verbform"] + 1].copy()
         anchors = np.concatenate([np.arange(n_words, dtype=np.int32), lattice.node_words])
         word_of = np.append(lattice.node_words, np.int32(-1))
         compiled = self.version_2 if "trigram" in chart.parts else self.version_1
@@ -57,7 +52,7 @@ class PartTemplates:
             templates = compiled[kind]
             if len(templates):
                 slots = parts[:, : len(templates.slots)]
-                extras = _extras(kind, chart, word_of[slots], sentences, head_scores)
+                extras = _extras(kind, chart, word_of[slots], sentences)
                 rows = np.where(slots < 0, -1, slots + n_words)
                 context = {"starts": sentences.starts, "anchors": anchors}
                 yield kind, templates.features(table, rows, extras, **context)
@@ -66,21 +61,16 @@ class PartTemplates:
 def _compile(kind: str, lines: Sequence[str], slots: Sequence[str]) -> Templates:
     extras = PARTS[kind][1]
     sets = [extra for extra in extras if extra == "between.pos"]
-    return Templates(lines, slots, attributes_to("prob"), extras, sets=sets, name=kind)
+    return Templates(lines, slots, attributes_to("verbform"), extras, sets=sets, name=kind)
 
 
-def _extras(
-    kind: str, chart: BaseChart, words: Ints, sentences: Sentences, head_scores: Floats
-) -> Hashes | None:
+def _extras(kind: str, chart: BaseChart, words: Ints, sentences: Sentences) -> Hashes | None:
     if kind == "sibling":
         # Distance and what lies between count from the sibling, or from the head if there is none.
         head, sibling, dep = words.T
         return sentences.arc_extras(np.where(sibling < 0, head, sibling), dep)
     if kind in ("arc", "arc_context"):
-        if kind == "arc_context":
-            head_scores = head_scores[_arc_rows(chart)]
-        steps = np.searchsorted(_PROBABILITY_STEPS, head_scores).astype(np.uint64)
-        return np.column_stack([sentences.arc_extras(words[:, 0], words[:, 1]), steps])
+        return sentences.arc_extras(words[:, 0], words[:, 1])
     if kind in ("grandchild", "grand_sibling"):
         grand, head, dep = words[:, 0], words[:, 1], words[:, -1]
         extras = np.zeros((len(words), len(PARTS[kind][1])), np.uint64)
@@ -89,13 +79,3 @@ def _extras(
             extras[:, 2] = chart.lattice.arc_labels[chart.parts[kind][:, 3]] + 1
         return extras
     return None
-
-
-def _arc_rows(chart: BaseChart) -> Ints:
-    """For each "arc_context" part, an "arc" part between the same nodes."""
-    arcs, contexts = (
-        chart.parts[kind][:, 0].astype(np.int64) << 32 | chart.parts[kind][:, 1]
-        for kind in ("arc", "arc_context")
-    )
-    order = np.argsort(arcs).astype(np.int32)
-    return order[np.searchsorted(arcs, contexts, sorter=order)]

@@ -25,8 +25,8 @@ from .storage import StoredModel
 from .words import Words
 
 BOUNDARY_BITS = 20
-CLASSIFIER_LEARNING = Learning(rate=0.15)
-FIRST_TAG_LEARNING = Learning(rate=0.17)
+CLASSIFIER_LEARNING = Learning(rate=0.15, floor=0.05)
+FIRST_TAG_LEARNING = Learning(rate=0.17, floor=0.04)
 FIRST_ARC_LEARNING = Learning(rate=0.1, damping=1.0)
 
 
@@ -48,7 +48,7 @@ def build_sparse_scorer(
     learn_rate: float = 0.04,
     folds: int = 4,
     first_pass_epochs: int = 3,
-    first_pass_weight: float = 0.25,
+    first_pass_weight: float = 0.6,
     more_templates: dict[str, list[str]] = {},  # noqa: B006
     boundary_templates: list[str] = default.BOUNDARY,
     first_tag_templates: list[str] = default.FIRST_TAG,
@@ -84,7 +84,7 @@ def build_sparse_scorer(
                 f"Unknown group '{group}' in more_templates: use one of {', '.join(lines)}."
             )
         lines[group] = [*lines[group], *more]
-    parts = HashedWeights(bits, Learning(rate=learn_rate, floor=learn_rate / 10))
+    parts = HashedWeights(bits, Learning(rate=learn_rate, floor=learn_rate / 5))
     first_tags = ClassWeights(0, FIRST_TAG_LEARNING)
     first_arcs = HashedWeights(max(bits - 1, 3), FIRST_ARC_LEARNING)
     jackknifing = Jackknifing(folds, first_pass_epochs)
@@ -181,9 +181,11 @@ class SparseScoring:
         head_scores = self._head_scores[cells][chart.parts["arc"][:, 2]]
         tag_scores = self._tag_scores[lattice.node_words, lattice.node_tags]
         scores = np.zeros(chart.size, np.float32)
+        # A weight learned by steps of probability would favour the lowest, which training adds to
+        # the lattice only when they are gold.
         scores[slices["tag"]] = self.stages.first_pass_weight * tag_scores
         scores[slices["arc"]] = self.stages.first_pass_weight * head_scores
-        kinds = list(self.stages.parts.features(chart, self._sentences, tag_scores, head_scores))
+        kinds = list(self.stages.parts.features(chart, self._sentences))
         for kind, features in kinds:
             scores[slices[kind]] += weights.scores(features, training=self.is_train)
 

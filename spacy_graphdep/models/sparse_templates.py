@@ -129,8 +129,7 @@ FIRST_ARC = [
 ]
 
 TAG = [
-    "node.prob",
-    "node.tag node.prob",
+    "node.tag",
     "node.word node.tag",
     "node.suffix3 node.tag",
     "node.shape node.tag",
@@ -145,8 +144,6 @@ BIGRAM = [
 ]
 
 ARC = [
-    "prob",
-    "prob dep.pos",
     # Unigram features
     "head.word head.tag dir",
     "head.word dir dist",

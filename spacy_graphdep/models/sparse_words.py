@@ -20,7 +20,7 @@ FEATURES = ("Case", "Gender", "Number", "Person", "VerbForm")
 MORPHOLOGY = ("lemma", "morph", *(feature.lower() for feature in FEATURES))
 TAGS = ("tag", "pos")
 # Each stage sees a longer run of these: it may only use what is known by then.
-ATTRIBUTES = (*SPELLING, "space", *TAGS, *MORPHOLOGY, "prob", "label")
+ATTRIBUTES = (*SPELLING, "space", *TAGS, *MORPHOLOGY, "label")
 COLUMN = {name: column for column, name in enumerate(ATTRIBUTES)}
 
 
