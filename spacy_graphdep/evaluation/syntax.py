@@ -34,6 +34,8 @@ class _Analysis:
         if ud_rules:
             self.feats = list(map(_universal_features, self.feats))
             labels = [label.partition(":")[0] for label in labels]
+        else:  # a model writes features sorted, and the shared tasks' files have them in any order
+            self.feats = ["|".join(sorted(cell.split("|"))) for cell in self.feats]
         self.labels = ["root" if label == "ROOT" else label for label in labels]
 
     def is_punctuation(self, word: int, ud_rules: bool) -> bool:

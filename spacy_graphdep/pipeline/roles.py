@@ -29,7 +29,7 @@ from .framing.syntax import Syntax
 
 # A role that is repeated in a smaller share of the frames that have it counts as no-duplicate.
 DUPLICATE_SHARE = 0.02
-PREDICATES_AT_ONCE = 400  # bounds the memory that a long Doc takes
+PREDICATES_AT_ONCE = 200  # bounds the memory that a long Doc takes
 _NUMBERED_ROLE = re.compile(r"(?:[RC]-)?A(?:RG)?([0-9])", re.IGNORECASE)
 
 DEFAULT_MODEL = f"""

@@ -144,6 +144,12 @@ def test_each_role_of_a_cell_counts():
     assert figures(CONLL09, CONLL09.replace("A0|A1", "A1"))["semantic_recall"] == 83.33
 
 
+def test_the_order_of_features_does_not_count():
+    row = "1\tel\tel\t_\td\t_\t{}\t_\t0\t_\tsentence\t_\t_\t_\n\n"
+    assert figures(row.format("num=s|gen=m"), row.format("gen=m|num=s"))["feats"] == 100
+    assert figures(row.format("num=s|gen=m"), row.format("gen=f|num=s"))["feats"] == 0
+
+
 def test_subtypes_count_only_under_conll_2009_rules():
     system = UP.replace("compound:prt", "compound")
     assert figures(UP, system)["las"] == 100
