@@ -27,6 +27,14 @@ cdef inline void _add_entries(float *scores, const Entry *entries, Bucket bucket
         scores[entries[entry].label] += entries[entry].weight
 
 
+cdef inline void _map(vector[int32_t] &columns, const int32_t[:, ::1] classes, Py_ssize_t row,
+                      bint on) noexcept nogil:
+    cdef Py_ssize_t column
+    for column in range(classes.shape[1]):
+        if classes[row, column] >= 0:
+            columns[classes[row, column]] = column if on else -1
+
+
 cdef class ClassTable:
     """The kernel of `ClassWeights`. `classes`, where given, names the class of each column."""
 
@@ -34,7 +42,6 @@ cdef class ClassTable:
     cdef vector[Entry] entries
     cdef vector[History] histories  # empty until the first update
     cdef vector[uint64_t] pending
-    cdef vector[int32_t] columns  # scratch: each class's column in the present row, or -1
     cdef size_t used
     cdef int64_t steps
     cdef readonly int32_t n_classes
@@ -43,7 +50,6 @@ cdef class ClassTable:
         if n_classes < 0:
             raise ValueError("The number of classes cannot be negative.")
         self.n_classes = n_classes
-        self.columns.resize(n_classes, -1)
 
     def __cinit__(self):
         self.buckets.resize(16)
@@ -86,25 +92,22 @@ cdef class ClassTable:
         bucket.count += 1
         return 0
 
-    cdef Py_ssize_t _width(self, keys, classes) except -1:
-        """The number of columns of scores, once the arguments are checked."""
+    cdef Py_ssize_t _width(self, keys, classes, vector[int32_t] &columns) except -1:
+        """Check the arguments and count the columns of scores.
+
+        `columns` gets each class's column, or -1 where `_map` must fill that in for each row. It
+        is the caller's, so that threads can share a table.
+        """
+        columns.assign(self.n_classes, -1)
         if classes is None:
             for label in range(self.n_classes):
-                self.columns[label] = label
+                columns[label] = label
             return self.n_classes
         if len(classes) != len(keys):
             raise ValueError("Keys and classes need the same number of rows.")
         if classes.size and not -1 <= classes.min() <= classes.max() < self.n_classes:
             raise ValueError(f"A class is outside the table's {self.n_classes}.")
-        self.columns.assign(self.n_classes, -1)
         return classes.shape[1]
-
-    cdef inline void _map(self, const int32_t[:, ::1] classes, Py_ssize_t row,
-                          bint on) noexcept nogil:
-        cdef Py_ssize_t column
-        for column in range(classes.shape[1]):
-            if classes[row, column] >= 0:
-                self.columns[classes[row, column]] = column if on else -1
 
     cdef inline void _prefetch(self, const uint64_t[:, ::1] keys, Py_ssize_t row) noexcept nogil:
         cdef Py_ssize_t number
@@ -113,7 +116,8 @@ cdef class ClassTable:
                 prefetch(self._home(keys[row, number]))
 
     def scores(self, keys, classes, bint averaged, float floor):
-        result = np.zeros((len(keys), self._width(keys, classes)), dtype=np.float32)
+        cdef vector[int32_t] columns
+        result = np.zeros((len(keys), self._width(keys, classes, columns)), dtype=np.float32)
         cdef float[:, ::1] scores = result
         cdef const uint64_t[:, ::1] features = keys
         cdef const int32_t[:, ::1] chosen = classes
@@ -135,10 +139,10 @@ cdef class ClassTable:
                         _add_entries(&scores[row, 0], self.entries.data() + bucket.first, bucket)
                     continue
                 if restricted:
-                    self._map(chosen, row, True)
+                    _map(columns, chosen, row, True)
                 for bucket in found:
                     for entry in range(bucket.first, bucket.first + bucket.count):
-                        column = self.columns[self.entries[entry].label]
+                        column = columns[self.entries[entry].label]
                         if column < 0:
                             continue
                         weight = self.entries[entry].weight
@@ -146,11 +150,13 @@ cdef class ClassTable:
                             weight = average(weight, self.histories[entry].lag, inverse_mass, floor)
                         scores[row, column] += weight
                 if restricted:
-                    self._map(chosen, row, False)
+                    _map(columns, chosen, row, False)
         return result
 
     def accumulate(self, keys, classes, const float[:, ::1] gradient, float admission):
-        if (gradient.shape[0], gradient.shape[1]) != (len(keys), self._width(keys, classes)):
+        cdef vector[int32_t] columns
+        width = self._width(keys, classes, columns)
+        if gradient.shape[0] != len(keys) or gradient.shape[1] != width:
             raise ValueError("The gradient must have the shape of the scores.")
         cdef const uint64_t[:, ::1] features = keys
         cdef const int32_t[:, ::1] chosen = classes
@@ -173,14 +179,14 @@ cdef class ClassTable:
                 self._reserve(self.used + features.shape[1])
                 self._prefetch(features, row)
                 if restricted:
-                    self._map(chosen, row, True)
+                    _map(columns, chosen, row, True)
                 for number in range(features.shape[1]):
                     if features[row, number]:
-                        self._add(features[row, number], &gradient[row, 0], admitted)
+                        self._add(features[row, number], &gradient[row, 0], columns, admitted)
                 if restricted:
-                    self._map(chosen, row, False)
+                    _map(columns, chosen, row, False)
 
-    cdef int _add(self, uint64_t key, const float *gradient,
+    cdef int _add(self, uint64_t key, const float *gradient, vector[int32_t] &columns,
                   vector[int32_t] &admitted) except -1 nogil:
         cdef Bucket *bucket = self._find(key)
         cdef size_t entry
@@ -194,7 +200,7 @@ cdef class ClassTable:
                 self._append(bucket, key, label)
         for entry in range(bucket.first, bucket.first + bucket.count):
             queued |= self.histories[entry].gradient != 0
-            column = self.columns[self.entries[entry].label]
+            column = columns[self.entries[entry].label]
             if column >= 0:
                 self.histories[entry].gradient += gradient[column]
         if bucket.count and not queued:

@@ -102,12 +102,10 @@ class Templates:
         table: Hashes | None = None,
         slots: Ints | None = None,
         extras: Hashes | None = None,
-        *,
-        starts: Ints | None = None,
-        anchors: Ints | None = None,
+        **context: Ints,
     ) -> Hashes:
         """(rows, templates) of keys, none of them 0. The arguments are those of `features`."""
-        return self.features(table, slots, extras, starts=starts, anchors=anchors).keys()
+        return self.features(table, slots, extras, **context).keys()
 
     def _parse(self, line: str) -> set[tuple[int, int, int]]:
         if not isinstance(line, str) or not line.split():

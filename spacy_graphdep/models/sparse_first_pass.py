@@ -12,6 +12,7 @@ from .sparse_folds import Folded
 from .sparse_words import Sentences, word_keys
 
 BEAM = 1e-3
+RULED_OUT = np.float32(-1e4)
 LOWEST_PROBABILITY = 1e-12
 _TRANSITIONS = Templates(["previous"], extras=["previous"], name="transition")
 
@@ -28,21 +29,11 @@ class FirstTagger:
 
         def learn(batch: Sentences, words: Ints, tables: list[ClassWeights]) -> None:
             keys = word_keys(self.templates, batch)
-            tags = gold[words]
-            known = np.flatnonzero(tags >= 0)
-            follows = (tags >= 0) & (np.roll(tags, 1) >= 0)
-            follows[batch.starts[:-1]] = False
-            seconds = np.flatnonzero(follows)
-            # The expected transitions around an unknown tag have no gold ones to be set against.
-            complete = len(known) == len(tags)
             for table in tables:
-                d_words, d_transitions = _marginals(table, keys, transitions, batch.starts, True)
-                d_words[known, tags[known]] -= 1
-                d_words[tags < 0] = 0
+                emissions, moves = (table.scores(k, training=True) for k in (keys, transitions))
+                d_words, d_transitions = chain_gradient(emissions, moves, batch.starts, gold[words])
                 table.update(keys, d_words)
-                if complete:
-                    np.subtract.at(d_transitions, (tags[seconds - 1], tags[seconds]), 1)
-                    table.update(transitions, d_transitions)
+                table.update(transitions, d_transitions)
 
         self.weights.fit(corpus, learn)
 
@@ -54,7 +45,8 @@ class FirstTagger:
             for run in sentences.batches(numbers, 5000):
                 batch, words = sentences.select(run)
                 keys = word_keys(self.templates, batch)
-                result[words] = _marginals(table, keys, transitions, batch.starts, False)[0]
+                emissions, moves = (table.scores(k, training=False) for k in (keys, transitions))
+                result[words] = _marginals(emissions, moves, batch.starts)[0]
         return np.log(np.maximum(result, LOWEST_PROBABILITY, out=result), out=result)
 
     def _transition_keys(self) -> Hashes:
@@ -62,15 +54,23 @@ class FirstTagger:
         return _TRANSITIONS.keys(extras=previous[:, None])
 
 
-def _marginals(
-    table: ClassWeights, keys: Hashes, transitions: Hashes, starts: Ints, training: bool
+def chain_gradient(
+    emissions: Floats, transitions: Floats, starts: Ints, tags: Ints
 ) -> tuple[Floats, Floats]:
-    return chain_marginals(
-        table.scores(keys, training=training),
-        table.scores(transitions, training=training),
-        starts,
-        min(BEAM, 0.5 / table.n_classes),
-    )
+    """Of log Z(all tag sequences) - log Z(those that agree with `tags`, where -1 is unknown)."""
+    d_words, d_transitions = _marginals(emissions, transitions, starts)
+    if (tags < 0).any():
+        allowed = (tags[:, None] < 0) | (tags[:, None] == np.arange(len(transitions)))
+        words, counts = _marginals(np.where(allowed, emissions, RULED_OUT), transitions, starts)
+        return d_words - words, d_transitions - counts
+    seconds = np.delete(np.arange(len(tags)), starts[:-1])
+    d_words[np.arange(len(tags)), tags] -= 1
+    np.subtract.at(d_transitions, (tags[seconds - 1], tags[seconds]), 1)
+    return d_words, d_transitions
+
+
+def _marginals(emissions: Floats, transitions: Floats, starts: Ints) -> tuple[Floats, Floats]:
+    return chain_marginals(emissions, transitions, starts, min(BEAM, 0.5 / len(transitions)))
 
 
 class FirstHeads:

@@ -1,4 +1,5 @@
 import copy
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -58,6 +59,18 @@ def test_candidates_padding_and_unknown_keys():
     total = dense.weights[0] + dense.weights[1]
     scores = table.scores(keys, np.array([[4, -1, 2]]), training=True)
     assert scores[0] == pytest.approx([total[4], 0, total[2]], abs=1e-5)
+
+
+def test_threads_can_share_a_table():
+    table, rng = trained()[0], np.random.default_rng(4)
+    keys = rng.choice(KEYS, (20_000, 3))
+    classes = rng.integers(0, N_CLASSES, (4, len(keys), 1))
+
+    def score(chosen):
+        return table.scores(keys, chosen, training=False)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert np.array_equal(list(pool.map(score, classes)), list(map(score, classes)))
 
 
 def test_small_gradients_create_no_weights():
