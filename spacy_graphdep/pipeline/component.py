@@ -45,7 +45,44 @@ def untrained(name: str) -> GraphdepError:
     )
 
 
-class Component(TrainablePipe):
+class WordLearner:
+    """spaCy's `update`, for a component that learns from a batch's `Words`."""
+
+    model: Model
+    name: str
+    finish_update: Callable
+
+    @abstractmethod
+    def require_trained(self) -> None: ...
+
+    @abstractmethod
+    def learn(self, words: Words, examples: list[Example]) -> float:
+        """Add the gradient of a batch that has words to the model, and return the loss."""
+
+    def update(
+        self,
+        examples: Iterable[Example],
+        *,
+        drop: float = 0.0,
+        sgd: Optimizer | None = None,
+        losses: dict[str, float] | None = None,
+    ) -> dict[str, float]:
+        losses = {} if losses is None else losses
+        losses.setdefault(self.name, 0.0)
+        examples = list(examples)
+        validate_examples(examples, f"{type(self).__name__}.update")
+        self.require_trained()
+        words = Words(eg.predicted for eg in examples)
+        if len(words):
+            set_dropout_rate(self.model, drop)
+            with one_thread():
+                losses[self.name] += self.learn(words, examples)
+            if sgd:
+                self.finish_update(sgd)
+        return losses
+
+
+class Component(WordLearner, TrainablePipe):
     """What is learned from the data is saved: in `cfg`, or in `tables` if it is long.
 
     Settings are kept apart from those, so that the config can override them at load.
@@ -56,10 +93,6 @@ class Component(TrainablePipe):
         self._nlp = nlp  # to find the encoder or the parser that this component draws on
         self.cfg: dict[str, Any] = {"format": FORMAT_VERSION}
         self.tables: dict[str, Any] = {}
-
-    @abstractmethod
-    def learn(self, words: Words, examples: list[Example]) -> float:
-        """Add the gradient of a batch that has words to the model, and return the loss."""
 
     @abstractmethod
     def restore(self) -> None:
@@ -90,28 +123,6 @@ class Component(TrainablePipe):
                 batch, size = [], 0
         if batch:
             yield from super().pipe(batch, batch_size=len(batch))
-
-    def update(
-        self,
-        examples: Iterable[Example],
-        *,
-        drop: float = 0.0,
-        sgd: Optimizer | None = None,
-        losses: dict[str, float] | None = None,
-    ) -> dict[str, float]:
-        losses = {} if losses is None else losses
-        losses.setdefault(self.name, 0.0)
-        examples = list(examples)
-        validate_examples(examples, f"{type(self).__name__}.update")
-        self.require_trained()
-        words = Words(eg.predicted for eg in examples)
-        if len(words):
-            set_dropout_rate(self.model, drop)
-            with one_thread():
-                losses[self.name] += self.learn(words, examples)
-            if sgd:
-                self.finish_update(sgd)
-        return losses
 
     def finish_update(self, sgd: Optimizer) -> None:
         self.model.finish_update(sgd)

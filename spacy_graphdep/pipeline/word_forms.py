@@ -4,8 +4,8 @@ Their labels, training data and files are spaCy's. Its own versions loop over to
 give "n’t" another lemma than "n't", and may choose features that contradict the parser's tag.
 """
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 from spacy.attrs import LEMMA, MORPH, ORTH, POS
@@ -13,14 +13,14 @@ from spacy.language import Language
 from spacy.pipeline import EditTreeLemmatizer, Morphologizer
 from spacy.tokens import Doc
 from spacy.training import Example
-from thinc.api import Config, Model, Optimizer, set_dropout_rate
+from thinc.api import Config, Model
 
 from ..arrays import Hashes, Ints
 from ..errors import GraphdepError
 from ..models.losses import class_loss
 from ..models.words import Words, plain_form, write_columns
 from .alignment import WordAlignment
-from .component import own_encoder, untrained
+from .component import WordLearner, own_encoder, untrained
 
 DEFAULT_MODEL = Config().from_str(f"""
 [model]
@@ -30,40 +30,24 @@ rank = 96
 """)["model"]
 
 
-class _OnWords:
+class _OnWords(WordLearner):
     """Training and annotation for a component that gives each word one class."""
 
     attribute: int
-    model: Model
-    name: str
-    cfg: dict[str, Any]
 
-    def update(
-        self,
-        examples: Iterable[Example],
-        *,
-        drop: float = 0.0,
-        sgd: Optimizer | None = None,
-        losses: dict[str, float] | None = None,
-    ) -> dict[str, float]:
-        losses = {} if losses is None else losses
-        losses.setdefault(self.name, 0.0)
-        examples = list(examples)
-        words = self._words(eg.predicted for eg in examples)
-        if len(words):
-            set_dropout_rate(self.model, drop)
-            scores, backprop = self.model.begin_update(words)
-            loss, d_scores = class_loss(scores, self._truths(WordAlignment(words, examples)))  # type: ignore[attr-defined]
-            backprop(d_scores)
-            losses[self.name] += loss
-            if sgd:
-                self.model.finish_update(sgd)
-        return losses
+    @abstractmethod
+    def _truths(self, alignment: WordAlignment) -> Ints:
+        """Each word's class, or -1."""
 
-    def _words(self, docs: Iterable[Doc]) -> Words:
+    def require_trained(self) -> None:
         if not self.model.layers[-1].has_param("W"):
             raise untrained(self.name)
-        return Words(docs)
+
+    def learn(self, words: Words, examples: list[Example]) -> float:
+        scores, backprop = self.model.begin_update(words)
+        loss, d_scores = class_loss(scores, self._truths(WordAlignment(words, examples)))
+        backprop(d_scores)
+        return loss
 
     def set_annotations(self, docs: Iterable[Doc], values: Hashes) -> None:
         """Fill in the tokens that have no value yet."""
@@ -107,7 +91,8 @@ class FeatureTagger(_OnWords, Morphologizer):
         return np.array([classes.get(pair, -1) for pair in pairs], np.int32)
 
     def predict(self, docs: Iterable[Doc]) -> Hashes:
-        words = self._words(docs)
+        self.require_trained()
+        words = Words(docs)
         values = np.zeros(words.token_starts[-1], np.uint64)
         if len(words):
             labels = self.cfg["labels_morph"]
@@ -167,7 +152,8 @@ class Lemmatizer(_OnWords, EditTreeLemmatizer):
         return np.array(truths, np.int32)[inverse]
 
     def predict(self, docs: Iterable[Doc]) -> Hashes:  # type: ignore[override]
-        words = self._words(docs)
+        self.require_trained()
+        words = Words(docs)
         values = words.token_columns([ORTH])[:, 0]
         if not len(words):
             return values
