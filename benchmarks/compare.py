@@ -31,7 +31,7 @@ ROUNDS = 5
 SYNTAX = {"tok2vec", "tagger", "parser", "graphdep_parser"}
 
 
-def train_spacy(treebank, work):
+def train_spacy(treebank, work, steps):
     import spacy
     from spacy.tokens import DocBin
 
@@ -45,7 +45,8 @@ def train_spacy(treebank, work):
         for command in (
             "init config config.cfg --lang en --pipeline tagger,morphologizer,parser "
             "--optimize efficiency --force",
-            "train config.cfg --paths.train train.spacy --paths.dev dev.spacy --output run",
+            "train config.cfg --paths.train train.spacy --paths.dev dev.spacy --output run "
+            f"--training.max_steps {steps}",
         ):
             line = [sys.executable, "-m", "spacy", *command.split()]
             subprocess.run(line, cwd=work, check=True, stdout=sys.stderr)
@@ -87,6 +88,7 @@ def main():
     options.add_argument("data", type=Path)
     options.add_argument("--model", action="append")
     options.add_argument("--split", default="test")
+    options.add_argument("--spacy-steps", type=int, default=20000, help="the most that it trains")
     options.add_argument("--work", type=Path, default=Path("work"))
     options.add_argument("--footprint", help=argparse.SUPPRESS)
     args = options.parse_args()
@@ -94,7 +96,7 @@ def main():
     if args.footprint:
         return footprint(args.footprint, gold)
 
-    peer = str(train_spacy(gold.parent, args.work / "spacy"))
+    peer = str(train_spacy(gold.parent, args.work / "spacy", args.spacy_steps))
     models, texts = [peer, *(args.model or ["en"])], paragraphs(gold)
     raw = args.work / "raw.txt"
     raw.write_text("\n\n".join(texts), encoding="utf-8")
