@@ -26,6 +26,7 @@ from common import (
 import spacy_graphdep
 from spacy_graphdep.formats.docs import to_doc
 from spacy_graphdep.formats.reading import read_sentences
+from spacy_graphdep.models.sparse_words import spelling_row
 
 ROUNDS = 5
 SYNTAX = {"tok2vec", "tagger", "parser", "graphdep_parser"}
@@ -79,6 +80,7 @@ def speeds(models, texts):
     runs = {(model, everything): [] for model in models for everything in (False, True)}
     for _ in range(ROUNDS):
         for key, measured in runs.items():
+            spelling_row.cache_clear()  # the sparse models' outlives a pipeline
             measured.append(words_per_cpu_second(load(*key), texts))
     return {key: statistics.median(measured) for key, measured in runs.items()}
 

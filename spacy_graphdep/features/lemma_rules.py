@@ -51,7 +51,8 @@ class RuleIndex:
             for end in range(max(len(text) - self._longest_suffix, 0), len(text) + 1):
                 if not (by_prefix := by_suffix.get(text[end:])):
                     continue
-                for start in range(min(end, self._longest_prefix) + 1):
+                has_prefix = len(by_prefix) > ("" in by_prefix)
+                for start in range(min(end, self._longest_prefix) + 1 if has_prefix else 1):
                     if numbers := by_prefix.get(text[:start]):
                         if start == end:  # no stem is left, so the lemma may be empty
                             numbers = [n for n in numbers if self.rules[n].apply(form)]

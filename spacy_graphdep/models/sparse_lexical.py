@@ -1,5 +1,6 @@
 """Morphological features and lemmas from the words alone, by two maximum entropy classifiers."""
 
+from array import array
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -119,7 +120,7 @@ class _Candidates:
 
     def __init__(self, saved: list) -> None:
         self.saved, self.index = saved, RuleIndex([Rule(*rule) for rule in saved])
-        self._by_form: dict[str, Ints] = {}
+        self._by_form: dict[str, array] = {}
 
     def of(self, words: Words) -> Callable[[Ints], Ints]:
         """A function from some of the words to a row of rules for each, padded with -1."""
@@ -129,11 +130,11 @@ class _Candidates:
         known = self._by_form
         for form in forms:
             if form not in known:
-                known[form] = np.array(self.index.fitting(form), np.int32)
+                known[form] = array("i", self.index.fitting(form))
         rows = [known[form] for form in forms]
         lengths = np.array([len(row) for row in rows], np.int32)
         table = np.full((len(rows), lengths.max(initial=1)), -1, np.int32)
-        table[np.arange(table.shape[1]) < lengths[:, None]] = np.concatenate(rows) if rows else []
+        table[np.arange(table.shape[1]) < lengths[:, None]] = np.frombuffer(b"".join(rows), np.intc)
         return lambda some: table[types[some], : lengths[types[some]].max(initial=1)]
 
 

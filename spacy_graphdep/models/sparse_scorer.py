@@ -25,6 +25,10 @@ from .storage import StoredModel
 from .words import Words
 
 BOUNDARY_BITS = 20
+GROUPS = """boundary first_tag first_arc tag bigram arc sibling grandchild grand_sibling label
+relabel child"""
+# Each group is listed, since --set changes only what a config already has.
+NO_MORE_TEMPLATES: dict[str, list[str]] = {group: [] for group in GROUPS.split()}
 CLASSIFIER_LEARNING = Learning(rate=0.15, floor=0.05)
 FIRST_TAG_LEARNING = Learning(rate=0.17, floor=0.04)
 FIRST_ARC_LEARNING = Learning(rate=0.1, damping=1.0)
@@ -49,7 +53,7 @@ def build_sparse_scorer(
     folds: int = 4,
     first_pass_epochs: int = 3,
     first_pass_weight: float = 0.6,
-    more_templates: dict[str, list[str]] = {},  # noqa: B006
+    more_templates: dict[str, list[str]] = NO_MORE_TEMPLATES,
     boundary_templates: list[str] = default.BOUNDARY,
     first_tag_templates: list[str] = default.FIRST_TAG,
     first_arc_templates: list[str] = default.FIRST_ARC,

@@ -1,5 +1,6 @@
 """The attributes that templates read from words, as a table with a row for each word."""
 
+import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -22,6 +23,7 @@ TAGS = ("tag", "pos")
 # Each stage sees a longer run of these: it may only use what is known by then.
 ATTRIBUTES = (*SPELLING, "space", *TAGS, *MORPHOLOGY, "label")
 COLUMN = {name: column for column, name in enumerate(ATTRIBUTES)}
+_SPELLING_ROW = struct.Struct(f"={len(SPELLING)}Q")
 
 
 def attributes_to(last: str) -> Sequence[str]:
@@ -29,19 +31,25 @@ def attributes_to(last: str) -> Sequence[str]:
 
 
 @lru_cache(maxsize=2**16)
-def _spelling(form: str) -> bytes:
+def spelling_row(form: str) -> bytes:
     word = form.lower()
-    affixes = [word[:n] for n in range(1, 5)] + [word[-n:] for n in range(1, 6)]
-    texts = (form, word, *affixes, word_shape(form))
+    prefixes = word[:1], word[:2], word[:3], word[:4]
+    suffixes = word[-1:], word[-2:], word[-3:], word[-4:], word[-5:]
+    texts = (form, word, *prefixes, *suffixes, word_shape(form))
     capital = form[:1].isupper() + form.isupper()
-    values = [*map(hash_string, texts), capital, min(len(form), 6), is_punct(form)]
-    return np.array(values, np.uint64).tobytes()
+    values = [
+        *map(hash_string, texts),
+        capital,
+        min(len(form), 6),
+        not form.isalnum() and is_punct(form),
+    ]
+    return _SPELLING_ROW.pack(*values)
 
 
 def word_table(words: Words) -> Hashes:
     """A column for each of ATTRIBUTES. Those that the text alone does not give are zero."""
     forms, types = words.types
-    spellings = np.frombuffer(b"".join(map(_spelling, forms)), np.uint64)
+    spellings = np.frombuffer(b"".join(map(spelling_row, forms)), np.uint64)
     table = np.zeros((len(words), len(ATTRIBUTES)), np.uint64)
     table[:, : len(SPELLING)] = spellings.reshape(len(forms), len(SPELLING))[types]
     before_whitespace = np.append(~words.is_word[1:], False)[words.tokens]

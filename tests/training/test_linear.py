@@ -19,7 +19,9 @@ def train(folder, *more, blank=(), settings=()):
 
 
 def test_the_preset_learns_every_layer_with_no_dense_weights(tmp_path):
-    nlp = train(tmp_path)
+    nlp = train(tmp_path, settings=[f'{PARSER}.model.more_templates.arc=["head.suffix3 dir"]'])
+    stages = nlp.get_pipe("graphdep_parser").model.attrs["stages"]
+    assert stages.parts.version_1["arc"].lines[-1] == "head.suffix3 dir"
     assert not any(node.param_names for _, pipe in nlp.pipeline for node in pipe.model.walk())
     gold = tiny.gold_doc(nlp.vocab, tiny.SENTENCES[1])
     # The gold arguments have no spans.
