@@ -71,8 +71,11 @@ def footprint(model, gold):
     nlp = spacy_graphdep.load(model)
     seconds = time.process_time() - start
     words_per_cpu_second(nlp, paragraphs(gold))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(json.dumps([seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)]))
+    if sys.platform == "linux":  # where getrusage would count the parent's peak too
+        peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    else:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    print(json.dumps([seconds, peak / 1e6]))
 
 
 def speeds(models, texts):
