@@ -63,10 +63,15 @@ def store(model, dev, target):
             nlp.vocab.strings.add(string or "")
     nlp.meta.update(META, version=version("spacy-graphdep"), requirements=["spacy-graphdep"])
     nlp.meta["spacy_version"] = ">=3.8.13,<4.0.0"
-    # Rounding the weights moves the probabilities and the scores a little.
-    examples = list(make_corpus(dev)(nlp))
-    nlp.get_pipe("graphdep_parser").calibrate(examples[::2])
-    scores = nlp.evaluate(examples)
+    # Rounding the weights moves the probabilities and the scores a little. A twin measures them,
+    # so that dev's words stay out of the stored vocabulary.
+    twin = load_model_from_config(config, vocab=trained.vocab).from_bytes(
+        weights, exclude=["vocab"]
+    )
+    examples = list(make_corpus(dev)(twin))
+    temperature = twin.get_pipe("graphdep_parser").calibrate(examples[::2])
+    nlp.get_pipe("graphdep_parser").cfg["temperature"] = temperature
+    scores = twin.evaluate(examples)
     nlp.meta["performance"] = {
         name: round(scores[name], 4)
         for name in config["training"]["score_weights"]
