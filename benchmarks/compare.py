@@ -8,7 +8,6 @@ spaCy's pipeline is trained once, from its `efficiency` config, and kept in the 
 import argparse
 import json
 import resource
-import statistics
 import subprocess
 import sys
 import time
@@ -28,7 +27,7 @@ from spacy_graphdep.formats.docs import to_doc
 from spacy_graphdep.formats.reading import read_sentences
 from spacy_graphdep.models.sparse_words import spelling_row
 
-ROUNDS = 5
+ROUNDS = 4
 SYNTAX = {"tok2vec", "tagger", "parser", "graphdep_parser"}
 
 
@@ -78,14 +77,19 @@ def footprint(model, gold):
     print(json.dumps([seconds, peak / 1e6]))
 
 
-def speeds(models, texts):
-    """The median of interleaved passes, each by a newly loaded pipeline with cold caches."""
+def speeds(models, texts, warm_up):
+    """The fastest of interleaved passes, each by a newly loaded pipeline.
+
+    A first pass over other text maps the memory, whose cost would fall mostly on spaCy.
+    """
     runs = {(model, everything): [] for model in models for everything in (False, True)}
     for _ in range(ROUNDS):
         for key, measured in runs.items():
             spelling_row.cache_clear()  # the sparse models' outlives a pipeline
-            measured.append(words_per_cpu_second(load(*key), texts))
-    return {key: statistics.median(measured) for key, measured in runs.items()}
+            nlp = load(*key)
+            words_per_cpu_second(nlp, warm_up)
+            measured.append(words_per_cpu_second(nlp, texts))
+    return {key: max(measured) for key, measured in runs.items()}
 
 
 def main():
@@ -105,7 +109,7 @@ def main():
     models, texts = [peer, *(args.model or ["en"])], paragraphs(gold)
     raw = args.work / "raw.txt"
     raw.write_text("\n\n".join(texts), encoding="utf-8")
-    speed = speeds(models, texts)
+    speed = speeds(models, texts, paragraphs(gold.with_name("train.conllu"))[:400])
     columns = []
     for model in models:
         words = treebank_scores(model, gold, args.work)
@@ -117,7 +121,7 @@ def main():
         columns.append(
             {
                 **{f"gold words: {name}": words[name] for name in ("UPOS", "XPOS", "UAS", "LAS")},
-                **{f"gold words: {name}": words[name] or None for name in ("Lemmas", "UFeats")},
+                **{f"gold words: {name}": words[name] for name in ("Lemmas", "UFeats")},
                 "gold words: predicate F1": words.get("predicate_f1"),
                 "gold words: semantic F1": words.get("semantic_f1"),
                 **{f"raw text: {name}": text[name] for name in ("Words", "Sentences", "LAS")},
