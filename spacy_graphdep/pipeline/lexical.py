@@ -109,8 +109,9 @@ class LexicalTagger(Component):
             column *= any(keys.values())
             column[words.tokens] = np.array([keys[string] for string in strings], np.uint64)
         table = np.where(new == 0 if self.overwrite else own != 0, own, new)
-        for doc, rows in zip(docs, np.split(table, words.token_starts[1:-1])):
-            if len(doc):
+        tables = np.split(table, words.token_starts[1:-1])
+        for doc, rows, count in zip(docs, tables, np.diff(words.doc_starts)):
+            if count:  # a Doc of whitespace is left as it would be alone
                 doc.from_array([LEMMA, MORPH], rows)  # type: ignore[arg-type]
 
 

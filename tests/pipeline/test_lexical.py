@@ -74,3 +74,11 @@ def test_it_sets_only_the_layers_that_it_was_shown():
 def test_untrained_is_refused():
     with pytest.raises(GraphdepError, match="not trained"):
         blank()("Owls hunt")
+
+
+def test_whitespace_gets_the_same_alone_and_in_a_batch():
+    nlp = spacy.blank("en")
+    nlp.add_pipe("graphdep_lexical")
+    nlp.initialize(lambda: tiny.examples(nlp.vocab))
+    batched, _ = nlp.pipe([" \n", tiny.TEXT])
+    assert batched[0].lemma_ == nlp(" \n")[0].lemma_
