@@ -1,0 +1,46 @@
+"""`graphdep lexicon`"""
+
+import sys
+from itertools import chain
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..atomic import atomic_file
+from ..formats.options import ReadOptions
+from ..formats.reading import read_treebank
+from ..training.lexicons import MAX_ENTRIES, count_lexicon
+from . import options
+from .progress import with_progress
+
+
+def lexicon(
+    files: Annotated[
+        list[str],
+        typer.Argument(metavar="PARSED...", help="Parsed text, in any treebank format."),
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="Where the lexicon is written.")
+    ],
+    min_count: Annotated[
+        int, typer.Option(metavar="N", help="Leave out what is seen fewer times.")
+    ] = 1,
+    max_entries: Annotated[
+        int, typer.Option(metavar="N", help="The most bigrams, and trigrams, to hold in memory.")
+    ] = MAX_ENTRIES,
+    from_format: options.From = None,
+    encoding: options.Encoding = None,
+    skip_invalid: options.SkipInvalid = False,
+) -> None:
+    """Count the dependencies between words in parsed text, for `train --lexicon`."""
+    reading = ReadOptions(from_format, encoding, skip_invalid, need_roles=False)
+    treebanks = [read_treebank(file, reading) for file in files]
+    with atomic_file(output) as stream:
+        counted = count_lexicon(with_progress(chain(*treebanks)), min_count, max_entries)
+        counted.write(stream)
+    print(
+        f"graphdep: saved {len(counted.bigrams):,} bigrams and {len(counted.trigrams):,} trigrams "
+        f"from {len(counted.heads):,} words to {output}",
+        file=sys.stderr,
+    )

@@ -1,0 +1,101 @@
+"""Count the lexical dependencies of parsed text, in bounded memory (zhu2013 §4.2.3)."""
+
+import tempfile
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from ..arrays import Hashes, offsets
+from ..errors import GraphdepError
+from ..features.dependency_counts import MAX_COUNT, tree_keys
+from ..features.lexicon import Lexicon, fingerprint, lexicon_keys
+from ..formats.faults import logger
+from ..formats.sentence import Sentence
+
+MAX_ENTRIES = 5_000_000
+_BATCH_SENTENCES = 1000
+
+
+def count_lexicon(
+    sentences: Iterable[Sentence], min_count: int = 1, max_entries: int = MAX_ENTRIES
+) -> Lexicon:
+    """At most `max_entries` bigrams, and as many trigrams, each seen `min_count` times or more."""
+    if not 1 <= min_count <= MAX_COUNT or max_entries < 1:
+        raise GraphdepError(
+            f"--min-count must be from 1 to {MAX_COUNT}, and --max-entries at least 1."
+        )
+    tallies = _Tally(max_entries), _Tally(max_entries)
+    fingerprints, lengths, all_heads = _Spool(np.uint64), _Spool(np.int32), _Spool(np.int32)
+    for batch in _batches(sentences):
+        words = [lexicon_keys(sentence.forms) for sentence in batch]
+        heads = np.array([(head or 0) - 1 for s in batch for head in s.heads], np.int32)
+        sizes = list(map(len, batch))
+        places = np.where(heads < 0, heads, heads + np.repeat(offsets(sizes)[:-1], sizes))
+        for tally, keys in zip(tallies, tree_keys(np.concatenate(words), places)):
+            tally.add(keys)
+        fingerprints.add(list(map(fingerprint, words)))
+        lengths.add(sizes)
+        all_heads.add(heads)
+    bigrams, trigrams = (tally.entries(min_count) for tally in tallies)
+    if not len(bigrams):
+        raise GraphdepError(
+            f"No dependency occurs {min_count} times: lower --min-count, or give more text."
+            if len(tallies[0].keys)
+            else "The input has no dependencies to count: parse it with `graphdep parse` first."
+        )
+    if any(tally.overflowed for tally in tallies):
+        logger.warning(
+            f"there were more than {max_entries:,} different dependencies, so the rarest were "
+            "dropped along the way; raise --max-entries to keep them."
+        )
+    return Lexicon(bigrams, trigrams, fingerprints.array(), lengths.array(), all_heads.array())
+
+
+def _batches(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
+    rest = iter(sentences)
+    while batch := list(islice(rest, _BATCH_SENTENCES)):
+        yield batch
+
+
+class _Tally:
+    """Counts of keys. When there are too many, the rarest so far make room."""
+
+    def __init__(self, capacity: int) -> None:
+        self.capacity, self.overflowed = capacity, False
+        self.keys, self.counts = np.zeros(0, np.uint64), np.zeros(0, np.int64)
+        self._waiting: list[Hashes] = []
+
+    def add(self, keys: Hashes) -> None:
+        self._waiting.append(keys)
+        if sum(map(len, self._waiting)) > len(self.keys) // 2:
+            self._merge()
+
+    def entries(self, min_count: int) -> Hashes:
+        self._merge()
+        entries = self.keys + np.minimum(self.counts, MAX_COUNT).astype(np.uint64)
+        return entries[self.counts >= min_count]
+
+    def _merge(self) -> None:
+        keys, places = np.unique(np.concatenate([self.keys, *self._waiting]), return_inverse=True)
+        counts = np.bincount(places[len(self.keys) :], minlength=len(keys))
+        counts[places[: len(self.keys)]] += self.counts
+        if len(keys) > self.capacity:
+            kept = np.sort(np.argsort(-counts, kind="stable")[: self.capacity])
+            keys, counts, self.overflowed = keys[kept], counts[kept], True
+        self.keys, self.counts, self._waiting = keys, counts, []
+
+
+class _Spool:
+    """An array that grows on disk."""
+
+    def __init__(self, dtype: type) -> None:
+        self._dtype, self._file = dtype, tempfile.TemporaryFile()  # noqa: SIM115
+
+    def add(self, values: np.ndarray | list[int]) -> None:
+        self._file.write(np.array(values, self._dtype).tobytes())
+
+    def array(self) -> np.ndarray:
+        with self._file:
+            self._file.flush()
+            return np.memmap(self._file, self._dtype, "r")
