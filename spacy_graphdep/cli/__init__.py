@@ -11,11 +11,12 @@ from .check import check
 from .convert import convert
 from .evaluate import evaluate
 from .failures import exit_status
+from .lexicon import lexicon
 from .parse import parse
 from .train import train
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (parse, train, convert, check, evaluate):
+for command in (parse, train, convert, check, evaluate, lexicon):
     app.command()(command)
 
 
