@@ -8,8 +8,10 @@ from typing import Annotated
 import spacy
 import typer
 
+from ..annotations.heads import choose_head_rules
 from ..errors import GraphdepError
 from ..formats.options import ReadOptions
+from ..formats.ptb import with_dependencies
 from ..formats.reading import NOT_A_TREEBANK, has_treebank_name, read_inputs
 from ..formats.sentence import Sentence
 from . import options
@@ -32,13 +34,20 @@ def convert(
     skip_invalid: options.SkipInvalid = False,
     trees: options.Trees = None,
     predicted: options.Predicted = False,
+    head_rules: options.HeadRules = None,
 ) -> None:
     """Write treebanks, or tokenised text, in another format."""
     items = read_inputs(files, ReadOptions(from_format, encoding, skip_invalid, trees, predicted))
     destination = Destination(output, to, files)
+    rules = choose_head_rules(head_rules, lang)
     if lang:
         _tokenizer(lang)
-    destination.write(_tokenised(items, lang or "en", expects_text=bool(from_format or lang)))
+    sentences = _tokenised(items, lang or "en", expects_text=bool(from_format or lang))
+    if destination.format != "ptb":
+        sentences = (
+            with_dependencies(s, rules) if s.origin.format == "ptb" else s for s in sentences
+        )
+    destination.write(sentences)
 
 
 def _tokenised(items: Iterable[Item], lang: str, expects_text: bool) -> Iterator[Sentence]:

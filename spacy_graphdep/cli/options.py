@@ -49,6 +49,14 @@ Trees = Annotated[
         "--trees", metavar="FILE", help="Dependency trees for the sentences of propbank input."
     ),
 ]
+HeadRules = Annotated[
+    str | None,
+    typer.Option(
+        "--head-rules",
+        metavar="NAME_OR_PATH",
+        help="Turns bracketed trees into dependencies: en, zh or a table. Default: by --lang.",
+    ),
+]
 Predicted = Annotated[
     bool,
     typer.Option("--predicted", help="Read the predicted columns of conll08 and conll09."),

@@ -34,6 +34,7 @@ _TAGS = ("UPOS", "XPOS", "features")
 _TREES = ("trees",)
 _LABELS = ("trees", "labels")
 _FRAMES = ("frames",)
+_BRACKETS = ("brackets",)
 
 METRICS = (
     Metric("tokens", "Tokens", (), _f1("tokens"), ud_only=True),
@@ -71,4 +72,8 @@ METRICS = (
     ),
     Metric("proposition_f1", "Proposition F1", _FRAMES, _f1("propositions")),
     Metric("macro_f1", "Macro F1", (*_LABELS, *_FRAMES), _macro_f1),
+    Metric("bracket_recall", "Bracket recall", _BRACKETS, lambda m: m["brackets"].recall),
+    Metric("bracket_precision", "Bracket precision", _BRACKETS, lambda m: m["brackets"].precision),
+    Metric("bracket_f1", "Bracket F1", _BRACKETS, _f1("brackets")),
+    Metric("bracket_complete_match", "Bracket complete match", _BRACKETS, _f1("complete_brackets")),
 )

@@ -34,6 +34,8 @@ def as_table(scores: Scores) -> str:
             rows.append([label, *numbers, *shares])
         lines += [*align(rows, right=range(1, 7)), ""]
     rules = "CoNLL 2018 (UD) rules" if scores.ud_rules else "CoNLL 2009 rules"
+    if scores.has("bracket_f1"):
+        rules = f"{rules}, and EVALB's" if scores.has("uas") else "EVALB rules"
     rows = [[rules, *(("system", "against", "difference", "p") if scores.p_values else "%")]]
     for metric in scores.metrics:
         rows.append([metric.title, f"{scores.percent(metric):.2f}"])

@@ -9,6 +9,7 @@ from ..formats.layers import LAYERS
 from ..formats.sentence import Sentence, is_filled
 from ..formats.shared_tasks import SHARED_TASK_FORMATS
 from .alignment import Words, align
+from .brackets import count_brackets
 from .metrics import METRICS, Measures, Metric
 from .pairing import Treebank, pair_by_characters, pair_by_words
 from .semantics import count_semantics
@@ -18,6 +19,7 @@ from .tally import Counts, Tally
 
 _LAYERS: dict[str, Callable[[Sentence], object]] = {
     **{name: LAYERS[name] for name in ("UPOS", "XPOS", "features", "lemmas", "trees")},
+    "brackets": LAYERS["constituency trees"],
     "labels": lambda sentence: is_filled(sentence.deprels),
     "frames": lambda sentence: sentence.frames is not None,
 }
@@ -66,6 +68,7 @@ def score(
             matches = align(gold_words, words)
             count_syntax(tally, gold_words, words, matches, ud_rules, punctuation)
             count_semantics(tally, gold_words, words, matches)
+            count_brackets(tally, gold_words, words)
     if first is None:
         return Scores(ud_rules, [], tallies, {})
     if len(systems) > 1:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from .blocks import is_bracketed_row, split_row
 from .decoding import sample_text
+from .ptb import looks_like_trees
 from .sentence import BLANK, is_filled
 from .sources import CHUNK_BYTES, Source
 
@@ -27,6 +28,8 @@ def detect_format(source: Source, encoding: str | None) -> str:
         return "json"
     if _is_most(sum(is_bracketed_row(line.split(None, 8)) for line in filled), filled):
         return "propbank"
+    if looks_like_trees(source.name, filled):
+        return "ptb"
     blocks: list[list[list[str]]] = [[]]
     for line in lines:
         if not line.strip():

@@ -10,6 +10,7 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from ..annotations.confidence import HEAD_PROBS_KEY
+from ..annotations.constituents import CONSTITUENTS_KEY
 from ..annotations.frames import FRAMES_KEY, UNANNOTATED_KEY
 from .docs import set_sentence_starts, to_doc
 from .documents import group_documents
@@ -21,7 +22,7 @@ from .sources import Source
 from .trees import tree_faults
 
 MAX_UNPACKED_BYTES = 2_000_000_000
-_OUR_SPANS = {FRAMES_KEY, UNANNOTATED_KEY, HEAD_PROBS_KEY}
+_OUR_SPANS = {FRAMES_KEY, UNANNOTATED_KEY, HEAD_PROBS_KEY, CONSTITUENTS_KEY}
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Sentence | Invalid]:

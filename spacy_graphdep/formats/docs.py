@@ -12,6 +12,7 @@ from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
 from ..annotations.confidence import write_head_probs
+from ..annotations.constituents import TreeRecord, write_trees
 from ..annotations.frames import ArgumentRecord, FrameRecord, mark_unannotated, write_frames
 from ..annotations.spans import SpanFinder
 from .sentence import BLANK, Proposition, Sentence, is_filled
@@ -44,6 +45,7 @@ def to_doc(vocab: Vocab, sentences: Sequence[Sentence], *, exact: bool = False) 
         _set_columns(doc, sentences, places)
         _set_frames(doc, sentences, places)
         _set_head_probs(doc, sentences, places)
+        _set_trees(doc, sentences, places)
         if exact:
             _set_entities(doc, sentences, places)
     return doc
@@ -189,6 +191,12 @@ def _set_head_probs(doc: Doc, sentences: Sequence[Sentence], places: list[Sequen
         for sentence, place in zip(sentences, places):
             probs[list(place)] = [1.0 if p is None else p for p in sentence.head_probs or ()]
         write_head_probs(doc, probs)
+
+
+def _set_trees(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[int]]) -> None:
+    pairs = zip((sentence.brackets for sentence in sentences), places)
+    if trees := [TreeRecord.of(tree, place) for tree, place in pairs if tree is not None]:
+        write_trees(doc, trees)
 
 
 def _set_entities(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[int]]) -> None:

@@ -9,6 +9,7 @@ import numpy
 from spacy.tokens import Doc
 
 from ..annotations.confidence import read_head_probs
+from ..annotations.constituents import TreeRecord, read_trees
 from ..annotations.frames import FrameRecord, has_frames, read_frames, unannotated_ranges
 from .docs import ROOT
 from .sentence import BLANK, Proposition, Role, Sentence
@@ -48,6 +49,7 @@ class DocTokens:
         self.probs = None if probs is None else probs.astype(float).round(4).tolist()
         self.frames = read_frames(doc) if has_frames(doc) else None
         self.predicates = [frame.predicate for frame in self.frames or ()]
+        self.trees = read_trees(doc)
         self.unannotated = numpy.zeros(len(doc), dtype=bool)
         for start, end in unannotated_ranges(doc):
             self.unannotated[start:end] = True
@@ -95,6 +97,13 @@ class DocTokens:
             first = bisect_left(self.predicates, words[0])
             records = self.frames[first : bisect_left(self.predicates, words[-1] + 1)]
             sentence.frames = _propositions(records, words)
+        first, last = (
+            bisect_left(self.trees, token, key=lambda tree: tree.start)
+            for token in (words[0], words[-1] + 1)
+        )
+        if first < last:
+            phrases = [phrase for tree in self.trees[first:last] for phrase in tree.phrases]
+            sentence.brackets = tuple(TreeRecord(0, 0, phrases).over(words))
         return sentence
 
     @staticmethod

@@ -104,7 +104,9 @@ def _joined(tree: Sentence, partner: Sentence | None) -> Sentence:
         in_order = tuple(roles[head] for head in sorted(roles))
         frames.append(Proposition(word, sense.replace(MASKED_LEMMA, lemma), in_order))
     xpos = tree.xpos if is_filled(tree.xpos) else partner.xpos
-    return replace(tree, frames=frames, comments=tuple(comments), xpos=xpos)
+    return replace(
+        tree, frames=frames, comments=tuple(comments), xpos=xpos, brackets=partner.brackets
+    )
 
 
 class _HeadFinder:

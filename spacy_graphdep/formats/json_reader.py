@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from ..annotations.brackets import Bracket, nested
 from .decoding import read_lines
 from .faults import MAX_NESTING, MAX_SENTENCE_WORDS, Fault, Invalid, logger, quote
 from .options import ReadOptions
@@ -98,6 +99,10 @@ def _sentence(record: object, text: str | None) -> Sentence:
         sentence.frames = sorted((_frame(f, len(words)) for f in frames), key=lambda f: f.word)
         if len({frame.word for frame in sentence.frames}) < len(frames):
             raise _Malformed("two frames have the same predicate")
+    if (phrases := _optional(record, "constituents", list)) is not None:
+        sentence.brackets = tuple(_bracket(phrase, len(words)) for phrase in phrases)
+        if len(nested(sentence.brackets, len(words))) < len(phrases):
+            raise _Malformed("'constituents' cross, or one comes before another that holds it")
     analyses = _optional(record, "kbest", list) or ()
     sentence.alternatives = tuple(_analysis(analysis, sentence) for analysis in analyses)
     return sentence
@@ -128,6 +133,11 @@ def _frame(record: object, length: int) -> Proposition:
         _score(record),
         _prose(record, "definition"),
     )
+
+
+def _bracket(record: object, length: int) -> Bracket:
+    label = _cell(_required(record, "label", str), "label")
+    return Bracket(label, _word(record, "first", length), _word(record, "last", length) + 1)
 
 
 def _multiwords(records: list[Any], length: int) -> tuple[Multiword, ...]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from .documents import group_documents
 from .layout import Layout, lay_out
+from .ptb import tree_line
 from .sentence import BLANK, Proposition, Role, Sentence
 
 # Python's str.splitlines, and some editors, would end a line at these.
@@ -60,6 +61,13 @@ def _sentence(sentence: Sentence, layout: Layout, shift: int) -> dict[str, Any]:
     }
     if sentence.frames is not None:
         record["frames"] = [_frame(frame, layout, shift) for frame in sentence.frames]
+    if sentence.brackets is not None:
+        record["constituency"] = tree_line(sentence)
+        record["constituents"] = [
+            {"label": label, "first": start + 1, "last": end}
+            | {"start": shift + layout.offsets[start][0], "end": shift + layout.offsets[end - 1][1]}
+            for label, start, end in sentence.brackets
+        ]
     if sentence.multiwords:
         record["multiwords"] = [
             {"first": start + 1, "last": end, "text": form, "misc": _value(misc)}

@@ -44,6 +44,8 @@ LAYERS: dict[str, Callable[[Sentence], object]] = {
     "spacing": lambda s: any(item.startswith(SPACING_KEYS) for item in _misc_items(s)),
     "entities": lambda s: any(item.startswith("NE=") for item in _misc_items(s)),
     "MISC": lambda s: any(not item.startswith((*SPACING_KEYS, "NE=")) for item in _misc_items(s)),
+    "constituency trees": lambda s: s.brackets is not None,
+    "traces": lambda s: s.traced,
     "frames": lambda s: s.frames,
     "argument spans": lambda s: any(role.span for role in _roles(s)),
     "scores": _has_scores,

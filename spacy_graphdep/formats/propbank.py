@@ -10,8 +10,9 @@ Until `joining` finds the head words, each role sits on the first word of its sp
 import re
 from collections.abc import Sequence
 
+from ..annotations.brackets import TOP, Bracket
 from .blocks import Block, require_width, split_cells
-from .faults import MAX_NESTING, count, quote
+from .faults import MAX_NESTING, MAX_TREE_DEPTH, count, quote
 from .options import ReadOptions
 from .sentence import BLANK, Proposition, Role, Sentence
 
@@ -38,7 +39,10 @@ def read(block: Block, options: ReadOptions) -> Sentence | None:
             return None
     sentence = Sentence.from_words(forms)
     sentence.xpos, sentence.origin = tags, block.origin("propbank")
-    sentence.own_columns = {DOCUMENT: document, "parse": parse}
+    sentence.own_columns = {DOCUMENT: document}
+    sentence.brackets = _tree(parse)
+    if sentence.brackets is None:
+        sentence.own_columns["parse"] = parse
     if len(roles) >= 4 and "*" not in roles[0][0]:
         sentence.own_columns |= {"entity": roles[2], "coreference": roles[-1]}
         roles = roles[3:-1]
@@ -56,6 +60,24 @@ def read(block: Block, options: ReadOptions) -> Sentence | None:
         for word, column in zip(words, roles)
     ]
     return sentence
+
+
+def _tree(column: Sequence[str]) -> tuple[Bracket, ...] | None:
+    """None unless the column is one whole tree: releases without trees fill it in many ways."""
+    brackets: list[Bracket] = []
+    opened: list[int] = []
+    for word, cell in enumerate(column):
+        if not (found := _BRACKETS.fullmatch(cell)):
+            return None
+        for label in found[1].split("(")[1:]:
+            opened.append(len(brackets))
+            brackets.append(Bracket(label, word, 0))
+        if not max(len(found[2]), 1) <= len(opened) <= MAX_TREE_DEPTH:
+            return None
+        for _ in found[2]:
+            index = opened.pop()
+            brackets[index] = brackets[index]._replace(end=word + 1)
+    return None if opened else tuple(bracket for bracket in brackets if bracket.label != TOP)
 
 
 def _sense(lemma: str, roleset: str) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import GraphdepError
-from . import conllu, docbin, json_reader, plain, propbank, shared_tasks, up
+from . import conllu, docbin, json_reader, plain, propbank, ptb, shared_tasks, up
 from .blocks import Block, build_sentences, read_blocks
 from .decoding import check_encoding, is_binary, read_lines
 from .detection import detect_format
@@ -25,7 +25,9 @@ _Reader = Callable[[Source, ReadOptions], Iterable[Item]]
 _T = TypeVar("_T")
 
 NOT_A_TREEBANK = "this is plain text, not a treebank; check it, or name its format with --from."
-_TREEBANK_NAME = re.compile(r"\.(conll(u|x|08|09)?|gold_conll|gold_skel|spacy)(\.gz)?$", re.I)
+_TREEBANK_NAME = re.compile(
+    r"\.(conll(u|x|08|09)?|gold_conll|gold_skel|ptb|mrg|spacy)(\.gz)?$", re.I
+)
 
 
 def _by_block(build: Callable[[Block, ReadOptions], Sentence | None]) -> _Reader:
@@ -48,6 +50,7 @@ READERS: dict[str, _Reader] = {
     "conll08": _by_block(shared_tasks.read_conll08),
     "conllx": _by_block(shared_tasks.read_conllx),
     "propbank": _by_block(propbank.read),
+    "ptb": ptb.read,
     "spacy": docbin.read,
     "json": json_reader.read,
 }

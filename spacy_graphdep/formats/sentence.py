@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..annotations.brackets import Bracket
+
 BLANK = "_"
 NOT_ANNOTATED = "# propbank = no-up"
 
@@ -74,7 +76,8 @@ class Sentence:
     """The columns of CoNLL-U, with "_" for a missing value, and what other formats add.
 
     A head counts words from 1; it is 0 for the root and None where unknown. `frames` is None
-    where nobody annotated them, and empty where the sentence has no predicates.
+    where nobody annotated them, and empty where the sentence has no predicates. `brackets` is
+    None where there is no constituency tree.
     """
 
     forms: Sequence[str]
@@ -91,6 +94,8 @@ class Sentence:
     empty_nodes: Sequence[EmptyNode] = ()
     frames: Sequence[Proposition] | None = None
     head_probs: Sequence[float | None] | None = None
+    brackets: Sequence[Bracket] | None = None
+    traced: str | None = None  # the tree as a line of ptb, if it has traces, which are no words
     # Columns that only the origin's format has, by name, where the others do not imply them.
     own_columns: dict[str, Sequence[str]] = field(default_factory=dict)
     # The k best analyses of the same words, each with its `score`.

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from ..errors import GraphdepError
-from . import conllu, docbin, json_writer, shared_tasks, table, up
+from . import conllu, docbin, json_writer, ptb, shared_tasks, table, up
 from .docs import UNIVERSAL_TAGS
 from .faults import logger
 from .layers import DETAILS, LAYERS, own_column_names
@@ -35,7 +35,9 @@ def _write_up(sentences: _Stream) -> Iterable[str]:
     return map(up.write, complete_comments(separate_documents(sentences), unless_from="up"))
 
 
-_NOT_IN_COLUMNS = ("scores", "definitions", "k-best analyses")
+_ONLY_IN_TREES = ("constituency trees", "traces")
+_NOT_IN_CONLLU = ("scores", "definitions", *_ONLY_IN_TREES)
+_NOT_IN_COLUMNS = (*_NOT_IN_CONLLU, "k-best analyses")
 _NOT_IN_UP = ("argument spans", "a predicate that is its own argument", *_NOT_IN_COLUMNS)
 _ONLY_IN_UD = ("enhanced dependencies", "empty nodes", "MISC")
 _NOT_IN_TASKS = (*_ONLY_IN_UD, "comments", "spacing", "entities", *_NOT_IN_COLUMNS)
@@ -46,17 +48,22 @@ _NOT_IN_CONLL09 = ("multiword tokens", *_NOT_IN_SRL_TASKS, *_NOT_IN_TASKS)
 _NOT_IN_DOCS = (
     *("multiword tokens", "comments other than newdoc", *_ONLY_IN_UD, "k-best analyses"),
     *("V marks off the predicate", "the root's own label", "labels without heads"),
-    *("tags that are not universal", "features without values"),
+    *("tags that are not universal", "features without values", "traces"),
+)
+_NOT_IN_PTB = (
+    *("lemmas", "UPOS beside XPOS", "features", "trees", "frames", "multiword tokens"),
+    *(name for name in _NOT_IN_TASKS if name not in _ONLY_IN_TREES),
 )
 
 WRITERS = {
-    "conllu": Writer(_write_conllu, (".conllu",), ("scores", "definitions"), "root"),
+    "conllu": Writer(_write_conllu, (".conllu",), _NOT_IN_CONLLU, "root"),
     "up": Writer(_write_up, (".up",), _NOT_IN_UP, "root"),
     "conll09": Writer(_each(shared_tasks.write_conll09), (".conll09",), _NOT_IN_CONLL09, None),
     "conll08": Writer(_each(shared_tasks.write_conll08), (".conll08",), _NOT_IN_CONLL08, "ROOT"),
     "conllx": Writer(_each(shared_tasks.write_conllx), (".conllx",), _NOT_IN_CONLLX, "ROOT"),
+    "ptb": Writer(ptb.write, (".ptb", ".mrg"), _NOT_IN_PTB, None),
     "spacy": Writer(docbin.write, (".spacy",), _NOT_IN_DOCS, None),
-    "json": Writer(json_writer.write, (".jsonl", ".json", ".ndjson"), (), None),
+    "json": Writer(json_writer.write, (".jsonl", ".json", ".ndjson"), ("traces",), None),
     "table": Writer(_each(table.write), (".table",), (), None),
 }
 _TESTS = (
