@@ -61,6 +61,7 @@ class Templates:
             [[atom in template for atom in atoms] for template in templates], dtype=np.uint8
         ).reshape(len(templates), len(atoms))
         self.used_extras = {self.extras[column] for slot, _, column in atoms if slot == _EXTRA}
+        self.used_slots = {self.slots[slot] for slot, _, _ in atoms if slot != _EXTRA}
         self.used_attributes = {
             self.attributes[column] for slot, _, column in atoms if slot != _EXTRA
         }

@@ -1,13 +1,17 @@
 """The components' scores during training and in `spacy evaluate`."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
+from itertools import accumulate
 from typing import Any
 
 from spacy.scorer import PRFScore, Scorer
-from spacy.tokens import Token
+from spacy.tokens import Doc, Token
 from spacy.training import Example
 from spacy.util import registry
 
+from ..annotations.brackets import UNSCORED_TAGS, Bracket, scored_brackets
+from ..annotations.constituents import read_trees
 from ..annotations.senses import sense_key
 from ..models.words import Words
 from .alignment import WordAlignment
@@ -32,6 +36,11 @@ def make_predicate_scorer() -> Callable:
 @registry.scorers("graphdep.RoleScorer.v1")
 def make_role_scorer() -> Callable:
     return score_roles
+
+
+@registry.scorers("graphdep.BracketScorer.v1")
+def make_bracket_scorer() -> Callable:
+    return score_brackets
 
 
 def score_parses(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
@@ -92,3 +101,30 @@ def score_roles(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
     total = gold.predicate_count + gold.argument_count
     score = PRFScore(tp=hits, fp=len(guesses) - hits, fn=total - hits)
     return {"srl_p": score.precision, "srl_r": score.recall, "srl_f": score.fscore}
+
+
+def score_brackets(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+    """EVALB's labelled brackets, matched by the characters of the gold words that it scores."""
+    score = PRFScore()
+    for eg in examples:
+        in_tree = {i for start, end, _ in read_trees(eg.reference) for i in range(start, end)}
+        counts: list[bool] = []
+        for token in eg.reference:
+            counts += [token.i in in_tree and token.tag_ not in UNSCORED_TAGS] * _width(token)
+        before = [0, *accumulate(counts)]
+        expected, found = (_brackets(doc, before) for doc in (eg.reference, eg.predicted))
+        hits = (expected & found).total()
+        score += PRFScore(tp=hits, fp=found.total() - hits, fn=expected.total() - hits)
+    if not score.tp + score.fn:
+        return {"bracket_p": None, "bracket_r": None, "bracket_f": None}
+    return {"bracket_p": score.precision, "bracket_r": score.recall, "bracket_f": score.fscore}
+
+
+def _width(token: Token) -> int:
+    return sum(map(len, token.text.split()))
+
+
+def _brackets(doc: Doc, before: list[int]) -> Counter[Bracket]:
+    """`before` counts the scored characters before each one that is not whitespace."""
+    places = [before[min(at, len(before) - 1)] for at in (0, *accumulate(map(_width, doc)))]
+    return scored_brackets((phrase for tree in read_trees(doc) for phrase in tree.phrases), places)

@@ -1,0 +1,140 @@
+// Beam search over a batch of sentences in step (zhu2013 algorithm 1), and its global loss.
+//
+// Derivations differ in length by their unary actions. One that has finished takes scored IDLE
+// actions until all have, so that the beam only compares sums of equally many scores.
+#pragma once
+#include <algorithm>
+#include <cmath>
+
+#include "shift_reduce.hpp"
+
+struct Candidate {
+    float score;
+    int state, action;
+};
+
+struct Hypotheses {
+    std::vector<int> beam;  // best first
+    bool is_done = false;
+    // In training:
+    const int32_t *oracle = nullptr, *oracle_end = nullptr;
+    int gold = NONE;
+    bool gold_fell = false;
+    float violation = -INFINITY;
+    std::vector<int> rivals;  // the beam and the gold state, at the step to learn from
+};
+
+struct BeamSearch : Transitions {
+    int width = 1, idle = 0;
+    float gap = INFINITY;  // a state that trails the best by more is dropped
+    bool normalise = false, early = false;
+    std::vector<Hypotheses> sentences;
+    std::vector<int> frontier;  // the states to score next
+
+    void add_sentence(int start, int end, const int32_t* oracle, const int32_t* oracle_end) {
+        Hypotheses sentence;
+        sentence.beam = {begin(start, end)};
+        if (oracle) sentence.gold = sentence.beam[0];
+        sentence.oracle = oracle, sentence.oracle_end = oracle_end;
+        frontier.push_back(sentence.beam[0]);
+        sentences.push_back(sentence);
+    }
+
+    // `scores` has a row for each state of the frontier. False if a gold action is not legal.
+    bool advance(const float* scores) {
+        std::vector<Candidate> best;
+        frontier.clear();
+        for (Hypotheses& sentence : sentences) {
+            if (sentence.is_done) continue;
+            const float* gold_row = nullptr;
+            best.clear();
+            for (int state : sentence.beam) {
+                expand(state, scores, best);
+                if (state == sentence.gold) gold_row = scores;
+                scores += actions.size();
+            }
+            if (sentence.gold_fell) gold_row = scores, scores += actions.size();
+            sentence.beam.clear();
+            for (const Candidate& next : best)
+                if (sentence.beam.empty() || next.score >= best[0].score - gap)
+                    sentence.beam.push_back(apply(next.state, next.action, next.score));
+            // Log probabilities only fall, so nothing can overtake a finished leader.
+            sentence.is_done = normalise ? states[sentence.beam[0]].is_finished()
+                                         : all_finished(sentence.beam);
+            if (gold_row && !follow_gold(sentence, gold_row)) return false;
+            if (sentence.is_done) continue;
+            frontier.insert(frontier.end(), sentence.beam.begin(), sentence.beam.end());
+            if (sentence.gold_fell) frontier.push_back(sentence.gold);
+        }
+        return true;
+    }
+
+    bool all_finished(const std::vector<int>& beam) const {
+        return std::all_of(beam.begin(), beam.end(), [&](int s) { return states[s].is_finished(); });
+    }
+
+    void expand(int state, const float* scores, std::vector<Candidate>& best) const {
+        const float base = states[state].score - (normalise ? log_total(state, scores) : 0);
+        for (int action = 0; action < int(actions.size()); action++) {
+            const float score = base + scores[action];
+            const bool is_full = int(best.size()) == width;
+            if ((is_full && !(score > best.back().score)) || !is_legal(state, action)) continue;
+            if (is_full) best.pop_back();
+            auto place = best.end();
+            while (place != best.begin() && score > (place - 1)->score) place--;
+            best.insert(place, {score, state, action});
+        }
+    }
+
+    float log_total(int state, const float* scores) const {
+        float top = -INFINITY, total = 0;
+        for (int action = 0; action < int(actions.size()); action++)
+            if (scores[action] > top && is_legal(state, action)) top = scores[action];
+        for (int action = 0; action < int(actions.size()); action++)
+            if (scores[action] > top - 16 && is_legal(state, action))
+                total += std::exp(scores[action] - top);
+        return top + std::log(total);
+    }
+
+    bool follow_gold(Hypotheses& sentence, const float* scores) {
+        const int last = sentence.gold;
+        const int action = sentence.oracle < sentence.oracle_end ? *sentence.oracle++ : idle;
+        if (!is_legal(last, action)) return false;
+        auto kept = std::find_if(sentence.beam.begin(), sentence.beam.end(), [&](int state) {
+            return states[state].previous == last && states[state].action == action;
+        });
+        sentence.gold_fell = kept == sentence.beam.end();
+        sentence.gold =
+            sentence.gold_fell ? apply(last, action, states[last].score + scores[action]) : *kept;
+        const float violation = states[sentence.beam[0]].score - states[sentence.gold].score;
+        if (sentence.gold_fell ? violation > sentence.violation : sentence.is_done) {
+            sentence.violation = violation;
+            sentence.rivals = sentence.beam;
+            if (sentence.gold_fell) sentence.rivals.push_back(sentence.gold);
+            else std::iter_swap(sentence.rivals.begin() + (kept - sentence.beam.begin()),
+                                sentence.rivals.end() - 1);
+        }
+        sentence.is_done |= early && sentence.gold_fell;
+        return true;
+    }
+
+    // The loss is log Z(rivals) - score(gold). Each state gets the gradient of its last action.
+    double differentiate(std::vector<float>& gradient) const {
+        gradient.assign(states.size(), 0);
+        double loss = 0;
+        for (const Hypotheses& sentence : sentences) {
+            if (sentence.rivals.empty()) continue;
+            float top = -INFINITY, total = 0;
+            for (int state : sentence.rivals) top = std::max(top, states[state].score);
+            for (int state : sentence.rivals) total += std::exp(states[state].score - top);
+            for (int state : sentence.rivals)
+                gradient[state] = std::exp(states[state].score - top) / total;
+            const int gold = sentence.rivals.back();
+            gradient[gold] -= 1;
+            loss += top + std::log(total) - states[gold].score;
+        }
+        for (int state = states.size() - 1; state >= 0; state--)
+            if (states[state].previous != NONE) gradient[states[state].previous] += gradient[state];
+        return loss;
+    }
+};
