@@ -1,8 +1,10 @@
 """Run a pipeline over a stream of passages and sentences, in batches of bounded size."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, takewhile
 from typing import Any
 
 from spacy.language import Language
@@ -17,20 +19,30 @@ from ..formats.writing import with_root_label
 
 BATCH_WORDS = 4_000
 PARSER = "graphdep_parser"
+CONSTITUENCY = "graphdep_constituency"
+NEEDS_CONSTITUENCY = f"needs a model with a {CONSTITUENCY}; train one on bracketed trees."
 
 _BYTES_A_WORD = 5
 _KEPT_COLUMNS = {"tags": ("lemmas", "upos", "xpos", "feats"), "trees": ("deprels", "enhanced")}
 
 Item = Sentence | Passage
+# Annotates batches, here or elsewhere, and keeps their order.
+Runner = Callable[[Iterable[list[Item]]], Iterable[list[Sentence]]]
+
+
+def shows_constituents(format: str) -> bool:
+    return format in ("ptb", "json", "html", "spacy")
+
+
+def estimated_words(item: Item) -> int:
+    return len(item.text.encode()) // _BYTES_A_WORD + 1 if isinstance(item, Passage) else len(item)
 
 
 def batches(items: Iterable[Item]) -> Iterator[list[Item]]:
     batch: list[Item] = []
     words = 0
     for item in items:
-        size = (
-            len(item.text.encode()) // _BYTES_A_WORD + 1 if isinstance(item, Passage) else len(item)
-        )
+        size = estimated_words(item)
         if batch and words + size > BATCH_WORDS:
             yield batch
             batch, words = [], 0
@@ -40,6 +52,30 @@ def batches(items: Iterable[Item]) -> Iterator[list[Item]]:
         yield batch
 
 
+def annotate_files(
+    files: Iterable[tuple[str, Iterable[Item]]], run: Runner, keep: Collection[str] = ()
+) -> Iterator[tuple[str, Iterator[Sentence]]]:
+    """Each file's name and sentences, to be used up before the next file is asked for.
+
+    No batch spans two files, so what a file gets does not depend on the others.
+    """
+    names: deque[str] = deque()
+
+    def all_batches() -> Iterator[list[Item]]:
+        unchecked = keep
+        for name, items in files:
+            names.append(name)
+            for batch in batches(items):
+                _check_kept_layers(batch, unchecked)
+                unchecked = ()
+                yield batch
+            yield []  # the file's end
+
+    results = iter(run(all_batches()))
+    for first in results:
+        yield names.popleft(), chain.from_iterable(takewhile(bool, chain([first], results)))
+
+
 @dataclass
 class Annotator:
     nlp: Language
@@ -47,20 +83,27 @@ class Annotator:
     kbest: int | None = None
 
     def __call__(self, items: Iterable[Item]) -> Iterator[Sentence]:
-        for number, batch in enumerate(batches(items)):
-            if number == 0:
-                self._check_kept_layers(batch)
-            yield from self.annotate(batch)
+        return chain.from_iterable(map(self.annotate, batches(items)))
 
-    def annotate(self, batch: Sequence[Item]) -> list[Sentence]:
+    @property
+    def constituency_parsers(self) -> list[str]:
+        names = self.nlp.pipe_names
+        return [name for name in names if self.nlp.get_pipe_meta(name).factory == CONSTITUENCY]
+
+    def annotate(self, batch: Sequence[Item], constituents: bool = True) -> list[Sentence]:
+        return list(chain.from_iterable(self.annotate_each(batch, constituents)))
+
+    def annotate_each(self, batch: Sequence[Item], constituents: bool) -> list[list[Sentence]]:
+        """The sentences of each item."""
+        disable = [] if constituents else self.constituency_parsers
         # The zone forgets the batch's words afterwards. Sentences hold nothing of the vocabulary.
         with self.nlp.memory_zone():
-            docs = self.nlp.pipe(list(map(self._make_doc, batch)))
-            sentences = [s for item, doc in zip(batch, docs) for s in self._sentences(item, doc)]
+            docs = self.nlp.pipe(list(map(self._make_doc, batch)), disable=disable)
+            found = list(map(self._sentences, batch, docs))
         root = self.nlp.meta.get("graphdep_root_label", ROOT)
         if root != ROOT and "trees" not in self.keep:
-            sentences = [with_root_label(sentence, root) for sentence in sentences]
-        return sentences
+            found = [[with_root_label(s, root) for s in sentences] for sentences in found]
+        return found
 
     def _make_doc(self, item: Item) -> Doc:
         if isinstance(item, Sentence):
@@ -144,22 +187,23 @@ class Annotator:
             alternatives.append(other)
         return alternatives
 
-    def _check_kept_layers(self, batch: Sequence[Item]) -> None:
-        sentences = [item for item in batch if isinstance(item, Sentence)]
-        found = {
-            "tags": any(map(_has_tags, sentences)),
-            "trees": any(s.heads.count(None) < len(s) for s in sentences),
-            "predicates": any(
-                s.frames is not None or s.origin.format in ("up", "conll08", "conll09")
-                for s in sentences
-            ),
-        }
-        for layer in sorted(self.keep):
-            if not found[layer]:
-                raise GraphdepError(
-                    f"{batch[0].origin}: the input has no {layer} to keep; "
-                    f"give a treebank that has them, or leave out --keep {layer}."
-                )
+
+def _check_kept_layers(batch: Sequence[Item], keep: Collection[str]) -> None:
+    sentences = [item for item in batch if isinstance(item, Sentence)]
+    found = {
+        "tags": any(map(_has_tags, sentences)),
+        "trees": any(s.heads.count(None) < len(s) for s in sentences),
+        "predicates": any(
+            s.frames is not None or s.origin.format in ("up", "conll08", "conll09")
+            for s in sentences
+        ),
+    }
+    for layer in keep:
+        if not found[layer]:
+            raise GraphdepError(
+                f"{batch[0].origin}: the input has no {layer} to keep; "
+                f"give a treebank that has them, or leave out --keep {layer}."
+            )
 
 
 def _has_tags(sentence: Sentence) -> bool:

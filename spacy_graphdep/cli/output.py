@@ -3,16 +3,19 @@
 import gzip
 import os
 import sys
-from collections.abc import Collection, Iterable, Sequence
-from itertools import groupby
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain, groupby
 from pathlib import Path
 
 from ..atomic import atomic_file
 from ..errors import GraphdepError
+from ..formats.faults import count, logger
 from ..formats.sentence import Sentence
-from ..formats.sources import STANDARD_INPUT
+from ..formats.sources import STANDARD_INPUT, Source
 from ..formats.writing import WRITERS, Losses, check_writable, encode_sentences, format_of_name
-from .progress import with_progress
+from .finished import is_finished, mark_finished
+from .progress import counting_words, with_progress
 
 
 class Destination:
@@ -35,20 +38,62 @@ class Destination:
 
     def write(self, sentences: Iterable[Sentence], unimportant: Collection[str] = ()) -> None:
         """Write them all, then warn of what the format left out, except the `unimportant`."""
+        if self.is_folder:
+            files = groupby(sentences, key=lambda sentence: sentence.origin.file)
+            self.write_files(files, unimportant=unimportant)
+            return
         losses = Losses(self.format, unimportant)
         sentences = map(losses.note, with_progress(sentences, bar=not self.on_terminal))
         if self.path is None:
-            for piece in encode_sentences(sentences, self.format):
+            for piece in self._encode(sentences):
                 sys.stdout.buffer.write(piece)
             sys.stdout.buffer.flush()
-        elif self.is_folder:
-            self._write_folder(self.path, sentences)
         else:
             self._write_file(self.path, sentences)
         losses.warn()
 
+    def write_files(
+        self,
+        files: Iterable[tuple[str, Iterable[Sentence]]],
+        made_by: str = "",
+        unimportant: Collection[str] = (),
+    ) -> None:
+        """Into the folder, a file for each input file. `made_by` is for `unfinished` to know."""
+        losses = Losses(self.format, unimportant)
+        Path(self.path or "").mkdir(parents=True, exist_ok=True)
+        with counting_words() as note:
+            for name, sentences in files:
+                target = self._claim_target(Path(name))
+                target.parent.mkdir(parents=True, exist_ok=True)
+                self._write_file(target, map(losses.note, map(note, sentences)))
+                mark_finished(target, name, made_by)
+        losses.warn()
+
+    def unfinished(self, sources: Iterable[Source], made_by: str) -> Iterator[Source]:
+        """The sources whose files the folder does not hold yet."""
+        folder, skipped = Path(self.path or "").resolve(), 0
+        for path in self.inputs:
+            if path.resolve() in folder.parents and any(folder.glob("[!.]*")):
+                raise GraphdepError(
+                    f"the files in {self.path} would be read as part of {path}; "
+                    "move the output folder out of the input."
+                )
+        for source in sources:
+            if is_finished(self._claim_target(Path(source.name)), source.name, made_by):
+                skipped += 1
+            else:
+                yield source
+        if skipped:
+            logger.warning(f"skipped {count(skipped, 'finished file')}; --overwrite redoes all.")
+
+    def _encode(self, sentences: Iterable[Sentence]) -> Iterator[bytes]:
+        """Empty input gives empty output, even in the formats that have a frame around it."""
+        rest = iter(sentences)
+        for first in rest:
+            yield from encode_sentences(chain([first], rest), self.format)
+
     def _write_file(self, path: Path, sentences: Iterable[Sentence]) -> None:
-        pieces = encode_sentences(sentences, self.format)
+        pieces = self._encode(sentences)
         with atomic_file(path) as stream:
             if path.suffix.lower() == ".gz":
                 with gzip.GzipFile("", "wb", 6, stream, mtime=0) as packed:
@@ -56,24 +101,23 @@ class Destination:
             else:
                 stream.writelines(pieces)
 
-    def _write_folder(self, folder: Path, sentences: Iterable[Sentence]) -> None:
-        """A file for each input file, under the same name."""
-        taken = {
+    @cached_property
+    def _owners(self) -> dict[Path, Path]:
+        """For each path that is taken, the input file that it belongs to."""
+        return {
             file.resolve(): file
             for path in self.inputs
             for file in (path.rglob("*") if path.is_dir() else [path])
         }
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, group in groupby(sentences, key=lambda sentence: sentence.origin.file):
-            source = Path(name)
-            target = folder / self._relative_name(source)
-            if (other := taken.setdefault(target.resolve(), source)) != source:
-                raise GraphdepError(
-                    f"{source} would be written to {target}, which belongs to {other}; "
-                    "rename one of them, or write to another folder."
-                )
-            target.parent.mkdir(parents=True, exist_ok=True)
-            self._write_file(target, group)
+
+    def _claim_target(self, source: Path) -> Path:
+        target = Path(self.path or "", self._relative_name(source))
+        if (other := self._owners.setdefault(target.resolve(), source)) != source:
+            raise GraphdepError(
+                f"{source} would be written to {target}, which belongs to {other}; "
+                "rename one of them, or write to another folder."
+            )
+        return target
 
     def _relative_name(self, source: Path) -> Path:
         parts = next(

@@ -2,30 +2,35 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from typing import Annotated, Any
+from functools import partial
+from itertools import groupby
+from typing import Annotated
 
 import typer
-from spacy.language import Language
-from thinc.api import ConfigValidationError
 
 from ..errors import GraphdepError
 from ..formats.faults import logger
 from ..formats.options import ReadOptions
-from ..formats.reading import check_request, read_inputs, read_sources
+from ..formats.reading import check_request, choose_sources, read_sources
 from ..formats.sources import STANDARD_INPUT, Source
-from ..loading import load
 from . import options
-from .annotating import PARSER, Annotator, Item
+from .annotating import (
+    NEEDS_CONSTITUENCY,
+    PARSER,
+    Annotator,
+    Item,
+    Runner,
+    annotate_files,
+    shows_constituents,
+)
+from .cluster import on_cluster
 from .output import Destination
+from .recipe import KEEP, Recipe
+from .workers import on_processes
 
-# For each layer of --keep: the component that must leave it alone, and the setting for that.
-_KEEP = {
-    "tags": (PARSER, "tagging", "given"),
-    "trees": (PARSER, "keep_trees", True),
-    "predicates": ("graphdep_predicates", "identify", False),
-}
 _KBEST_FORMATS = ("conllu", "json", "table")
 
 
@@ -57,6 +62,16 @@ def parse(
         typer.Option("--kbest", metavar="K", min=1, help="Also write the K best analyses."),
     ] = None,
     settings: options.Settings = None,
+    jobs: Annotated[
+        int, typer.Option("--jobs", "-j", metavar="N", min=1, help="How many processes parse.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None,
+        typer.Option("--scheduler", metavar="ADDRESS", help="Parse on this Dask cluster."),
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Also parse the files that a folder has finished.")
+    ] = False,
     encoding: options.Encoding = None,
     skip_invalid: options.SkipInvalid = False,
     trees: options.Trees = None,
@@ -65,6 +80,8 @@ def parse(
     """Tag, parse and role-label text, or the words of a treebank."""
     if files and text is not None:
         raise GraphdepError("give files or --text, not both.")
+    if jobs > 1 and scheduler is not None:
+        raise GraphdepError("give --jobs or --scheduler, not both.")
     kept = _kept_layers(keep or [])
     paths = files or ([STANDARD_INPUT] if text is None else [])
     reading = ReadOptions(
@@ -76,67 +93,70 @@ def parse(
     destination = Destination(output, to, paths)
     if kbest and destination.format not in _KBEST_FORMATS:
         raise GraphdepError(f"--kbest needs --to {' or '.join(_KBEST_FORMATS)}.")
-    nlp = _load(model or lang or "en", kept, options.parse_settings(settings))
-    if lang and nlp.lang != lang:
-        logger.warning(f"the model is for '{nlp.lang}', not for --lang {lang}.")
-    if kbest and PARSER not in nlp.pipe_names:
-        raise GraphdepError(f"--kbest needs a model with a {PARSER}; give another --model.")
+    constituents = shows_constituents(destination.format)
+    recipe = Recipe(model or lang or "en", tuple(settings or ()), kept, kbest, constituents)
+    annotator = recipe.load()
+    _check_model(annotator, lang, destination.format)
+    recipe = recipe.pinned(annotator.nlp)
     if not files and text is None and sys.stdin and sys.stdin.isatty():
         print("graphdep: type the text, then press Ctrl-D.", file=sys.stderr)
-    items = read_inputs(paths, reading) if text is None else _read_argument(text, reading)
+    sources: Iterable[Source] = (s for path in paths for s in choose_sources(path, reading))
+    if text is not None:
+        sources, reading = _read_argument(text, reading)
     # The model gives scores and definitions unasked, so their absence is no loss.
-    destination.write(Annotator(nlp, kept, kbest)(items), unimportant=("scores", "definitions"))
+    unimportant = ("scores", "definitions")
+    with _runner(annotator, recipe, jobs, scheduler) as run:
+        if destination.is_folder:
+            made_by = repr((recipe, reading))
+            # With --trees, all the input is paired with one treebank, and none can be left out.
+            if not overwrite and not trees:
+                sources = destination.unfinished(sources, made_by)
+            parsed = annotate_files(_by_file(sources, reading), run, kept)
+            destination.write_files(parsed, made_by, unimportant)
+        else:
+            for _, sentences in annotate_files([("", read_sources(sources, reading))], run, kept):
+                destination.write(sentences, unimportant)
 
 
-def _kept_layers(values: list[str]) -> frozenset[str]:
+def _check_model(annotator: Annotator, lang: str | None, format: str) -> None:
+    nlp = annotator.nlp
+    if lang and nlp.lang != lang:
+        logger.warning(f"the model is for '{nlp.lang}', not for --lang {lang}.")
+    if annotator.kbest and PARSER not in nlp.pipe_names:
+        raise GraphdepError(f"--kbest needs a model with a {PARSER}; give another --model.")
+    if format == "ptb" and not annotator.constituency_parsers:
+        raise GraphdepError(f"--to ptb {NEEDS_CONSTITUENCY}")
+
+
+def _runner(
+    annotator: Annotator, recipe: Recipe, jobs: int, scheduler: str | None
+) -> AbstractContextManager[Runner]:
+    if scheduler is not None:
+        return on_cluster(recipe, scheduler)
+    if jobs > 1:
+        return on_processes(recipe, jobs)
+    return nullcontext(partial(map, partial(annotator.annotate, constituents=recipe.constituents)))
+
+
+def _by_file(
+    sources: Iterable[Source], reading: ReadOptions
+) -> Iterator[tuple[str, Iterable[Item]]]:
+    if reading.trees:
+        return groupby(read_sources(sources, reading), key=lambda item: item.origin.file)
+    return ((source.name, read_sources([source], reading)) for source in sources)
+
+
+def _kept_layers(values: list[str]) -> tuple[str, ...]:
     layers = frozenset(name.strip() for value in values for name in value.split(",")) - {""}
-    if unknown := sorted(layers - _KEEP.keys()):
-        raise GraphdepError(f"--keep {unknown[0]} is not known: choose among {', '.join(_KEEP)}.")
-    return layers
+    if unknown := sorted(layers - KEEP.keys()):
+        raise GraphdepError(f"--keep {unknown[0]} is not known: choose among {', '.join(KEEP)}.")
+    return tuple(sorted(layers))
 
 
-def _read_argument(text: str, reading: ReadOptions) -> Iterable[Item]:
+def _read_argument(text: str, reading: ReadOptions) -> tuple[list[Source], ReadOptions]:
     try:
         data, encoding = text.encode(), None
     except UnicodeEncodeError:  # the locale could not decode the argument, so take its bytes
         data, encoding = os.fsencode(text), reading.encoding
     reading = replace(reading, format=reading.format or "text", encoding=encoding)
-    return read_sources([Source.from_bytes("<text>", data)], reading)
-
-
-def _load(name: str, kept: frozenset[str], overrides: dict[str, Any]) -> Language:
-    for key in overrides:
-        # spaCy would accept the others, and ignore them.
-        section, setting, *_ = key.split(".")
-        if section != "components" and not (
-            section == "nlp" and setting in Language.default_config["nlp"]
-        ):
-            raise GraphdepError(
-                f"--set {key} is no setting of parse: try components.NAME.KEY=VALUE."
-            )
-    given = {"components.{}.{}".format(*_KEEP[layer]): _KEEP[layer][2] for layer in sorted(kept)}
-    try:
-        return load(name, config=given | overrides)
-    except ConfigValidationError:
-        if not given and not overrides:
-            raise
-        _explain(load(name), kept, overrides)
-        raise
-
-
-def _explain(nlp: Language, kept: frozenset[str], overrides: dict[str, Any]) -> None:
-    """Name the option that does not fit the pipeline, which loads without them."""
-    for layer in sorted(kept):
-        if _KEEP[layer][0] not in nlp.component_names:
-            raise GraphdepError(
-                f"--keep {layer} needs a model with a {_KEEP[layer][0]}; give another --model."
-            )
-    for key in overrides:
-        section: Any = nlp.config
-        for part in key.split("."):
-            if not isinstance(section, dict) or part not in section:
-                known = ", ".join(section) if isinstance(section, dict) else "nothing"
-                raise GraphdepError(
-                    f"--set {key}: no setting '{part}'; there the model has {known}."
-                )
-            section = section[part]
+    return [Source.from_bytes("<text>", data)], reading

@@ -2,7 +2,8 @@
 
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 from tqdm import tqdm
 
@@ -13,23 +14,27 @@ _SECONDS_BETWEEN_LINES = 20
 
 
 def with_progress(sentences: Iterable[Sentence], bar: bool = True) -> Iterator[Sentence]:
+    with counting_words(bar) as note:
+        yield from map(note, sentences)
+
+
+@contextmanager
+def counting_words(bar: bool = True) -> Iterator[Callable[[Sentence], Sentence]]:
     """A terminal gets a running count, unless `bar` is false; a log gets a line now and then."""
-    if not sys.stderr.isatty():
-        yield from _with_lines(sentences)
-        return
-    with tqdm(
-        unit=" words", unit_scale=True, delay=_SECONDS_BEFORE_BAR, leave=False, disable=not bar
-    ) as counter:
-        for sentence in sentences:
-            counter.update(len(sentence))
-            yield sentence
-
-
-def _with_lines(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+    on_terminal = sys.stderr.isatty()
     words, due = 0, time.monotonic() + _SECONDS_BETWEEN_LINES
-    for sentence in sentences:
+
+    def note(sentence: Sentence) -> Sentence:
+        nonlocal words, due
         words += len(sentence)
-        if time.monotonic() >= due:
+        counter.update(len(sentence))
+        if not on_terminal and time.monotonic() >= due:
             print(f"graphdep: {words:,} words so far", file=sys.stderr, flush=True)
             due = time.monotonic() + _SECONDS_BETWEEN_LINES
-        yield sentence
+        return sentence
+
+    hidden = not (bar and on_terminal)
+    with tqdm(
+        unit=" words", unit_scale=True, delay=_SECONDS_BEFORE_BAR, leave=False, disable=hidden
+    ) as counter:
+        yield note

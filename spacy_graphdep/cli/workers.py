@@ -1,0 +1,116 @@
+"""Annotate batches in other processes: a worker's side, and a pool of them on this machine."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from functools import lru_cache
+from logging.handlers import BufferingHandler
+from typing import NamedTuple
+
+from ..errors import GraphdepError
+from ..formats.faults import logger
+from ..formats.sentence import Sentence
+from .annotating import Item, Runner
+from .recipe import Recipe
+
+# So many batches are sent ahead for each worker, which lets a slow one hold up no other.
+BATCHES_AHEAD = 4
+
+# A pipeline serves one thread at a time, and a Dask worker has several.
+_lock = threading.Lock()
+loaded = lru_cache(maxsize=4)(Recipe.load)
+
+
+class Result(NamedTuple):
+    sentences: list[Sentence]
+    warnings: list[str]
+
+
+def annotate(recipe: Recipe, batch: list[Item], constituents: bool) -> Result:
+    """A worker's task. Its first one loads the model."""
+    with _lock:
+        annotator = loaded(recipe)
+        handler = BufferingHandler(capacity=1000)
+        handler.setLevel(logging.WARNING)
+        logger.addHandler(handler)
+        try:
+            sentences = annotator.annotate(batch, constituents)
+        finally:
+            logger.removeHandler(handler)
+    return Result(sentences, [record.getMessage() for record in handler.buffer])
+
+
+def in_order(
+    batches: Iterable[list[Item]],
+    submit: Callable[[list[Item]], Callable[[], Result]],
+    count_workers: Callable[[], int],
+) -> Iterator[list[Sentence]]:
+    """Keep the workers busy, with bounded memory. `submit` gives a way to wait for the result."""
+    waiting: deque[Callable[[], Result]] = deque()
+    said: set[str] = set()
+
+    def take() -> list[Sentence]:
+        sentences, warnings = waiting.popleft()()
+        for warning in warnings:
+            if warning not in said:  # each worker would say it
+                said.add(warning)
+                logger.warning(warning)
+        return sentences
+
+    batches = iter(batches)
+    while True:
+        try:
+            batch = next(batches, None)
+        except Exception:
+            # One process would have written these before it met the fault in the input.
+            while waiting:
+                yield take()
+            raise
+        if batch is None:
+            break
+        waiting.append(submit(batch) if batch else lambda: Result([], []))
+        while len(waiting) >= BATCHES_AHEAD * max(count_workers(), 1):
+            yield take()
+    while waiting:
+        yield take()
+
+
+def start_pool(size: int) -> ProcessPoolExecutor:
+    # Forking is not safe beside threads, such as PyTorch's.
+    return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _follow_parent)
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and end with it however it ends."""
+
+    def wait() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=wait, daemon=True).start()
+
+
+@contextmanager
+def on_processes(recipe: Recipe, jobs: int) -> Iterator[Runner]:
+    pool = start_pool(jobs)
+
+    def submit(batch: list[Item]) -> Callable[[], Result]:
+        return pool.submit(annotate, recipe, batch, recipe.constituents).result
+
+    try:
+        yield lambda batches: in_order(batches, submit, lambda: jobs)
+    except BrokenProcessPool:
+        raise GraphdepError(
+            "a worker process was killed, perhaps for lack of memory; try fewer --jobs."
+        ) from None
+    finally:
+        pool.shutdown(cancel_futures=True)
