@@ -8,7 +8,7 @@ import spacy_graphdep
 PACKAGE = Path(spacy_graphdep.__file__).parent
 LAYERS = [
     {"cli"},
-    {"evaluation", "training"},
+    {"display", "evaluation", "training"},
     {"pipeline"},
     {"formats"},
     {"annotations"},

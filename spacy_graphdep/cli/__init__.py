@@ -13,10 +13,11 @@ from .evaluate import evaluate
 from .failures import exit_status
 from .lexicon import lexicon
 from .parse import parse
+from .serve import serve
 from .train import train
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (parse, train, convert, check, evaluate, lexicon):
+for command in (parse, train, convert, check, evaluate, serve, lexicon):
     app.command()(command)
 
 

@@ -19,7 +19,7 @@ def write(sentences: Iterable[Sentence]) -> Iterator[str]:
         texts, records, position = [], [], 0
         for sentence in part:
             layout = lay_out(sentence)
-            records.append(_sentence(sentence, layout, position))
+            records.append(sentence_record(sentence, layout, position))
             texts.append(layout.text)
             position += len(layout.text)
         # Files leave the space after a token unsaid, but a treebank's document ends without one.
@@ -34,7 +34,7 @@ def write(sentences: Iterable[Sentence]) -> Iterator[str]:
         offset = offset + position if unfinished else 0
 
 
-def _sentence(sentence: Sentence, layout: Layout, shift: int) -> dict[str, Any]:
+def sentence_record(sentence: Sentence, layout: Layout, shift: int) -> dict[str, Any]:
     probs = sentence.head_probs or [None] * len(sentence)
     record: dict[str, Any] = {
         **_place(layout, shift, 0, len(sentence)),

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from ..errors import GraphdepError
-from . import conllu, docbin, json_writer, ptb, shared_tasks, table, up
+from . import conllu, docbin, json_writer, ltml, ptb, shared_tasks, table, up
 from .docs import UNIVERSAL_TAGS
 from .faults import logger
 from .layers import DETAILS, LAYERS, own_column_names
@@ -50,6 +50,10 @@ _NOT_IN_DOCS = (
     *("V marks off the predicate", "the root's own label", "labels without heads"),
     *("tags that are not universal", "features without values", "traces"),
 )
+_NOT_IN_XML = (
+    *("multiword tokens", "V and C-V marks", "no-up marks", "scores", "k-best analyses"),
+    *(*_ONLY_IN_UD, *_ONLY_IN_TREES),
+)
 _NOT_IN_PTB = (
     *("lemmas", "UPOS beside XPOS", "features", "trees", "frames", "multiword tokens"),
     *(name for name in _NOT_IN_TASKS if name not in _ONLY_IN_TREES),
@@ -64,6 +68,7 @@ WRITERS = {
     "ptb": Writer(ptb.write, (".ptb", ".mrg"), _NOT_IN_PTB, None),
     "spacy": Writer(docbin.write, (".spacy",), _NOT_IN_DOCS, None),
     "json": Writer(json_writer.write, (".jsonl", ".json", ".ndjson"), ("traces",), None),
+    "xml": Writer(ltml.write, (".xml",), _NOT_IN_XML, None),
     "table": Writer(_each(table.write), (".table",), (), None),
 }
 _TESTS = (

@@ -1,0 +1,1 @@
+"""The web service behind `graphdep serve`. It needs the extra `serve`."""
