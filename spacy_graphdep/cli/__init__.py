@@ -9,15 +9,17 @@ import typer
 
 from .check import check
 from .convert import convert
+from .ensemble import ensemble
 from .evaluate import evaluate
 from .failures import exit_status
 from .lexicon import lexicon
 from .parse import parse
 from .serve import serve
 from .train import train
+from .transfer import transfer
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (parse, train, convert, check, evaluate, serve, lexicon):
+for command in (parse, train, convert, check, evaluate, serve, lexicon, ensemble, transfer):
     app.command()(command)
 
 

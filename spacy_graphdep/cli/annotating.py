@@ -12,6 +12,7 @@ from spacy.tokens import Doc, Span
 
 from ..errors import GraphdepError
 from ..formats.docs import ROOT, set_sentence_starts, to_doc
+from ..formats.forests import has_heads, without_lists
 from ..formats.from_docs import DocTokens, as_cell
 from ..formats.plain import Passage, place_sentences, split_long_runs
 from ..formats.sentence import BLANK, Proposition, Sentence, is_filled
@@ -122,7 +123,7 @@ class Annotator:
     def _given(self, sentence: Sentence) -> Sentence:
         """What the pipeline may see of a sentence."""
         given = replace(Sentence.from_words(sentence.forms), multiwords=sentence.multiwords)
-        given.misc = sentence.misc
+        given.misc = sentence.misc if "trees" in self.keep else without_lists(sentence.misc)
         for layer in self.keep & _KEPT_COLUMNS.keys():
             for name in _KEPT_COLUMNS[layer]:
                 setattr(given, name, getattr(sentence, name))
@@ -152,7 +153,7 @@ class Annotator:
 
     def _restore(self, source: Sentence, parsed: Sentence) -> Sentence:
         """Put back what passes through, and what was to be kept."""
-        parsed.forms, parsed.misc = source.forms, source.misc
+        parsed.forms, parsed.misc = source.forms, without_lists(source.misc)
         parsed.comments, parsed.multiwords = source.comments, source.multiwords
         parsed.origin = source.origin._replace(format="model")
         if "tags" in self.keep:
@@ -192,7 +193,7 @@ def _check_kept_layers(batch: Sequence[Item], keep: Collection[str]) -> None:
     sentences = [item for item in batch if isinstance(item, Sentence)]
     found = {
         "tags": any(map(_has_tags, sentences)),
-        "trees": any(s.heads.count(None) < len(s) for s in sentences),
+        "trees": any(map(has_heads, sentences)),
         "predicates": any(
             s.frames is not None or s.origin.format in ("up", "conll08", "conll09")
             for s in sentences

@@ -86,7 +86,14 @@ def _discard_stdout() -> None:
 
 
 class _AboveProgressBar(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
+        if record.getMessage() in self._said:  # training reads a file several times
+            return
+        self._said.add(record.getMessage())
         kind = "warning: " if record.levelno >= logging.WARNING else ""
         tqdm.write(f"graphdep: {kind}{record.getMessage()}", file=sys.stderr)
 

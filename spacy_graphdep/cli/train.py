@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from .mixing import Extra, ExtraShare, TrainShare
 from .options import Encoding, From, Settings, SkipInvalid, Trees, parse_settings
 
 
@@ -23,6 +24,9 @@ def train(
     frames: Annotated[
         Path | None, typer.Option(metavar="PATH", help="PropBank frame files: folder or archive.")
     ] = None,
+    extra: Extra = None,
+    extra_share: ExtraShare = None,
+    train_share: TrainShare = 1.0,
     settings: Settings = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a model in DIR.")] = False,
     resume: Annotated[
@@ -34,6 +38,7 @@ def train(
     trees: Trees = None,
 ) -> None:
     """Train a pipeline on a treebank, with a component for each layer that it holds."""
+    from ..training.mixing import Mixture
     from ..training.run import train_pipeline
 
     reading: dict[str, Any] = {
@@ -50,6 +55,7 @@ def train(
         preset=preset,
         epochs=epochs,
         frames=frames,
+        mixture=Mixture(extra or (), extra_share or (), train_share),
         overrides=parse_settings(settings),
         reading=reading,
         force=force,

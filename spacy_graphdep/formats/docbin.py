@@ -11,6 +11,7 @@ from spacy.vocab import Vocab
 
 from ..annotations.confidence import HEAD_PROBS_KEY
 from ..annotations.constituents import CONSTITUENTS_KEY
+from ..annotations.forests import FOREST_KEY
 from ..annotations.frames import FRAMES_KEY, UNANNOTATED_KEY
 from .docs import set_sentence_starts, to_doc
 from .documents import group_documents
@@ -22,7 +23,7 @@ from .sources import Source
 from .trees import tree_faults
 
 MAX_UNPACKED_BYTES = 2_000_000_000
-_OUR_SPANS = {FRAMES_KEY, UNANNOTATED_KEY, HEAD_PROBS_KEY, CONSTITUENTS_KEY}
+_OUR_SPANS = {FOREST_KEY, FRAMES_KEY, UNANNOTATED_KEY, HEAD_PROBS_KEY, CONSTITUENTS_KEY}
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Sentence | Invalid]:

@@ -15,6 +15,7 @@ from ..annotations.confidence import write_head_probs
 from ..annotations.constituents import TreeRecord, write_trees
 from ..annotations.frames import ArgumentRecord, FrameRecord, mark_unannotated, write_frames
 from ..annotations.spans import SpanFinder
+from .forest_docs import set_forests, with_certain_heads
 from .sentence import BLANK, Proposition, Sentence, is_filled
 from .spacing import misc_value, word_gaps, written_form
 
@@ -29,6 +30,7 @@ def to_doc(vocab: Vocab, sentences: Sequence[Sentence], *, exact: bool = False) 
     also has none. With `exact`, tabs, line ends and extra spaces become tokens, as the
     tokenizer makes them, so that the Doc has the very text; and entities are read from MISC.
     """
+    sentences = list(map(with_certain_heads, sentences))
     words: list[str] = []
     spaces: list[bool] = []
     places: list[Sequence[int]] = []  # for each sentence, the token of each word
@@ -43,6 +45,7 @@ def to_doc(vocab: Vocab, sentences: Sequence[Sentence], *, exact: bool = False) 
     doc = Doc(vocab, words=words, spaces=spaces)
     if words:
         _set_columns(doc, sentences, places)
+        set_forests(doc, sentences, places)
         _set_frames(doc, sentences, places)
         _set_head_probs(doc, sentences, places)
         _set_trees(doc, sentences, places)

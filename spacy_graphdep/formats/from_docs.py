@@ -10,8 +10,10 @@ from spacy.tokens import Doc
 
 from ..annotations.confidence import read_head_probs
 from ..annotations.constituents import TreeRecord, read_trees
+from ..annotations.forests import stored_sentence_starts
 from ..annotations.frames import FrameRecord, has_frames, read_frames, unannotated_ranges
 from .docs import ROOT
+from .forest_docs import arcs_by_token, with_arcs
 from .sentence import BLANK, Proposition, Role, Sentence
 from .spacing import escape, spacing_items
 
@@ -44,6 +46,9 @@ class DocTokens:
         self.feats, self.labels, self.entities = decode(4, _sorted_features), decode(5), decode(6)
         numbers = doc.to_array(_NUMBERS).astype(numpy.int64).T
         self.heads = (numbers[0] + numpy.arange(len(doc))).tolist()
+        if starts := stored_sentence_starts(doc):
+            numbers[1] = numpy.isin(numpy.arange(len(doc)), starts)
+        self.arcs = arcs_by_token(doc)
         self.starts, self.spaces, self.entity_marks = numbers[1:].tolist()
         probs = read_head_probs(doc)
         self.probs = None if probs is None else probs.astype(float).round(4).tolist()
@@ -104,7 +109,7 @@ class DocTokens:
         if first < last:
             phrases = [phrase for tree in self.trees[first:last] for phrase in tree.phrases]
             sentence.brackets = tuple(TreeRecord(0, 0, phrases).over(words))
-        return sentence
+        return with_arcs(sentence, words, self.arcs)
 
     @staticmethod
     def tree(

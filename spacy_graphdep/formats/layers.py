@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterator
 
 from ..annotations.frames import PREDICATE_MARKS
+from .forests import lists_heads
 from .propbank import DOCUMENT
 from .sentence import BLANK, Role, Sentence, is_filled
 from .spacing import SPACING_KEYS
 from .up import displaced_by_mark
+
+_LAYERS_IN_MISC = (*SPACING_KEYS, "NE=", "Heads=")
 
 
 def _roles(sentence: Sentence) -> Iterator[Role]:
@@ -37,13 +40,14 @@ LAYERS: dict[str, Callable[[Sentence], object]] = {
     "XPOS": lambda s: is_filled(s.xpos),
     "features": lambda s: is_filled(s.feats),
     "trees": lambda s: s.heads.count(None) < len(s),
+    "forests": lists_heads,
     "enhanced dependencies": lambda s: is_filled(s.enhanced),
     "empty nodes": lambda s: s.empty_nodes,
     "multiword tokens": lambda s: s.multiwords,
     "comments": lambda s: s.comments,
     "spacing": lambda s: any(item.startswith(SPACING_KEYS) for item in _misc_items(s)),
     "entities": lambda s: any(item.startswith("NE=") for item in _misc_items(s)),
-    "MISC": lambda s: any(not item.startswith((*SPACING_KEYS, "NE=")) for item in _misc_items(s)),
+    "MISC": lambda s: any(not item.startswith(_LAYERS_IN_MISC) for item in _misc_items(s)),
     "constituency trees": lambda s: s.brackets is not None,
     "traces": lambda s: s.traced,
     "frames": lambda s: s.frames,

@@ -12,7 +12,9 @@ from spacy.util import load_model_from_config
 from thinc.api import Config
 
 from ..errors import GraphdepError, require_choice
+from ..formats.forests import has_heads
 from ..formats.sentence import Sentence, is_filled
+from .mixing import Mixture
 
 PRESETS = Path(__file__).parent / "presets"
 
@@ -42,7 +44,7 @@ _LAYERS = {
 def layers_of(sentences: Sequence[Sentence]) -> set[str]:
     frames = [frame for sentence in sentences for frame in sentence.frames or ()]
     found = {
-        "heads": any(head is not None for sentence in sentences for head in sentence.heads),
+        "heads": any(map(has_heads, sentences)),
         "predicates": bool(frames),
         "roles": any(role.label != "V" for frame in frames for role in frame.roles),
     }
@@ -69,6 +71,7 @@ def build_config(
     *,
     epochs: int | None = None,
     frames: Path | None = None,
+    mixture: Mixture | None = None,
     overrides: dict[str, Any] | None = None,
 ) -> Config:
     """`corpora` has the reader's settings for "train" and "dev"; `sentences` are the former's."""
@@ -83,7 +86,8 @@ def build_config(
         for name, settings in corpora.items()
     }
     words = sum(map(len, sentences))
-    _set_pace(config, PACES[preset], words, epochs, overrides)
+    epoch_words = mixture.add_to(config, sentences) if mixture else words
+    _set_pace(config, PACES[preset], epoch_words, epochs, overrides)
     if (
         words < 1000
         and config["components"].get("lemmatizer", {}).get("factory") == "graphdep_lemmatizer"
@@ -153,6 +157,7 @@ def _set_pace(
         "size": batch_words,
         "tolerance": 0.2,
         "discard_oversize": False,
+        **training.get("batcher", {}),
     }
     schedule = training.get("optimizer", {}).get("learn_rate")
     if isinstance(schedule, dict) and "warmup_steps" in schedule:

@@ -2,9 +2,10 @@
 
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from spacy.attrs import DEP, HEAD, LEMMA, MORPH, POS, SPACY, TAG
 from spacy.language import Language
@@ -15,12 +16,17 @@ from spacy.util import registry
 from ..annotations.frames import FrameRecord, read_frames, write_frames
 from ..errors import GraphdepError, require_choice
 from ..formats.docs import to_doc
-from ..formats.reading import read_sentences
-from ..formats.sentence import Sentence
+from ..formats.faults import count, logger
+from ..formats.forests import has_heads, holding_trees
+from ..formats.options import ReadOptions
+from ..formats.reading import read_sentences, read_treebank
+from ..formats.sentence import BLANK, Sentence, is_filled
 from ..models.words import write_columns
 
 # Text often comes without its paragraph breaks, so this share of them is run over.
 IGNORED_BREAKS = 0.15
+# In the user data of a gold Doc from an extra file: that file's number, from 1.
+EXTRA_KEY = "graphdep_extra"
 _KEPT_COLUMNS = {"tags": [POS, TAG, LEMMA, MORPH], "trees": [HEAD, DEP], "predicates": []}
 
 
@@ -36,6 +42,7 @@ def make_corpus(
     also_alone: bool = False,
     keep: list[str] | None = None,
     limit: int = 0,
+    extra: list[Path] | None = None,
 ) -> "Corpus":
     """`docs/training.md` describes the settings."""
     if path is None:
@@ -48,7 +55,8 @@ def make_corpus(
     if max_sentences < 1 or limit < 0:
         raise GraphdepError("max_sentences must be at least 1, and limit not negative.")
     options = {"format": format, "encoding": encoding, "skip_invalid": skip_invalid, "trees": trees}
-    return Corpus(Path(path), options, words, max_sentences, also_alone, keep or [], limit)
+    extra = list(map(Path, extra or ()))
+    return Corpus(Path(path), options, words, max_sentences, also_alone, keep or [], limit, extra)
 
 
 @dataclass
@@ -66,24 +74,32 @@ class Corpus:
     also_alone: bool
     keep: list[str]
     limit: int
+    extra: list[Path]
 
     def __post_init__(self) -> None:
         self._pairs: tuple[Language, list[tuple[Doc, Doc]]] | None = None
 
     def sentences(self) -> list[Sentence]:
         options = {name: value for name, value in self.options.items() if value}
-        return list(islice(read_sentences(self.path, **options), self.limit or None))
+        return list(holding_trees(islice(read_sentences(self.path, **options), self.limit or None)))
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         if self._pairs is None or self._pairs[0] is not nlp:
-            sentences = self.sentences()
-            runs = list(_runs(sentences, self.max_sentences))
-            if self.also_alone:
-                runs += [[sentence] for sentence in sentences]
-            references = [to_doc(nlp.vocab, run) for run in runs]
+            treebank = self.sentences()
+            references = self._references(nlp, treebank)
+            for number, path in enumerate(self.extra, 1):
+                for doc in self._references(nlp, read_extra(path, treebank, self.options)):
+                    doc.user_data[EXTRA_KEY] = number
+                    references.append(doc)
             self._pairs = nlp, [(self._unannotated(nlp, doc), doc) for doc in references]
         for doc, reference in self._pairs[1]:
             yield Example(doc, reference)
+
+    def _references(self, nlp: Language, sentences: list[Sentence]) -> list[Doc]:
+        runs = list(_runs(sentences, self.max_sentences))
+        if self.also_alone:
+            runs += [[sentence] for sentence in sentences]
+        return [to_doc(nlp.vocab, run) for run in runs]
 
     def _unannotated(self, nlp: Language, reference: Doc) -> Doc:
         if self.words == "tokenizer":
@@ -97,6 +113,37 @@ class Corpus:
                 doc, [FrameRecord(frame.predicate, "") for frame in read_frames(reference)]
             )
         return doc
+
+
+def read_extra(path: Path, treebank: Sequence[Sentence], reading: dict[str, Any]) -> list[Sentence]:
+    """The sentences of an extra file that teach something. `reading` is the treebank's."""
+    options = ReadOptions(skip_invalid=reading.get("skip_invalid", False), check_trees=False)
+    try:
+        sentences = list(read_treebank(path, options))
+    except GraphdepError:
+        if not reading.get("encoding"):
+            raise
+        # Not at first, since a forest that we wrote is UTF-8 whatever the treebank is.
+        sentences = list(read_treebank(path, replace(options, encoding=reading["encoding"])))
+    # A kind of tag that the treebank lacks would compete with the kind that it has.
+    for column in ("upos", "xpos"):
+        if not any(is_filled(getattr(sentence, column)) for sentence in treebank):
+            for sentence in sentences:
+                setattr(sentence, column, (BLANK,) * len(sentence))
+    useful = list(filter(_is_annotated, holding_trees(sentences)))
+    if not useful:
+        raise GraphdepError(
+            f"{path} has no annotations to learn from: make a forest of it first, with "
+            "`graphdep ensemble` or `graphdep transfer`."
+        )
+    if skipped := len(sentences) - len(useful):
+        logger.warning(f"{path}: skipped {count(skipped, 'sentence')} with no annotations.")
+    return useful
+
+
+def _is_annotated(sentence: Sentence) -> bool:
+    columns = sentence.lemmas, sentence.upos, sentence.xpos, sentence.feats
+    return has_heads(sentence) or sentence.frames is not None or any(map(is_filled, columns))
 
 
 def _runs(sentences: Sequence[Sentence], max_sentences: int) -> Iterator[Sequence[Sentence]]:

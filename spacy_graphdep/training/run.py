@@ -13,6 +13,7 @@ from .checkpoints import LAST, Progress, RunFolder
 from .configuration import build_config, root_label
 from .corpus import make_corpus
 from .loop import run_loop
+from .mixing import Mixture
 
 
 def train_pipeline(
@@ -24,6 +25,7 @@ def train_pipeline(
     preset: str = "default",
     epochs: int | None = None,
     frames: Path | None = None,
+    mixture: Mixture | None = None,
     overrides: dict[str, Any] | None = None,
     reading: dict[str, Any] | None = None,
     force: bool = False,
@@ -41,7 +43,14 @@ def train_pipeline(
     _read(dev, reading)
     frames = frames.resolve() if frames else None
     config = build_config(
-        preset, lang, corpora, sentences, epochs=epochs, frames=frames, overrides=overrides
+        preset,
+        lang,
+        corpora,
+        sentences,
+        epochs=epochs,
+        frames=frames,
+        mixture=mixture,
+        overrides=overrides,
     )
     label = root_label(sentences)
     del sentences

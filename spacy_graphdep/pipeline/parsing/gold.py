@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from spacy.attrs import DEP, HEAD, POS, TAG
 
-from ...arrays import Flags, Hashes, Ints, block_cells, owners
+from ...annotations.forests import Arc, read_arcs
+from ...arrays import Flags, Hashes, Ints, block_cells, block_index, owners
 from ...decoders.lifting import crossing_sentences, lift, plain_label
 from ...errors import GraphdepError
 from ..alignment import WordAlignment
@@ -22,6 +23,7 @@ class Annotations:
     tags: Hashes  # (POS, TAG)
     heads: Ints
     labels: list[str]
+    choices: list[Arc]  # the allowed arcs of the words that have several
 
 
 def read_annotations(alignment: WordAlignment) -> Annotations:
@@ -40,7 +42,21 @@ def read_annotations(alignment: WordAlignment) -> Annotations:
     boundaries[np.setdiff1d(np.flatnonzero(boundaries == 1), sentences)] = -1
     # These need no prediction, and would only teach that boundaries are common.
     boundaries[words.paragraph_starts[:-1]] = -1
-    return Annotations(sentences, boundaries, table[:, :2], heads, alignment.strings(deps))
+    labels = alignment.strings(deps)
+    return Annotations(sentences, boundaries, table[:, :2], heads, labels, _choices(alignment))
+
+
+def _choices(alignment: WordAlignment) -> list[Arc]:
+    """A word with an allowed head that does not align has none listed, since that may be right."""
+    gold = alignment.gold
+    word_of = alignment.word_of_gold_token.tolist()
+    arcs = [
+        Arc(word_of[base + dep], word_of[base + head], label)
+        for doc, base in zip(gold.docs, gold.token_starts.tolist())
+        for dep, head, label in read_arcs(doc)
+    ]
+    unknown = {-1, *(arc.dep for arc in arcs if arc.head < 0)}
+    return [arc for arc in arcs if arc.dep not in unknown]
 
 
 def _refuse_cycles(heads: Ints, alignment: WordAlignment) -> None:
@@ -87,22 +103,63 @@ def searchable_trees(known: Annotations, starts: Ints, projectivity: str) -> tup
     return heads, labels
 
 
+def allowed_cells(starts: Ints, heads: Ints, choices: list[Arc]) -> Flags:
+    """Each word's allowed heads, as blocks. `heads` are the certain ones."""
+    deps, candidates = block_cells(starts)
+    open_deps, open_heads, _ = _searchable_choices(starts, heads, choices)
+    is_free = heads < 0
+    is_free[open_deps] = False
+    cells = is_free[deps] | (heads[deps] == candidates)
+    cells[block_index(starts, open_deps, open_heads)] = True
+    return cells
+
+
+def _searchable_choices(
+    starts: Ints, heads: Ints, choices: list[Arc]
+) -> tuple[Ints, Ints, list[str]]:
+    """Dependents, heads and labels, but for words that were lifted or may leave their piece."""
+    piece = owners(starts)
+    deps, tops = np.array([arc[:2] for arc in choices], np.int32).reshape(-1, 2).T
+    lost = (piece[deps] != piece[tops]) | ((heads[deps] >= 0) & (heads[deps] != tops))
+    kept = np.flatnonzero(~np.isin(deps, deps[lost]))
+    return deps[kept], tops[kept], [choices[index].label for index in kept.tolist()]
+
+
 @dataclass
 class Forest:
-    """The tagged trees that agree with what is known. Unknown heads and labels are -1."""
+    """The tagged trees that agree with what is known."""
 
     tags: Flags  # (words, tags)
-    heads: Ints
-    labels: Ints
+    heads: Ints  # -1 where unknown, or where there is a choice
     cells: Flags  # the allowed heads, as blocks
+    # The arcs whose labels are known, sorted by dependent and head.
+    arc_deps: Ints
+    arc_heads: Ints
+    arc_labels: Flags  # (arcs, labels)
 
     @classmethod
     def of(
         cls, known: Annotations, starts: Ints, inventory: Inventory, projectivity: str
     ) -> "Forest":
         heads, names = searchable_trees(known, starts, projectivity)
-        labels = inventory.label_ids(names)
-        labels[(heads < 0) | (heads == np.arange(len(heads)))] = -1
-        deps, candidates = block_cells(starts)
-        cells = (heads[deps] < 0) | (heads[deps] == candidates)
-        return cls(inventory.compatible_tags(known.tags), heads, labels, cells)
+        open_deps, open_heads, open_names = _searchable_choices(starts, heads, known.choices)
+        deps = np.concatenate([np.arange(len(heads), dtype=np.int32), open_deps])
+        tops = np.concatenate([heads, open_heads])
+        labels = inventory.label_ids(names + open_names)
+        labelled = (labels >= 0) & (tops >= 0) & (tops != deps)
+        deps, tops = deps[labelled], tops[labelled]
+        _, firsts, rows = np.unique(
+            block_index(starts, deps, tops), return_index=True, return_inverse=True
+        )
+        table = np.zeros((len(firsts), len(inventory.labels)), bool)
+        table[rows, labels[labelled]] = True
+        tags = inventory.compatible_tags(known.tags)
+        cells = allowed_cells(starts, heads, known.choices)
+        return cls(tags, heads, cells, deps[firsts], tops[firsts], table)
+
+    def labels_of(self, deps: Ints, heads: Ints) -> Flags:
+        """The labels that some arcs are known to take; none for an arc that may take any."""
+        size = np.int64(len(self.heads))
+        keys, asked = self.arc_deps * size + self.arc_heads, deps * size + heads
+        rows = np.where(np.isin(asked, keys), np.searchsorted(keys, asked), -1)
+        return np.pad(self.arc_labels, ((0, 1), (0, 0)))[rows]

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...models.losses import class_loss, softmax
+from ...models.losses import row_loss, softmax
 from ...models.scoring import Scoring
 from .gold import Forest
 from .settings import Settings
 
 
 class LabelledArcs:
-    """Each arc's K2 best labels among the K1 best by unigram features, and the forest's label.
+    """Each arc's K2 best labels among the K1 best by unigram features, and the forest's labels.
 
     `arcs` says whose each label is. A label scores its log probability among the K1.
     """
@@ -26,10 +26,7 @@ class LabelledArcs:
     ) -> None:
         unigram_scores, _ = scoring.labels(heads, deps, tags, bigrams=False)
         scores, self._backprop = scoring.labels(heads, deps, tags)
-        wanted = np.zeros(scores.shape, bool)
-        if forest is not None:
-            right_arc = forest.heads[deps] == heads
-            wanted = (forest.labels[deps, None] == np.arange(scores.shape[1])) & right_arc[:, None]
+        wanted = np.zeros(scores.shape, bool) if forest is None else forest.labels_of(deps, heads)
         shortlist = _best_columns(unigram_scores, settings.label_k1) | wanted
         scores = np.where(shortlist, scores, -np.inf)
         kept = (_best_columns(scores, settings.label_k2) & shortlist) | wanted
@@ -57,7 +54,12 @@ def _best_columns(scores: Floats, count: int) -> np.ndarray:
 
 
 def choose_labels(
-    scoring: Scoring, settings: Settings, heads: Ints, tags: Ints, searched: Ints
+    scoring: Scoring,
+    settings: Settings,
+    heads: Ints,
+    tags: Ints,
+    searched: Ints,
+    given: Forest | None = None,
 ) -> Ints:
     """A label for each word that has a head, and -1 for the others.
 
@@ -67,6 +69,9 @@ def choose_labels(
     labels = np.full_like(heads, -1)
     if len(deps):
         scores, _ = scoring.labels(heads[deps], deps, tags)
+        if given is not None:
+            wanted = given.labels_of(deps, heads[deps])
+            scores = np.where(wanted | ~wanted.any(axis=1, keepdims=True), scores, -np.inf)
         labels[deps] = np.where(searched[deps] < 0, scores.argmax(axis=1), searched[deps])
         if settings.relabel:
             labels[deps] = (scores + scoring.relabels(heads, labels, tags)[0][deps]).argmax(axis=1)
@@ -74,23 +79,24 @@ def choose_labels(
 
 
 def learn_labels(scoring: Scoring, settings: Settings, forest: Forest, tags: Ints) -> float:
-    """Train on the known arcs, with the tags that the search chose."""
-    deps = np.flatnonzero(forest.labels >= 0).astype(np.int32)
+    """Train on the arcs whose labels are known, with the tags that the search chose."""
+    deps, truths = forest.arc_deps, forest.arc_labels
     if not len(deps):
         return 0.0
-    truths = forest.labels[deps]
     total = 0.0
     for bigrams in (False, True) if settings.label_k2 else (True,):
-        scores, backprop = scoring.labels(forest.heads[deps], deps, tags, bigrams=bigrams)
-        loss, d_scores = class_loss(scores, truths)
+        scores, backprop = scoring.labels(forest.arc_heads, deps, tags, bigrams=bigrams)
+        loss, d_scores = row_loss(scores, truths)
         backprop(d_scores)
         total += loss
     if settings.relabel:
-        guesses = np.full_like(forest.labels, -1)
+        certain = forest.heads[deps] >= 0
+        deps, truths, scores = deps[certain], truths[certain], scores[certain]
+        guesses = np.full_like(forest.heads, -1)
         guesses[deps] = scores.argmax(axis=1)
         changes, backprop = scoring.relabels(forest.heads, guesses, tags)
         d_changes = np.zeros_like(changes)
-        loss, d_changes[deps] = class_loss(scores + changes[deps], truths)
+        loss, d_changes[deps] = row_loss(scores + changes[deps], truths)
         backprop(d_changes)
         total += loss
     return total

@@ -37,7 +37,8 @@ class Search:
         forest: Forest | None = None,
         is_train: bool = False,
     ) -> None:
-        self.scoring, self.settings, self.starts, self.forest = scoring, settings, starts, forest
+        self.scoring, self.settings, self.starts = scoring, settings, starts
+        self.given = None if is_train else forest
         self.tag_scores, self._learn_tags = scoring.tags(starts)
         open_tags = self.tag_scores
         if given_tags is not None:
@@ -82,10 +83,11 @@ class Search:
 
     def _allowed_arcs(self, forest: Forest) -> Flags:
         lattice = self.lattice
-        wanted = forest.labels[lattice.arc_deps]
-        right_label = (wanted < 0) | (lattice.arc_labels < 0) | (wanted == lattice.arc_labels)
-        cells = block_index(self.starts, lattice.arc_deps, lattice.arc_heads)
-        return forest.cells[cells] & right_label
+        allowed = forest.cells[block_index(self.starts, lattice.arc_deps, lattice.arc_heads)]
+        if self.labelled is not None:
+            wanted = forest.labels_of(lattice.arc_deps, lattice.arc_heads)
+            allowed &= wanted[np.arange(len(wanted)), lattice.arc_labels] | ~wanted.any(axis=1)
+        return allowed
 
     def arc_probabilities(self, temperature: float) -> Floats:
         return self.chart.arc_marginals(self.scores / np.float32(temperature))

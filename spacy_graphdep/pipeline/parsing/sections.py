@@ -7,6 +7,7 @@ from spacy.attrs import DEP, HEAD, LEMMA, MORPH, POS, SENT_START, SPACY, TAG
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
+from ...annotations.forests import copy_forest
 from ...arrays import Hashes, Ints
 from ...models.words import Words, write_columns
 from .inventory import ROOT
@@ -33,6 +34,7 @@ class Copier:
             columns[(heads < 0) | (heads >= len(words)), -2:] = 0
             write_columns(copy, COPIED, columns)
             write_columns(copy, [SENT_START], self.marks[start:end])
+            copy_forest(self.doc, copy, start)
         return copy
 
 

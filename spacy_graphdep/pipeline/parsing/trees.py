@@ -8,6 +8,7 @@ from spacy.parts_of_speech import IDS as UPOS_IDS
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
+from ...annotations.forests import drop_forest
 from ...arrays import Flags, Floats, Hashes, Ints, owners
 from ...decoders.lifting import lower
 from ...models.words import Words, write_columns
@@ -37,7 +38,9 @@ def finish_trees(
     lattice = search.lattice
     tags, searched = lattice.node_tags[nodes], lattice.arc_heads[arcs]
     heads = joined_heads(searched, sentences)
-    labels = choose_labels(search.scoring, search.settings, heads, tags, lattice.arc_labels[arcs])
+    labels = choose_labels(
+        search.scoring, search.settings, heads, tags, lattice.arc_labels[arcs], search.given
+    )
     lifted = inventory.lifted[labels] & (labels >= 0) & (heads == searched)
     if search.settings.projectivity == "pseudo":
         for piece in np.unique(owners(search.starts)[lifted]):
@@ -125,4 +128,5 @@ def write_table(docs: list[Doc], table: Hashes) -> None:
     for doc in docs:
         if len(doc):
             write_columns(doc, COLUMNS, table[start : start + len(doc)])
+            drop_forest(doc)
         start += len(doc)

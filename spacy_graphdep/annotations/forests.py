@@ -1,0 +1,63 @@
+"""What `token.head` cannot say of a forest: several heads for a word, and a partial tree's extent.
+
+It is stored as a span group, to survive what frames survive. An arc is a span from one of its
+words to the other. A sentence with unknown heads has a span too, because spaCy works out
+sentences from the heads whenever it loads a Doc.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from spacy.tokens import Doc, Span, SpanGroup
+
+from .anchors import token_range
+
+FOREST_KEY = "graphdep_forest"
+_HEAD_FIRST, _HEAD_LAST, _SENTENCE = "head first", "head last", "sentence"
+
+
+class Arc(NamedTuple):
+    """The root is its own head. An empty label allows any."""
+
+    dep: int
+    head: int
+    label: str
+
+
+def write_forest(doc: Doc, arcs: Iterable[Arc], sentences: Iterable[tuple[int, int]] = ()) -> None:
+    """Store the arcs of the words that have a choice, and the bounds of all sentences."""
+    spans = [Span(doc, start, end, kb_id=_SENTENCE) for start, end in sentences]
+    for dep, head, label in arcs:
+        side = _HEAD_FIRST if head < dep else _HEAD_LAST
+        spans.append(Span(doc, min(dep, head), max(dep, head) + 1, label, kb_id=side))
+    if spans:
+        doc.spans[FOREST_KEY] = SpanGroup(doc, name=FOREST_KEY, spans=spans)
+
+
+def read_arcs(doc: Doc) -> list[Arc]:
+    arcs = []
+    for span in doc.spans.get(FOREST_KEY, ()):
+        if (kind := span.kb_id_) == _SENTENCE:
+            continue
+        start, end = token_range(span)
+        # Retokenising can merge an arc's two words, which makes no root of them.
+        if end - start > 1 or len(span) == 1:
+            dep, head = (end - 1, start) if kind == _HEAD_FIRST else (start, end - 1)
+            arcs.append(Arc(dep, head, span.label_))
+    return arcs
+
+
+def stored_sentence_starts(doc: Doc) -> list[int]:
+    """Empty where the Doc's own sentence starts can be trusted."""
+    spans = doc.spans.get(FOREST_KEY, ())
+    return [token_range(span)[0] for span in spans if span.kb_id_ == _SENTENCE]
+
+
+def copy_forest(doc: Doc, part: Doc, start: int) -> None:
+    """Give its arcs to a Doc that was made of `doc`'s tokens from `start` on."""
+    moved = (Arc(dep - start, head - start, label) for dep, head, label in read_arcs(doc))
+    write_forest(part, (arc for arc in moved if 0 <= min(arc[:2]) <= max(arc[:2]) < len(part)))
+
+
+def drop_forest(doc: Doc) -> None:
+    doc.spans.pop(FOREST_KEY, None)

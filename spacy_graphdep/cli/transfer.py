@@ -1,0 +1,147 @@
+"""`graphdep transfer`"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+from spacy.language import Language
+
+from ..errors import GraphdepError, require_choice
+from ..formats.detection import detect_format
+from ..formats.faults import count
+from ..formats.options import ReadOptions
+from ..formats.reading import check_request, choose_sources, read_sources, read_treebank
+from ..formats.sentence import Sentence
+from ..formats.sources import STANDARD_INPUT
+from ..loading import load
+from ..training.aligner import align
+from ..training.eflomal_aligner import align_with_eflomal
+from ..training.ensemble import ForestCounts
+from ..training.transfer import PRUNE, SUPPLEMENT, Transfer, given_links
+from . import options
+from .annotating import Annotator, Item
+from .convert import _tokenizer as blank_tokenizer
+from .ensemble import forest_destination, print_figures, with_some_heads
+
+ALIGNERS = {"own": align, "eflomal": align_with_eflomal}
+
+
+def transfer(
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help="Parsed sentences.")],
+    target: Annotated[
+        str,
+        typer.Argument(
+            metavar="TARGET", help="Their translations: a sentence a line, or a treebank's words."
+        ),
+    ],
+    output: options.Output = None,
+    alignments: Annotated[
+        str | None,
+        typer.Option(
+            "--alignments", "--alignment", "--align", metavar="FILE", help="Pharaoh links, as 0-1."
+        ),
+    ] = None,
+    aligner: Annotated[
+        str, typer.Option(metavar="NAME", help="Without --alignments: own or eflomal.")
+    ] = "own",
+    model: Annotated[
+        str | None,
+        typer.Option(metavar="NAME_OR_PATH", help="A parser of the target language."),
+    ] = None,
+    lang: Annotated[
+        str | None,
+        typer.Option(metavar="XX", help="Whose tokenizer splits TARGET. Default: the model's."),
+    ] = None,
+    prune: Annotated[
+        float | None,
+        typer.Option(min=0, max=1, metavar="P", help=f"Drop less likely arcs. Default: {PRUNE}."),
+    ] = None,
+    supplement: Annotated[
+        float | None,
+        typer.Option(min=0, max=1, metavar="P", help=f"Add likelier arcs. Default: {SUPPLEMENT}."),
+    ] = None,
+    fill: Annotated[
+        bool, typer.Option(help="Give a word without a head all that cross no arc.")
+    ] = True,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    to: options.To = None,
+    from_format: Annotated[
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="F",
+            help="TARGET's format. Default for plain text: tokens with --alignments, else lines.",
+        ),
+    ] = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Carry trees over to translations, as a forest for train --extra."""
+    require_choice("aligner", aligner, tuple(ALIGNERS))
+    if not model and (prune, supplement) != (None, None):
+        raise GraphdepError("--prune and --supplement need a target parser: give --model.")
+    paths = [source, target, *([alignments] if alignments else [])]
+    if paths.count(STANDARD_INPUT) > 1:
+        raise GraphdepError("only one of the files can be standard input.")
+    reading = ReadOptions(None, encoding, check_trees=False, need_roles=False)
+    check_request(paths, replace(reading, format=from_format))
+    destination = forest_destination(output, to, paths)
+    nlp = load(model) if model else None
+    carry_over = Transfer(
+        nlp,
+        PRUNE if prune is None else prune,
+        SUPPLEMENT if supplement is None else supplement,
+        fill,
+    )
+
+    sources = list(with_some_heads(source, read_treebank(source, reading)))
+    plain = "tokens" if alignments else "lines"
+    items = _read_translations(target, replace(reading, format=from_format), plain)
+    targets = _tokenised(items, nlp, lang)
+    _require_pairs(source, sources, target, targets)
+    if alignments:
+        links = given_links(alignments, sources, targets)
+    else:
+        links = ALIGNERS[aligner]([s.forms for s in sources], [s.forms for s in targets])
+    counts = ForestCounts()
+
+    def forests() -> Iterator[Sentence]:
+        for forest in carry_over(sources, targets, links):
+            counts.add(forest)
+            yield forest
+
+    destination.write(forests())
+    print_figures(counts, destination, as_json)
+
+
+def _read_translations(path: str, reading: ReadOptions, plain: str) -> Iterator[Item]:
+    """Text that is no treebank is read in the format `plain`."""
+    for source in choose_sources(path, reading):
+        format = reading.format or detect_format(source, reading.encoding)
+        format = plain if format == "text" else format
+        yield from read_sources([source], replace(reading, format=format))
+
+
+def _tokenised(items: Iterable[Item], nlp: Language | None, lang: str | None) -> list[Sentence]:
+    if nlp and not lang:
+        tokenizer = Annotator(Language(nlp.vocab))
+        tokenizer.nlp.tokenizer = nlp.tokenizer
+    else:
+        tokenizer = blank_tokenizer(lang or "xx")
+    return [
+        sentence
+        for item in items
+        for sentence in ([item] if isinstance(item, Sentence) else tokenizer.annotate([item]))
+    ]
+
+
+def _require_pairs(
+    source: str, sources: list[Sentence], target: str, targets: list[Sentence]
+) -> None:
+    if len(sources) != len(targets):
+        unpaired = max(sources, targets, key=len)[min(len(sources), len(targets))]
+        raise GraphdepError(
+            f"{source} has {count(len(sources), 'sentence')} and {target} {len(targets):,}, so "
+            f"the one at {unpaired.origin} has no partner; give a translation for each, and parse "
+            "the source with --from lines."
+        )

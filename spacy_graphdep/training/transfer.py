@@ -1,0 +1,97 @@
+"""Forests for translations, from the trees of their sources."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from ..errors import GraphdepError
+from ..formats.docs import UNIVERSAL_TAGS, to_doc
+from ..formats.faults import count
+from ..formats.forests import relaxed, with_forest, without_lists
+from ..formats.pharaoh import Link, read_alignments
+from ..formats.sentence import BLANK, Sentence
+from ..pipeline.parser import Parser
+from . import projection
+
+PRUNE, SUPPLEMENT = 0.1, 0.6
+# Longer sentences are left without arcs, since marginals and filling are quadratic.
+MAX_WORDS = 500
+
+
+def given_links(
+    path: str | Path, sources: Sequence[Sentence], targets: Sequence[Sentence]
+) -> list[list[Link]]:
+    """A Pharaoh file's links, checked against the sentences."""
+    lines = list(read_alignments(path))
+    if len(lines) < len(sources) or any(links for _, links in lines[len(sources) :]):
+        raise GraphdepError(
+            f"{path} has {count(len(lines), 'line')} for {count(len(sources), 'sentence pair')}; "
+            "give a line for each, even if it is empty."
+        )
+    for (origin, links), *pair in zip(lines, sources, targets):
+        for link in links:
+            for index, sentence in zip(link, pair):
+                if index >= len(sentence):
+                    raise GraphdepError(
+                        f"{origin}: the link {link[0]}-{link[1]} is out of range, since the "
+                        f"sentence at {sentence.origin} has {count(len(sentence), 'word')}; "
+                        "write SOURCE-TARGET, and count words from 0."
+                    )
+    return [links for _, links in lines[: len(sources)]]
+
+
+@dataclass
+class Transfer:
+    """With no `nlp`, the target's pipeline, arcs are neither pruned nor supplemented."""
+
+    nlp: Language | None
+    prune: float
+    supplement: float
+    fill: bool
+
+    def __post_init__(self) -> None:
+        pipes = self.nlp.pipeline if self.nlp else ()
+        self._parser = next((pipe for _, pipe in pipes if isinstance(pipe, Parser)), None)
+        if self.nlp and not self._parser:
+            raise GraphdepError("The target model has no graphdep_parser; give another --model.")
+
+    def __call__(
+        self, sources: Sequence[Sentence], targets: Sequence[Sentence], links: Sequence[list[Link]]
+    ) -> Iterator[Sentence]:
+        targets = list(map(_words_of, targets))
+        docs = self.nlp.pipe(to_doc(self.nlp.vocab, [s]) for s in targets) if self.nlp else None
+        for source, target, found in zip(sources, targets, links):
+            yield self._carry_over(source, target, found, next(docs) if docs else None)
+
+    def _carry_over(
+        self, source: Sentence, target: Sentence, links: list[Link], doc: Doc | None
+    ) -> Sentence:
+        if len(target) > MAX_WORDS:
+            return target
+        counterpart = projection.counterparts(source, links)
+        forest = projected = projection.project(source, counterpart, len(target))
+        tags = [
+            source.upos[counterpart[w]] if w in counterpart else BLANK for w in range(len(target))
+        ]
+        tags = [tag if tag in UNIVERSAL_TAGS else BLANK for tag in tags]
+        if self._parser and doc:
+            marginals = self._parser.marginals(doc)
+            projected = projection.prune(forest, marginals, self.prune)
+            forest = projection.supplement(projected, marginals, self.supplement)
+            forest = projection.with_known_labels(forest, self._parser.labels)
+        if self.fill:
+            forest = projection.fill(forest, projected)
+        return with_forest(replace(target, upos=tuple(tags)), relaxed(forest))
+
+
+def _words_of(sentence: Sentence) -> Sentence:
+    return replace(
+        Sentence.from_words(sentence.forms),
+        misc=without_lists(sentence.misc),
+        comments=sentence.comments,
+        multiwords=sentence.multiwords,
+        origin=sentence.origin._replace(format="model"),
+    )
