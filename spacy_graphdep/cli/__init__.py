@@ -8,6 +8,7 @@ from importlib.metadata import version
 import typer
 
 from .check import check
+from .clusters import clusters
 from .convert import convert
 from .ensemble import ensemble
 from .evaluate import evaluate
@@ -19,7 +20,9 @@ from .train import train
 from .transfer import transfer
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (parse, train, convert, check, evaluate, serve, lexicon, ensemble, transfer):
+for command in (parse, train, convert, check, evaluate, serve):
+    app.command()(command)
+for command in (lexicon, clusters, ensemble, transfer):
     app.command()(command)
 
 

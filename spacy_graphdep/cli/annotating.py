@@ -15,6 +15,7 @@ from ..formats.docs import ROOT, set_sentence_starts, to_doc
 from ..formats.forests import has_heads, without_lists
 from ..formats.from_docs import DocTokens, as_cell
 from ..formats.plain import Passage, place_sentences, split_long_runs
+from ..formats.forests import holding_trees
 from ..formats.sentence import BLANK, Proposition, Sentence, is_filled
 from ..formats.writing import with_root_label
 
@@ -66,7 +67,7 @@ def annotate_files(
         unchecked = keep
         for name, items in files:
             names.append(name)
-            for batch in batches(items):
+            for batch in batches(holding_trees(items) if "trees" in keep else items):
                 _check_kept_layers(batch, unchecked)
                 unchecked = ()
                 yield batch

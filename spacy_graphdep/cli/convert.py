@@ -42,7 +42,7 @@ def convert(
     rules = choose_head_rules(head_rules, lang)
     if lang:
         _tokenizer(lang)
-    sentences = _tokenised(items, lang or "en", expects_text=bool(from_format or lang))
+    sentences = tokenised(items, lang or "en", expects_text=bool(from_format or lang))
     if destination.format != "ptb":
         sentences = (
             with_dependencies(s, rules) if s.origin.format == "ptb" else s for s in sentences
@@ -50,7 +50,7 @@ def convert(
     destination.write(sentences)
 
 
-def _tokenised(items: Iterable[Item], lang: str, expects_text: bool) -> Iterator[Sentence]:
+def tokenised(items: Iterable[Item], lang: str, expects_text: bool) -> Iterator[Sentence]:
     for has_words, run in groupby(items, key=lambda item: isinstance(item, Sentence)):
         if has_words:
             yield from (item for item in run if isinstance(item, Sentence))

@@ -7,8 +7,10 @@ from typing import Annotated
 
 import typer
 
+from ..annotations.heads import choose_head_rules
 from ..atomic import atomic_file
 from ..formats.options import ReadOptions
+from ..formats.ptb import with_dependencies
 from ..formats.reading import read_treebank
 from ..training.lexicons import MAX_ENTRIES, count_lexicon
 from . import options
@@ -29,6 +31,7 @@ def lexicon(
     max_entries: Annotated[
         int, typer.Option(metavar="N", help="The most bigrams, and trigrams, to hold in memory.")
     ] = MAX_ENTRIES,
+    head_rules: options.HeadRules = None,
     from_format: options.From = None,
     encoding: options.Encoding = None,
     skip_invalid: options.SkipInvalid = False,
@@ -36,8 +39,12 @@ def lexicon(
     """Count the dependencies between words in parsed text, for `train --lexicon`."""
     reading = ReadOptions(from_format, encoding, skip_invalid, need_roles=False)
     treebanks = [read_treebank(file, reading) for file in files]
+    rules = choose_head_rules(head_rules, None)
+    sentences = (
+        with_dependencies(s, rules) if s.origin.format == "ptb" else s for s in chain(*treebanks)
+    )
     with atomic_file(output) as stream:
-        counted = count_lexicon(with_progress(chain(*treebanks)), min_count, max_entries)
+        counted = count_lexicon(with_progress(sentences), min_count, max_entries)
         counted.write(stream)
     print(
         f"graphdep: saved {len(counted.bigrams):,} bigrams and {len(counted.trigrams):,} trigrams "

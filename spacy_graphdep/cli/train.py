@@ -27,6 +27,22 @@ def train(
     extra: Extra = None,
     extra_share: ExtraShare = None,
     train_share: TrainShare = 1.0,
+    guide: Annotated[
+        str | None, typer.Option(metavar="MODEL", help="A pipeline whose trees guide this one.")
+    ] = None,
+    jackknife: Annotated[
+        bool | None,
+        typer.Option(help="Train the guide again in folds. Default: if it has seen TRAIN."),
+    ] = None,
+    lexicon: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Counts from `graphdep lexicon`.")
+    ] = None,
+    clusters: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Brown clusters of words.")
+    ] = None,
+    vectors: Annotated[
+        str | None, typer.Option(metavar="MODEL", help="A spaCy pipeline with word vectors.")
+    ] = None,
     settings: Settings = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a model in DIR.")] = False,
     resume: Annotated[
@@ -39,6 +55,7 @@ def train(
 ) -> None:
     """Train a pipeline on a treebank, with a component for each layer that it holds."""
     from ..training.mixing import Mixture
+    from ..training.hints import Hints
     from ..training.run import train_pipeline
 
     reading: dict[str, Any] = {
@@ -56,6 +73,7 @@ def train(
         epochs=epochs,
         frames=frames,
         mixture=Mixture(extra or (), extra_share or (), train_share),
+        hints=Hints(guide, jackknife, lexicon, clusters, vectors),
         overrides=parse_settings(settings),
         reading=reading,
         force=force,

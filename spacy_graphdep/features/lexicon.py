@@ -125,5 +125,8 @@ def _serialize(_: Lexicon, lexicon: Lexicon, name: str, model: Model) -> bytes:
 
 
 @deserialize_attr.register(Lexicon)
-def _deserialize(_: Lexicon, data: bytes, name: str, model: Model) -> Lexicon:
-    return Lexicon._read(io.BytesIO(data), "The saved lexicon")
+def _deserialize(present: Lexicon, data: bytes, name: str, model: Model) -> Lexicon:
+    saved = Lexicon._read(io.BytesIO(data), "The saved lexicon")
+    # A resumed run loads its checkpoint over the lexicon that it has just read, trees and all.
+    same = np.array_equal(saved.bigrams, present.bigrams)
+    return present if same and np.array_equal(saved.trigrams, present.trigrams) else saved

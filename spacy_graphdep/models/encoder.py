@@ -20,6 +20,7 @@ from .kernels import add_to_rows
 from .params import dropout_mask
 from .recurrence import PANEL_WIDTH
 from .spelling import SpellingEmbed
+from .static_vectors import WithVectors
 from .storage import StoredModel
 from .words import Words
 
@@ -36,6 +37,7 @@ def build_encoder(
     embed_width: int = 96,
     rows: int = 30000,
     recurrent_dropout: float = 0.0,
+    static_vectors: bool = False,
 ) -> Model[list[Doc], list[Floats]]:
     """`width` counts both directions. `rows` is the most spelling features that are kept."""
     if width < 1 or width % (2 * PANEL_WIDTH):
@@ -48,23 +50,25 @@ def build_encoder(
             "recurrent_dropout from 0 to below 1."
         )
     lstms = [BiLSTM(width if i else embed_width, width, recurrent_dropout) for i in range(depth)]
+    embed = SpellingEmbed(embed_width, rows)
     return StoredModel(
         "graphdep_encoder",
         forward,
         init=init,
         dims={"nO": width},
-        layers=[SpellingEmbed(embed_width, rows), *lstms],
+        layers=[WithVectors(embed) if static_vectors else embed, *lstms],
         attrs={"dropout_rate": 0.0},
     )
 
 
 def init(model: Model, X: Any = None, Y: Any = None) -> None:
-    for layer in model.layers:
+    model.layers[0].initialize(X=Words(X or ()))
+    for layer in model.layers[1:]:
         layer.initialize()
 
 
 def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats], Callable]:
-    if not model.layers[0].has_param("E"):
+    if not all(map(model.layers[0].has_param, model.layers[0].param_names)):
         raise GraphdepError(
             "The encoder is not trained: call nlp.initialize() and train it, or load a trained "
             "pipeline."

@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 Scores = tuple[Floats, Callable[[Floats], None]]
 
 
+def ignore(gradient: object) -> None:
+    """The callback of what learns nothing from the parser's losses."""
+
+
 @dataclass(frozen=True)
 class GoldTrees:
     """What is known of a batch's words; -1 stands for unknown."""

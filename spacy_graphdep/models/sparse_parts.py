@@ -5,11 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import Hashes, Ints
+from ..arrays import Floats, Hashes, Ints, block_index
+from ..decoders.lattice import Lattice
 from ..decoders.parts import BaseChart
 from ..features.between import ARC_EXTRAS
 from ..features.hashing import Features
 from ..features.templates import Templates
+from ..features.weights import HashedWeights
+from .scoring import Scores
 from .sparse_words import COLUMN, Sentences, attributes_to
 
 # The slots and extras of each kind of part, in the order of the chart's columns.
@@ -41,21 +44,60 @@ class PartTemplates:
 
     def features(self, chart: BaseChart, sentences: Sentences) -> Iterator[tuple[str, Features]]:
         """`sentences` holds the first pass's best tags."""
-        lattice, n_words = chart.lattice, len(sentences.table)
-        # The nodes follow the words in one table, so that an offset from a node finds a word.
-        nodes = sentences.tag_rows(sentences.table[lattice.node_words], lattice.node_tags)
-        table = np.vstack([sentences.table, nodes])[:, : COLUMN["verbform"] + 1].copy()
-        anchors = np.concatenate([np.arange(n_words, dtype=np.int32), lattice.node_words])
-        word_of = np.append(lattice.node_words, np.int32(-1))
+        nodes = NodeTable(chart.lattice, sentences, COLUMN["verbform"] + 1)
         compiled = self.version_2 if "trigram" in chart.parts else self.version_1
         for kind, parts in chart.parts.items():
             templates = compiled[kind]
             if len(templates):
                 slots = parts[:, : len(templates.slots)]
-                extras = _extras(kind, chart, word_of[slots], sentences)
-                rows = np.where(slots < 0, -1, slots + n_words)
-                context = {"starts": sentences.starts, "anchors": anchors}
-                yield kind, templates.features(table, rows, extras, **context)
+                extras = _extras(kind, chart, nodes.words(slots), sentences)
+                yield kind, nodes.features(templates, slots, extras)
+
+
+class NodeTable:
+    """The nodes follow the words in one table, so that an offset from a node finds a word."""
+
+    def __init__(self, lattice: Lattice, sentences: Sentences, width: int | None = None) -> None:
+        self._n_words, self._starts = len(sentences.table), sentences.starts
+        nodes = sentences.tag_rows(sentences.table[lattice.node_words], lattice.node_tags)
+        self._table = np.vstack([sentences.table[:, :width], nodes[:, :width]])
+        self._anchors = np.append(np.arange(self._n_words, dtype=np.int32), lattice.node_words)
+        self._word_of = np.append(lattice.node_words, np.int32(-1))
+
+    def words(self, slots: Ints) -> Ints:
+        return self._word_of[slots]
+
+    def features(self, templates: Templates, slots: Ints, extras: Hashes | None) -> Features:
+        rows = np.where(slots < 0, -1, slots + self._n_words)
+        context = {"starts": self._starts, "anchors": self._anchors}
+        return templates.features(self._table, rows, extras, **context)
+
+
+def score_parts(
+    chart: BaseChart,
+    tag_scores: Floats,
+    head_scores: Floats,
+    first_pass_weight: float,
+    weights: HashedWeights,
+    kinds: Sequence[tuple[str, Features]],
+    is_train: bool,
+) -> Scores:
+    """The first pass's evidence, plus the weights of each kind's features."""
+    lattice, slices = chart.lattice, chart.slices
+    cells = block_index(lattice.starts, lattice.arc_deps, lattice.arc_heads)
+    scores = np.zeros(chart.size, np.float32)
+    # A weight learned by steps of probability would favour the lowest, which training adds to
+    # the lattice only when they are gold.
+    scores[slices["tag"]] = first_pass_weight * tag_scores[lattice.node_words, lattice.node_tags]
+    scores[slices["arc"]] = first_pass_weight * head_scores[cells][chart.parts["arc"][:, 2]]
+    for kind, features in kinds:
+        scores[slices[kind]] += weights.scores(features, training=is_train)
+
+    def backprop(gradient: Floats) -> None:
+        for kind, features in kinds:
+            weights.update(features, gradient[slices[kind]])
+
+    return scores, backprop
 
 
 def _compile(kind: str, lines: Sequence[str], slots: Sequence[str]) -> Templates:

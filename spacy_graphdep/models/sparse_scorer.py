@@ -7,7 +7,7 @@ import numpy as np
 from spacy.util import registry
 from thinc.api import Model
 
-from ..arrays import Floats, Hashes, Ints, block_index
+from ..arrays import Floats, Hashes, Ints
 from ..decoders.parts import BaseChart
 from ..errors import GraphdepError
 from ..features.between import ARC_EXTRAS
@@ -15,11 +15,11 @@ from ..features.templates import Templates
 from ..features.weights import ClassWeights, HashedWeights, Learning
 from . import sparse_templates as default
 from .kernels import add_to_rows
-from .scoring import ScorerSetup, Scores, Scoring
+from .scoring import ScorerSetup, Scores, Scoring, ignore
 from .sparse_first_pass import FirstHeads, FirstTagger
 from .sparse_folds import Folded, Jackknifing
 from .sparse_labels import LabelTemplates
-from .sparse_parts import PartTemplates
+from .sparse_parts import PartTemplates, score_parts
 from .sparse_words import Sentences, add_morphology, attributes_to, coarse_tags, word_table
 from .storage import StoredModel
 from .words import Words
@@ -140,15 +140,11 @@ def init(model: Model, X: Words, Y: ScorerSetup) -> None:
 
 
 def forward(model: Model, words: Words, is_train: bool) -> tuple[Scoring, Callable]:
-    return SparseScoring(model, words, is_train), _ignore
+    return SparseScoring(model, words, is_train), ignore
 
 
 def _coarse(model: Model) -> Ints:
     return np.array(model.attrs["coarse_tags"], np.int32).reshape(-1, 2)
-
-
-def _ignore(gradient: object) -> None:
-    """For what learns nothing from the parser's losses."""
 
 
 class SparseScoring:
@@ -171,33 +167,17 @@ class SparseScoring:
     def tags(self, starts: Ints) -> Scores:
         self._sentences = Sentences(self.table, starts, _coarse(self.model))
         self._tag_scores = self.stages.tagger(self._sentences, self.is_train)
-        return self._tag_scores, _ignore
+        return self._tag_scores, ignore
 
     def heads(self, best_tags: Ints) -> Scores:
         self._sentences = self._sentences.tagged(best_tags)
         self._head_scores = self.stages.heads(self._sentences, self.is_train)
-        return self._head_scores, _ignore
+        return self._head_scores, ignore
 
     def parts(self, chart: BaseChart) -> Scores:
-        weights: HashedWeights = self.model.attrs["parts"]
-        lattice, slices = chart.lattice, chart.slices
-        cells = block_index(lattice.starts, lattice.arc_deps, lattice.arc_heads)
-        head_scores = self._head_scores[cells][chart.parts["arc"][:, 2]]
-        tag_scores = self._tag_scores[lattice.node_words, lattice.node_tags]
-        scores = np.zeros(chart.size, np.float32)
-        # A weight learned by steps of probability would favour the lowest, which training adds to
-        # the lattice only when they are gold.
-        scores[slices["tag"]] = self.stages.first_pass_weight * tag_scores
-        scores[slices["arc"]] = self.stages.first_pass_weight * head_scores
         kinds = list(self.stages.parts.features(chart, self._sentences))
-        for kind, features in kinds:
-            scores[slices[kind]] += weights.scores(features, training=self.is_train)
-
-        def backprop(gradient: Floats) -> None:
-            for kind, features in kinds:
-                weights.update(features, gradient[slices[kind]])
-
-        return scores, backprop
+        first_pass = self._tag_scores, self._head_scores, self.stages.first_pass_weight
+        return score_parts(chart, *first_pass, self.model.attrs["parts"], kinds, self.is_train)
 
     def labels(self, heads: Ints, deps: Ints, tags: Ints, bigrams: bool = True) -> Scores:
         sentences = self._sentences.tagged(tags)

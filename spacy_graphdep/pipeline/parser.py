@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,10 @@ from ..annotations.confidence import write_head_probs
 from ..arrays import Floats, Hashes, Ints, offsets
 from ..errors import GraphdepError
 from ..models.blas import one_thread
+from ..models.guide import texts_of
 from ..models.losses import binary_loss
 from ..models.scoring import Scoring
+from ..models.sum_scorer import build_sum_scorer
 from ..models.words import Words
 from .alignment import WordAlignment
 from .component import Component, own_encoder
@@ -26,6 +29,8 @@ from .parsing.alternatives import Alternatives, Analysis
 from .parsing.calibration import fit_temperature
 from .parsing.given import keep_given
 from .parsing.gold import Forest, read_annotations
+from .parsing.guiding import GUIDE_FOLDS, rehearse
+from .parsing.hints import hand_over
 from .parsing.initialization import prepare
 from .parsing.inventory import Inventory
 from .parsing.labels import learn_labels
@@ -65,6 +70,7 @@ rank = 32
     ],
     default_config={
         "model": Config().from_str(DEFAULT_MODEL)["model"],
+        "hints": None,
         **asdict(Settings()),
         "scorer": {"@scorers": "graphdep.ParserScorer.v1"},
     },
@@ -83,6 +89,7 @@ def make_parser(
     nlp: Language,
     name: str,
     model: Model,
+    hints: Model | None,
     order: str,
     tagging: str,
     projectivity: str,
@@ -104,6 +111,8 @@ def make_parser(
 ) -> "Parser":
     arguments = locals()
     settings = Settings(**{setting: arguments[setting] for setting in asdict(Settings())})
+    if hints is not None:
+        model = build_sum_scorer({"model": model, "with_hints": hints})
     return Parser(nlp, model, name, settings, scorer)
 
 
@@ -145,10 +154,24 @@ class Parser(Component):
         return tuple(sorted(set(self._inventory.plain_labels))) if "labels" in self.cfg else ()
 
     def initialize(
-        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        guide: str | Path | None = None,
+        jackknife: bool | None = None,
+        guide_folds: int = GUIDE_FOLDS,
+        lexicon: str | Path | None = None,
+        clusters: str | Path | None = None,
     ) -> None:
+        """The paths are read here, for the `hints` scorer, and what they hold is saved with it."""
         validate_get_examples(get_examples, "Parser.initialize")
-        inventory, sample, setup = prepare(list(get_examples()), self.settings)
+        examples = list(get_examples())
+        inventory, sample, setup = prepare(examples, self.settings)
+        if opened := hand_over(self.model, guide, lexicon, clusters):
+            gold = setup.gold()
+            texts = texts_of(gold.words, gold.starts)
+            rehearse(opened, texts, examples, nlp, jackknife, guide_folds)
         self.cfg.update(tags=inventory.tags, labels=inventory.labels, temperature=1.0)
         self.restore()
         self.model.initialize(X=sample, Y=setup)

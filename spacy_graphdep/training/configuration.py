@@ -15,6 +15,7 @@ from ..errors import GraphdepError, require_choice
 from ..formats.forests import has_heads
 from ..formats.sentence import Sentence, is_filled
 from .mixing import Mixture
+from .hints import Hints, add_hints
 
 PRESETS = Path(__file__).parent / "presets"
 
@@ -72,6 +73,7 @@ def build_config(
     epochs: int | None = None,
     frames: Path | None = None,
     mixture: Mixture | None = None,
+    hints: Hints | None = None,
     overrides: dict[str, Any] | None = None,
 ) -> Config:
     """`corpora` has the reader's settings for "train" and "dev"; `sentences` are the former's."""
@@ -102,7 +104,9 @@ def build_config(
         readers = config.setdefault("initialize", {}).setdefault("components", {})
         for name in sorted(names):
             readers.setdefault(name, {})["frames"] = "${paths.frames}"
-    config = _with_overrides(_filled(config), overrides)
+    config = _filled(config)
+    add_hints(config, hints or Hints())
+    config = _with_overrides(config, overrides)
     _keep_given_layers(config)
     return _filled(config)
 

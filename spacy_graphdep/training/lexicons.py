@@ -1,8 +1,7 @@
 """Count the lexical dependencies of parsed text, in bounded memory (zhu2013 §4.2.3)."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -12,9 +11,10 @@ from ..features.dependency_counts import MAX_COUNT, tree_keys
 from ..features.lexicon import Lexicon, fingerprint, lexicon_keys
 from ..formats.faults import logger
 from ..formats.sentence import Sentence
+from ..models.words import plain_form
+from .tally import Tally, in_batches
 
 MAX_ENTRIES = 5_000_000
-_BATCH_SENTENCES = 1000
 
 
 def count_lexicon(
@@ -25,10 +25,10 @@ def count_lexicon(
         raise GraphdepError(
             f"--min-count must be from 1 to {MAX_COUNT}, and --max-entries at least 1."
         )
-    tallies = _Tally(max_entries), _Tally(max_entries)
+    tallies = Tally(max_entries), Tally(max_entries)
     fingerprints, lengths, all_heads = _Spool(np.uint64), _Spool(np.int32), _Spool(np.int32)
-    for batch in _batches(sentences):
-        words = [lexicon_keys(sentence.forms) for sentence in batch]
+    for batch in in_batches(sentences):
+        words = [lexicon_keys(map(plain_form, sentence.forms)) for sentence in batch]
         heads = np.array([(head or 0) - 1 for s in batch for head in s.heads], np.int32)
         sizes = list(map(len, batch))
         places = np.where(heads < 0, heads, heads + np.repeat(offsets(sizes)[:-1], sizes))
@@ -37,11 +37,11 @@ def count_lexicon(
         fingerprints.add(list(map(fingerprint, words)))
         lengths.add(sizes)
         all_heads.add(heads)
-    bigrams, trigrams = (tally.entries(min_count) for tally in tallies)
+    bigrams, trigrams = (_entries(tally, min_count) for tally in tallies)
     if not len(bigrams):
         raise GraphdepError(
             f"No dependency occurs {min_count} times: lower --min-count, or give more text."
-            if len(tallies[0].keys)
+            if len(tallies[0].totals()[0])
             else "The input has no dependencies to count: parse it with `graphdep parse` first."
         )
     if any(tally.overflowed for tally in tallies):
@@ -52,38 +52,9 @@ def count_lexicon(
     return Lexicon(bigrams, trigrams, fingerprints.array(), lengths.array(), all_heads.array())
 
 
-def _batches(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
-    rest = iter(sentences)
-    while batch := list(islice(rest, _BATCH_SENTENCES)):
-        yield batch
-
-
-class _Tally:
-    """Counts of keys. When there are too many, the rarest so far make room."""
-
-    def __init__(self, capacity: int) -> None:
-        self.capacity, self.overflowed = capacity, False
-        self.keys, self.counts = np.zeros(0, np.uint64), np.zeros(0, np.int64)
-        self._waiting: list[Hashes] = []
-
-    def add(self, keys: Hashes) -> None:
-        self._waiting.append(keys)
-        if sum(map(len, self._waiting)) > len(self.keys) // 2:
-            self._merge()
-
-    def entries(self, min_count: int) -> Hashes:
-        self._merge()
-        entries = self.keys + np.minimum(self.counts, MAX_COUNT).astype(np.uint64)
-        return entries[self.counts >= min_count]
-
-    def _merge(self) -> None:
-        keys, places = np.unique(np.concatenate([self.keys, *self._waiting]), return_inverse=True)
-        counts = np.bincount(places[len(self.keys) :], minlength=len(keys))
-        counts[places[: len(self.keys)]] += self.counts
-        if len(keys) > self.capacity:
-            kept = np.sort(np.argsort(-counts, kind="stable")[: self.capacity])
-            keys, counts, self.overflowed = keys[kept], counts[kept], True
-        self.keys, self.counts, self._waiting = keys, counts, []
+def _entries(tally: Tally, min_count: int) -> Hashes:
+    keys, counts = tally.totals()
+    return (keys + np.minimum(counts, MAX_COUNT).astype(np.uint64))[counts >= min_count]
 
 
 class _Spool:

@@ -12,6 +12,7 @@ from ..loading import load
 from .checkpoints import LAST, Progress, RunFolder
 from .configuration import build_config, root_label
 from .corpus import make_corpus
+from .hints import Hints
 from .loop import run_loop
 from .mixing import Mixture
 
@@ -26,6 +27,7 @@ def train_pipeline(
     epochs: int | None = None,
     frames: Path | None = None,
     mixture: Mixture | None = None,
+    hints: Hints | None = None,
     overrides: dict[str, Any] | None = None,
     reading: dict[str, Any] | None = None,
     force: bool = False,
@@ -50,6 +52,7 @@ def train_pipeline(
         epochs=epochs,
         frames=frames,
         mixture=mixture,
+        hints=hints,
         overrides=overrides,
     )
     label = root_label(sentences)
