@@ -17,7 +17,13 @@ def train(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="Where model-best is written.")
     ],
-    preset: Annotated[str, typer.Option(metavar="NAME", help="default or linear.")] = "default",
+    preset: Annotated[
+        str, typer.Option(metavar="NAME", help="default, linear or transformer.")
+    ] = "default",
+    transformer: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The transformer preset's model: a hub name or folder."),
+    ] = None,
     epochs: Annotated[
         int | None, typer.Option(metavar="N", help="Passes over TRAIN. Default: by its size.")
     ] = None,
@@ -56,6 +62,7 @@ def train(
     """Train a pipeline on a treebank, with a component for each layer that it holds."""
     from ..training.mixing import Mixture
     from ..training.hints import Hints
+    from ..training.pretrained import transformer_setting
     from ..training.run import train_pipeline
 
     reading: dict[str, Any] = {
@@ -74,7 +81,7 @@ def train(
         frames=frames,
         mixture=Mixture(extra or (), extra_share or (), train_share),
         hints=Hints(guide, jackknife, lexicon, clusters, vectors),
-        overrides=parse_settings(settings),
+        overrides=parse_settings(settings) | transformer_setting(transformer, preset),
         reading=reading,
         force=force,
         resume=resume,

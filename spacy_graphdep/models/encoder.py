@@ -40,23 +40,32 @@ def build_encoder(
     static_vectors: bool = False,
 ) -> Model[list[Doc], list[Floats]]:
     """`width` counts both directions. `rows` is the most spelling features that are kept."""
+    if min(embed_width, rows) < 1:
+        raise GraphdepError("The encoder's embed_width and rows must be at least 1.")
+    embed = SpellingEmbed(embed_width, rows)
+    embed = WithVectors(embed) if static_vectors else embed
+    return encoder_over(embed, width, depth, recurrent_dropout)
+
+
+def encoder_over(
+    embed: Model[Words, Floats], width: int, depth: int, recurrent_dropout: float
+) -> Model[list[Doc], list[Floats]]:
     if width < 1 or width % (2 * PANEL_WIDTH):
         raise GraphdepError(
             f"The encoder's width must be a multiple of {2 * PANEL_WIDTH}, not {width}."
         )
-    if min(depth, embed_width, rows) < 1 or not 0 <= recurrent_dropout < 1:
+    if depth < 1 or not 0 <= recurrent_dropout < 1:
         raise GraphdepError(
-            "The encoder's depth, embed_width and rows must be at least 1, and its "
-            "recurrent_dropout from 0 to below 1."
+            "The encoder's depth must be at least 1, and its recurrent_dropout from 0 to below 1."
         )
+    embed_width = embed.get_dim("nO")
     lstms = [BiLSTM(width if i else embed_width, width, recurrent_dropout) for i in range(depth)]
-    embed = SpellingEmbed(embed_width, rows)
     return StoredModel(
         "graphdep_encoder",
         forward,
         init=init,
         dims={"nO": width},
-        layers=[WithVectors(embed) if static_vectors else embed, *lstms],
+        layers=[embed, *lstms],
         attrs={"dropout_rate": 0.0},
     )
 
@@ -68,7 +77,7 @@ def init(model: Model, X: Any = None, Y: Any = None) -> None:
 
 
 def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats], Callable]:
-    if not all(map(model.layers[0].has_param, model.layers[0].param_names)):
+    if not all(map(model.layers[-1].has_param, model.layers[-1].param_names)):
         raise GraphdepError(
             "The encoder is not trained: call nlp.initialize() and train it, or load a trained "
             "pipeline."
@@ -81,7 +90,7 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
     embedded, backprop_embed = model.layers[0](words, is_train)
     steps = []
     with one_thread():
-        for read, starts, kept in _chunks(words.paragraph_starts, None if is_train else CHUNK):
+        for read, starts, kept in chunk_windows(words.paragraph_starts, None if is_train else CHUNK):
             encoded, backprop_layers = _run_layers(model, embedded[read], starts, is_train)
             Y[words.tokens[read[kept]]] = encoded[kept]
             if is_train:
@@ -100,13 +109,15 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
     return outputs, backprop
 
 
-def _chunks(paragraphs: Ints, size: int | None) -> list[tuple[Ints, Ints, Flags]]:
+def chunk_windows(
+    paragraphs: Ints, size: int | None, window_size: int = WINDOW
+) -> list[tuple[Ints, Ints, Flags]]:
     """For each chunk: the words to read, where its sequences start, and the outputs to keep."""
-    counts = -(-np.diff(paragraphs) // WINDOW)
+    counts = -(-np.diff(paragraphs) // window_size)
     paragraph = owners(offsets(counts))
     first, last = paragraphs[paragraph], paragraphs[paragraph + 1]
-    begin = first + WINDOW * ranges(np.zeros_like(counts), counts)
-    end = np.minimum(begin + WINDOW, last)
+    begin = first + window_size * ranges(np.zeros_like(counts), counts)
+    end = np.minimum(begin + window_size, last)
     low, high = np.maximum(begin - MARGIN, first), np.minimum(end + MARGIN, last)
     # Sequences of like length keep the most rows in each step.
     order = np.argsort(low - high, kind="stable")

@@ -23,6 +23,7 @@ from .framing.gold import GoldFrames
 from .framing.rolesets import read_rolesets
 from .framing.senses import candidate_senses, count_senses, first_rolesets, unseen_sense
 from .framing.syntax import Syntax
+from .framing.tree_labels import TreeReader
 
 DEFAULT_MODEL = f"""
 [model]
@@ -46,7 +47,7 @@ templates = []
     },
     default_score_weights={"predicate_f": 0.5, "sense_acc": 0.5},
 )
-class PredicateFinder(Component):
+class PredicateFinder(TreeReader, Component):
     """Chooses a predicate's sense among those seen with its lemma."""
 
     def __init__(
@@ -86,6 +87,7 @@ class PredicateFinder(Component):
         senses, tables = count_senses(zip(lemmas, forms, (frame.sense for frame in gold)))
         rolesets = read_rolesets(frames) if frames else []
         self.cfg["labels"] = senses
+        self.note_tree_labels(eg.reference for eg in examples)
         self.tables = {
             **tables,
             "aliases": first_rolesets(rolesets),
@@ -104,7 +106,8 @@ class PredicateFinder(Component):
         if not len(words):
             return frames
         with one_thread():
-            scoring, _ = self.model(Syntax(self._nlp, self.name, words), False)
+            syntax = Syntax(self._nlp, self.name, words)
+            scoring, _ = self.model(syntax, False)
             if self.identify:
                 probs = sigmoid(scoring.predicates()[0])
             else:
@@ -114,6 +117,8 @@ class PredicateFinder(Component):
             lemmas, forms = _spellings(WordAlignment(words), table[:, 0], predicates)
             candidates, priors = candidate_senses(self.tables, lemmas, forms)
             sense_probs = softmax(scoring.senses(predicates, candidates)[0] + priors)
+        if syntax.tree_was_read:
+            self.warn_of_new_labels(words.docs)
         chosen = candidates[np.arange(len(candidates)), sense_probs.argmax(axis=1)].tolist()
         confidence = (probs[predicates] * sense_probs.max(axis=1)).tolist()
         labels, definitions = self.cfg["labels"], self.tables["definitions"]
@@ -139,6 +144,8 @@ class PredicateFinder(Component):
         alignment = WordAlignment(words, examples)
         gold = GoldFrames(alignment)
         syntax = Syntax(self._nlp, self.name, words, alignment if self.trees == "gold" else None)
+        if self.trees == "predicted":
+            self.note_tree_labels(words.docs)
         scoring, finish = self.model.begin_update(syntax)
 
         predicates = np.array([frame.predicate for frame in gold.frames], np.int32)

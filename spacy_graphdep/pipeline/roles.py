@@ -26,6 +26,7 @@ from .component import Component, own_encoder
 from .framing.gold import GoldFrames
 from .framing.rolesets import read_rolesets
 from .framing.syntax import Syntax
+from .framing.tree_labels import TreeReader
 
 # A role that is repeated in a smaller share of the frames that have it counts as no-duplicate.
 DUPLICATE_SHARE = 0.02
@@ -57,7 +58,7 @@ rows = 12000
     },
     default_score_weights={"srl_f": 1.0, "srl_p": None, "srl_r": None},
 )
-class RoleLabeller(Component):
+class RoleLabeller(TreeReader, Component):
     """Scores each role for the words near a predicate in the tree, then solves the constraints."""
 
     def __init__(
@@ -101,6 +102,7 @@ class RoleLabeller(Component):
             having.update(roles.keys())
             repeating.update(role for role, count in roles.items() if count > 1)
         self.cfg["labels"] = sorted(having)
+        self.note_tree_labels(eg.reference for eg in examples)
         self.cfg["no_duplicates"] = [
             role for role in sorted(having) if repeating[role] < DUPLICATE_SHARE * having[role]
         ]
@@ -138,6 +140,7 @@ class RoleLabeller(Component):
             return [[] for _ in words.docs]
         syntax = Syntax(self._nlp, self.name, words)
         tree = syntax.tree
+        self.warn_of_new_labels(words.docs)
         if any(len(doc) and not has_frames(doc) for doc in words.docs):
             raise GraphdepError(
                 f"'{self.name}' needs predicates, and the Doc has none marked: put "
@@ -216,6 +219,8 @@ class RoleLabeller(Component):
         alignment = WordAlignment(words, examples)
         gold = GoldFrames(alignment).frames
         syntax = Syntax(self._nlp, self.name, words, alignment if self.trees == "gold" else None)
+        if self.trees == "predicted":
+            self.note_tree_labels(words.docs)
         pairs = self._pairs(syntax, [f.predicate for f in gold], [f.sense for f in gold])
         scoring, finish = self.model.begin_update(syntax)
         role_scores, backprop = scoring.roles(pairs)

@@ -16,6 +16,7 @@ from ..formats.forests import has_heads
 from ..formats.sentence import Sentence, is_filled
 from .mixing import Mixture
 from .hints import Hints, add_hints
+from .pretrained import transformer_overrides
 
 PRESETS = Path(__file__).parent / "presets"
 
@@ -30,7 +31,11 @@ class Pace:
     checkpoints: int
 
 
-PACES = {"default": Pace(32, 0.35, 1000, 12), "linear": Pace(4, 0.2, 500, 4)}
+PACES = {
+    "default": Pace(32, 0.35, 1000, 12),
+    "linear": Pace(4, 0.2, 500, 4),
+    "transformer": Pace(6, 0.35, 700, 3),
+}
 
 # What each optional component learns from.
 _LAYERS = {
@@ -79,7 +84,9 @@ def build_config(
     """`corpora` has the reader's settings for "train" and "dev"; `sentences` are the former's."""
     require_choice("preset", preset, tuple(PACES))
     overrides = overrides or {}
-    config = Config().from_disk(PRESETS / f"{preset}.cfg", interpolate=False)
+    config = _read_preset(preset)
+    if preset == "transformer":
+        overrides = transformer_overrides(overrides, lang)
     _set_language(config, lang)
     _choose_components(config, layers_of(sentences))
     config["paths"] = {name: str(settings["path"]) for name, settings in corpora.items()}
@@ -109,6 +116,12 @@ def build_config(
     config = _with_overrides(config, overrides)
     _keep_given_layers(config)
     return _filled(config)
+
+
+def _read_preset(preset: str) -> Config:
+    config = Config().from_disk(PRESETS / f"{preset}.cfg", interpolate=False)
+    # This preset says only where it departs from the default.
+    return _read_preset("default").merge(config) if preset == "transformer" else config
 
 
 def _set_language(config: Config, lang: str) -> None:

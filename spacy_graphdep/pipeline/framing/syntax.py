@@ -23,6 +23,7 @@ class Syntax:
         self.nlp, self.component, self.words = nlp, component, words
         self._source = gold or WordAlignment(words)
         self._is_gold = gold is not None
+        self.tree_was_read = False
 
     @cached_property
     def _table(self) -> Hashes:
@@ -34,6 +35,7 @@ class Syntax:
 
     @cached_property
     def tree(self) -> Tree:
+        self.tree_was_read = True
         lemmas, upos, xpos, feats, shifts, labels = self._table.T
         if not self._is_gold:
             self._require_trees(labels)
