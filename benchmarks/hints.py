@@ -5,8 +5,6 @@ python benchmarks/hints.py DATA guide | stacking
 
 import argparse
 import random
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 

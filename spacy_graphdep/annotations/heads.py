@@ -10,7 +10,8 @@ from typing import NamedTuple
 from ..errors import GraphdepError
 from .brackets import Bracket, category, rooted, walk
 
-TABLES = Path(__file__).parent / "head_rules"
+_TABLES = Path(__file__).parent / "head_rules"
+_BUILT_IN = ("en", "zh")
 _SEARCHES = ("left", "right", "left-any", "right-any")
 _OTHERS, _PUNCTUATION = "*", "punctuation"
 
@@ -95,19 +96,23 @@ def _in_order(search: str, size: int) -> range:
     return range(size) if search.startswith("left") else range(size - 1, -1, -1)
 
 
-def choose_head_rules(name_or_path: str | Path | None, lang: str | None = None) -> HeadRules:
-    """A built-in table or a file. By default the language's table, or else the English one."""
+def locate_head_rules(name_or_path: str | Path | None, lang: str | None = None) -> str:
+    """A built-in table's name or a file's full path. The default is by language, or else en."""
     if name_or_path is None:
-        name_or_path = lang if (TABLES / f"{lang}.txt").is_file() else "en"
-    built_in = sorted(table.stem for table in TABLES.glob("*.txt"))
-    path = TABLES / f"{name_or_path}.txt" if name_or_path in built_in else Path(str(name_or_path))
+        return str(lang) if lang in _BUILT_IN else "en"
+    return str(name_or_path if name_or_path in _BUILT_IN else Path(name_or_path).resolve())
+
+
+def choose_head_rules(name_or_path: str | Path | None, lang: str | None = None) -> HeadRules:
+    place = locate_head_rules(name_or_path, lang)
+    path = _TABLES / f"{place}.txt" if place in _BUILT_IN else Path(place)
     try:
         data = path.read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except (OSError, UnicodeError) as error:
         raise GraphdepError(
             f"Cannot read the head rules {path} ({getattr(error, 'strerror', 'not UTF-8')}): give "
-            f"{', '.join(built_in)} or the path of a table."
+            f"{', '.join(_BUILT_IN)} or the path of a table."
         ) from None
     return _parse(text, path)
 

@@ -12,10 +12,9 @@ from spacy.tokens import Doc, Span
 
 from ..errors import GraphdepError
 from ..formats.docs import ROOT, set_sentence_starts, to_doc
-from ..formats.forests import has_heads, without_lists
+from ..formats.forests import has_heads, holding_trees, without_lists
 from ..formats.from_docs import DocTokens, as_cell
 from ..formats.plain import Passage, place_sentences, split_long_runs
-from ..formats.forests import holding_trees
 from ..formats.sentence import BLANK, Proposition, Sentence, is_filled
 from ..formats.writing import with_root_label
 

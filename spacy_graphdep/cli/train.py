@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from .mixing import Extra, ExtraShare, TrainShare
-from .options import Encoding, From, Settings, SkipInvalid, Trees, parse_settings
+from .options import Encoding, From, HeadRules, Settings, SkipInvalid, Trees, parse_settings
 
 
 def train(
@@ -49,6 +49,11 @@ def train(
     vectors: Annotated[
         str | None, typer.Option(metavar="MODEL", help="A spaCy pipeline with word vectors.")
     ] = None,
+    brackets: Annotated[
+        tuple[Path, Path] | None,
+        typer.Option(metavar="TRAIN DEV", help="Constituency trees for the treebanks' sentences."),
+    ] = None,
+    head_rules: HeadRules = None,
     settings: Settings = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a model in DIR.")] = False,
     resume: Annotated[
@@ -60,8 +65,8 @@ def train(
     trees: Trees = None,
 ) -> None:
     """Train a pipeline on a treebank, with a component for each layer that it holds."""
-    from ..training.mixing import Mixture
     from ..training.hints import Hints
+    from ..training.mixing import Mixture
     from ..training.pretrained import transformer_setting
     from ..training.run import train_pipeline
 
@@ -79,6 +84,8 @@ def train(
         preset=preset,
         epochs=epochs,
         frames=frames,
+        brackets=brackets,
+        head_rules=head_rules,
         mixture=Mixture(extra or (), extra_share or (), train_share),
         hints=Hints(guide, jackknife, lexicon, clusters, vectors),
         overrides=parse_settings(settings) | transformer_setting(transformer, preset),

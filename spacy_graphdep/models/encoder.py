@@ -90,7 +90,9 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
     embedded, backprop_embed = model.layers[0](words, is_train)
     steps = []
     with one_thread():
-        for read, starts, kept in chunk_windows(words.paragraph_starts, None if is_train else CHUNK):
+        for read, starts, kept in chunk_windows(
+            words.paragraph_starts, None if is_train else CHUNK
+        ):
             encoded, backprop_layers = _run_layers(model, embedded[read], starts, is_train)
             Y[words.tokens[read[kept]]] = encoded[kept]
             if is_train:

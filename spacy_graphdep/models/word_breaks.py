@@ -125,7 +125,10 @@ def _features(text: str, lexicon: Hashes) -> Ints:
     ending, starting, across = np.zeros((3, len(text)), np.uint64)
     for length, ngrams in enumerate(_ngrams(characters, MAX_WORD), 1):
         known = _among(ngrams, lexicon) * np.uint64(length)
-        ending, starting = np.maximum(ending, at(known, -length)), np.maximum(starting, at(known, 0))
+        ending, starting = (
+            np.maximum(ending, at(known, -length)),
+            np.maximum(starting, at(known, 0)),
+        )
         for offset in range(1 - length, 0):
             across = np.maximum(across, at(known, offset))
         columns += [at(known, offset) for offset in range(-length, 1) if length <= 4]

@@ -14,8 +14,8 @@ from thinc.api import Config
 from ..errors import GraphdepError, require_choice
 from ..formats.forests import has_heads
 from ..formats.sentence import Sentence, is_filled
-from .mixing import Mixture
 from .hints import Hints, add_hints
+from .mixing import Mixture
 from .pretrained import transformer_overrides
 
 PRESETS = Path(__file__).parent / "presets"
@@ -44,6 +44,7 @@ _LAYERS = {
     "graphdep_lexical": {"feats", "lemmas"},
     "graphdep_predicates": {"predicates"},
     "graphdep_srl": {"roles"},
+    "graphdep_constituency": {"brackets"},
 }
 
 
@@ -52,6 +53,7 @@ def layers_of(sentences: Sequence[Sentence]) -> set[str]:
     found = {
         "heads": any(map(has_heads, sentences)),
         "predicates": bool(frames),
+        "brackets": any(sentence.brackets is not None for sentence in sentences),
         "roles": any(role.label != "V" for frame in frames for role in frame.roles),
     }
     for column in ("lemmas", "upos", "xpos", "feats"):
@@ -94,6 +96,10 @@ def build_config(
         name: {"@readers": "graphdep.Corpus.v1", **settings, "path": f"${{paths.{name}}}"}
         for name, settings in corpora.items()
     }
+    for name, corpus in config["corpora"].items():
+        if corpus.get("brackets"):
+            config["paths"][f"{name}_brackets"] = corpus["brackets"]
+            corpus["brackets"] = f"${{paths.{name}_brackets}}"
     words = sum(map(len, sentences))
     epoch_words = mixture.add_to(config, sentences) if mixture else words
     _set_pace(config, PACES[preset], epoch_words, epochs, overrides)
@@ -148,7 +154,7 @@ def _choose_components(config: Config, layers: set[str]) -> None:
     training["annotating_components"] = [name for name in annotating if name not in dropped]
     for name in dropped:
         config["components"].pop(name, None)
-    if "graphdep_predicates" in dropped:
+    if {"graphdep_predicates", "graphdep_constituency"} <= dropped:
         config["components"]["graphdep_parser"].pop("annotate_updates", None)
 
 

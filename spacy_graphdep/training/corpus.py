@@ -19,9 +19,10 @@ from ..formats.docs import to_doc
 from ..formats.faults import count, logger
 from ..formats.forests import has_heads, holding_trees
 from ..formats.options import ReadOptions
-from ..formats.reading import read_sentences, read_treebank
+from ..formats.reading import read_treebank
 from ..formats.sentence import BLANK, Sentence, is_filled
 from ..models.words import write_columns
+from .treebanks import read_training_sentences
 
 # Text often comes without its paragraph breaks, so this share of them is run over.
 IGNORED_BREAKS = 0.15
@@ -43,6 +44,8 @@ def make_corpus(
     keep: list[str] | None = None,
     limit: int = 0,
     extra: list[Path] | None = None,
+    brackets: str | None = None,
+    head_rules: str | None = None,
 ) -> "Corpus":
     """`docs/training.md` describes the settings."""
     if path is None:
@@ -55,6 +58,7 @@ def make_corpus(
     if max_sentences < 1 or limit < 0:
         raise GraphdepError("max_sentences must be at least 1, and limit not negative.")
     options = {"format": format, "encoding": encoding, "skip_invalid": skip_invalid, "trees": trees}
+    options |= {"brackets": brackets, "head_rules": head_rules}
     extra = list(map(Path, extra or ()))
     return Corpus(Path(path), options, words, max_sentences, also_alone, keep or [], limit, extra)
 
@@ -81,7 +85,8 @@ class Corpus:
 
     def sentences(self) -> list[Sentence]:
         options = {name: value for name, value in self.options.items() if value}
-        return list(holding_trees(islice(read_sentences(self.path, **options), self.limit or None)))
+        sentences = read_training_sentences(self.path, **options)
+        return list(holding_trees(islice(sentences, self.limit or None)))
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         if self._pairs is None or self._pairs[0] is not nlp:

@@ -6,6 +6,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.training.initialize import init_nlp
 
+from ..annotations.heads import locate_head_rules
 from ..errors import GraphdepError
 from ..formats.sentence import Sentence
 from ..loading import load
@@ -28,6 +29,8 @@ def train_pipeline(
     frames: Path | None = None,
     mixture: Mixture | None = None,
     hints: Hints | None = None,
+    brackets: tuple[Path, Path] | None = None,
+    head_rules: str | None = None,
     overrides: dict[str, Any] | None = None,
     reading: dict[str, Any] | None = None,
     force: bool = False,
@@ -41,8 +44,11 @@ def train_pipeline(
         name: {"path": path.resolve(), **(reading or {})}
         for name, path in (("train", train), ("dev", dev))
     }
-    sentences = _read(train, reading)
-    _read(dev, reading)
+    for settings, trees in zip(corpora.values(), brackets or (None, None)):
+        settings["brackets"] = str(trees.resolve()) if trees else None
+        settings["head_rules"] = locate_head_rules(head_rules, lang)
+    sentences = _read(train, corpora["train"])
+    _read(dev, corpora["dev"])
     frames = frames.resolve() if frames else None
     config = build_config(
         preset,
@@ -81,8 +87,8 @@ def _is_jackknifed(nlp: Language) -> bool:
     return any(node.attrs.get("jackknifed") for model in models for node in model.walk())
 
 
-def _read(path: Path, reading: dict[str, Any] | None) -> list[Sentence]:
-    sentences = make_corpus(path, **(reading or {})).sentences()
+def _read(path: Path, settings: dict[str, Any]) -> list[Sentence]:
+    sentences = make_corpus(**{**settings, "path": path}).sentences()
     if not sentences:
         raise GraphdepError(f"{path} has no sentences: give a treebank.")
     return sentences
