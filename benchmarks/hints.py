@@ -16,6 +16,8 @@ from spacy_graphdep.formats.sentence import BLANK
 
 LINEAR = ("--preset", "linear")
 SMALL = 500
+# A small BiLSTM that is trained briefly, since the jackknife doubles its cost.
+BRIEF_GUIDE = ("--epochs", 10, "--set", "components.tok2vec.model.width=192")
 
 
 def trees_alone(sentence):
@@ -65,6 +67,32 @@ def guide(data, work, part, seeds):
     print_table(["scheme", "guide's scheme", "the guide itself", "alone", "guided", "gain"], rows())
 
 
+def stacking(data, work, part, seeds):
+    """As in zhao2009, the counts, the clusters and the guide all come from the training file."""
+    train, dev, gold = (data / f"zh_gsd/{each}.conllu" for each in ("train", "dev", part))
+    runs = Runs(work, "zh", dev, gold, seeds)
+    lexicon, clusters = work / "lexicon", work / "clusters.txt"
+    graphdep("lexicon", train, "--output", lexicon)
+    graphdep("clusters", train, "--output", clusters)
+    lexical = "--lexicon", lexicon, "--clusters", clusters
+    model = runs.model("guide", train, *BRIEF_GUIDE)
+    cache = f"initialize.components.graphdep_parser.guide_cache={work / 'folds'}"
+
+    def rows():
+        scores = runs.score(model)
+        yield "the guide itself", scores["uas"], scores["las"], None
+        alone = runs.mean("alone", train, *LINEAR)
+        yield "`linear` alone", *alone, None
+        for title, name, flags in (
+            ("with pair counts and clusters", "lexical", lexical),
+            ("and with stacking", "stacked", (*lexical, "--guide", model, "--set", cache)),
+        ):
+            helped = runs.mean(name, train, *LINEAR, *flags)
+            yield title, *helped, helped[1] - alone[1]
+
+    print_table(["Chinese", "UAS", "LAS", "gain in LAS"], rows())
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
@@ -80,5 +108,4 @@ def main():
 
 
 if __name__ == "__main__":
-    stacking = None
     main()

@@ -42,16 +42,23 @@ def analyse(nlp: Language, texts: Sequence[Text]) -> list[Hashes]:
 
 
 def _rows(doc: Doc, text: Text) -> Hashes:
-    """Where the pipeline has merged words, the first stands for the token and heads the others."""
+    """A component may merge or split our words.
+
+    The first word of a merged token heads the others, and a split word is its highest token.
+    """
     lengths = np.array([len(form) + space for form, space in zip(*text)], np.uint64)
     word_starts, token_starts = np.cumsum(lengths) - lengths, doc.to_array(IDX)
+    table = doc.to_array([*COLUMNS])
     if np.array_equal(word_starts, token_starts):
-        return doc.to_array([*COLUMNS])
+        return table
     tokens = np.searchsorted(token_starts, word_starts, side="right") - 1
     words = np.searchsorted(word_starts, token_starts, side="right") - 1
-    rows, own = doc.to_array([*COLUMNS])[tokens], np.arange(len(lengths))
-    heads = np.where(words[tokens] == own, words[tokens + rows[:, 0].view(np.int64)], words[tokens])
-    rows[:, 0] = (heads - own).astype(np.int64).view(np.uint64)
+    heads, own = np.arange(len(doc)) + table[:, 0].view(np.int64), np.arange(len(lengths))
+    highest = np.flatnonzero((words[heads] != words) | (table[:, 0] == 0))
+    tokens[words[highest]] = highest
+    rows = table[tokens]
+    shifts = np.where(words[tokens] == own, words[heads[tokens]], words[tokens]) - own
+    rows[:, 0] = shifts.astype(np.int64).view(np.uint64)
     return rows
 
 

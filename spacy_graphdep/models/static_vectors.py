@@ -41,6 +41,7 @@ def WithVectors(embed: Model[Words, Floats]) -> Model[Words, Floats]:
         forward,
         init=init,
         layers=[embed],
+        dims={"nO": embed.get_dim("nO")},
         params={"W": None},
         attrs={"dropout_rate": 0.0},
     )

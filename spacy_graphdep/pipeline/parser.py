@@ -29,7 +29,7 @@ from .parsing.alternatives import Alternatives, Analysis
 from .parsing.calibration import fit_temperature
 from .parsing.given import keep_given
 from .parsing.gold import Forest, read_annotations
-from .parsing.guiding import GUIDE_FOLDS, rehearse
+from .parsing.guiding import GUIDE_FOLDS, Rehearsal
 from .parsing.hints import hand_over
 from .parsing.initialization import prepare
 from .parsing.inventory import Inventory
@@ -161,17 +161,18 @@ class Parser(Component):
         guide: str | Path | None = None,
         jackknife: bool | None = None,
         guide_folds: int = GUIDE_FOLDS,
+        guide_cache: str | Path | None = None,
         lexicon: str | Path | None = None,
         clusters: str | Path | None = None,
     ) -> None:
         """The paths are read here, for the `hints` scorer, and what they hold is saved with it."""
         validate_get_examples(get_examples, "Parser.initialize")
+        rehearsal = Rehearsal(jackknife, guide_folds, guide_cache)
         examples = list(get_examples())
         inventory, sample, setup = prepare(examples, self.settings)
         if opened := hand_over(self.model, guide, lexicon, clusters):
             gold = setup.gold()
-            texts = texts_of(gold.words, gold.starts)
-            rehearse(opened, texts, examples, nlp, jackknife, guide_folds)
+            rehearsal.run(opened, texts_of(gold.words, gold.starts), examples, nlp)
         self.cfg.update(tags=inventory.tags, labels=inventory.labels, temperature=1.0)
         self.restore()
         self.model.initialize(X=sample, Y=setup)

@@ -1,7 +1,8 @@
 """Open a guide, and have it parse the training sentences as it would parse new ones."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -17,11 +18,15 @@ from ...models.guide import Guide, Text, analyse, texts_of
 from ...models.words import Words
 from ..alignment import WordAlignment
 from .gold import read_annotations
-from .jackknife import jackknifed, sentence_key, sentence_keys
+from .jackknife import Jackknife, sentence_key, sentence_keys
 
 GUIDE_FOLDS = 2
 # Two treebanks share a few sentences by chance, such as "Thanks."
 _CHANCE_OVERLAP = 0.05
+# A guide that has learnt the training sentences makes at most this share of its errors on dev.
+_LEARNT_ERRORS = 0.6
+# One that gets more of their heads wrong did not learn these trees.
+_FOREIGN_ERROR_RATE = 0.3
 _SAMPLE_EXAMPLES = 300
 
 
@@ -42,43 +47,73 @@ def open_guide(name: str | Path) -> Guide:
     except ValueError as error:
         raise GraphdepError(f"The guide {name} cannot parse bare words. {error}") from error
     if not rows[:, :2].any():
-        raise GraphdepError(f"The guide {name} sets no heads: give a pipeline that has a parser.")
+        raise GraphdepError(
+            f"The guide {name} sets no heads: give a pipeline that has a dependency parser."
+        )
     return guide
 
 
-def rehearse(
-    guide: Guide,
-    texts: Sequence[Text],
-    examples: list[Example],
-    nlp: Language | None,
-    jackknife: bool | None,
-    folds: int,
-) -> None:
-    """Fill `guide.rehearsed`. Unless `jackknife` says, work out whether the guide saw the texts."""
-    if folds < 2:
-        raise GraphdepError(f"A guide is jackknifed in 2 folds or more, not {folds}.")
-    texts = list(dict.fromkeys(texts))
-    corpus = None if jackknife is False else _corpus(guide.nlp, "train_corpus")
-    seen = _seen(texts, corpus or [])
-    if jackknife is None and corpus:
-        jackknife = _length(seen) > _CHANCE_OVERLAP * _length(texts)
-    elif jackknife is None:
-        jackknife = _has_learnt(guide.nlp, examples, _corpus(nlp, "dev_corpus") if nlp else None)
-    found: dict[Text, Hashes] = {}
-    if jackknife:
-        logger.warning(
-            "the guide was trained on these sentences too, so it is jackknifed: trained again "
-            f"{folds} times, each without a part of them. --no-jackknife skips this."
-        )
-        found = jackknifed(guide.nlp, corpus if corpus and seen else examples, seen or texts, folds)
-    rest = [text for text in texts if text not in found]
-    guide.rehearsed = {**found, **dict(zip(rest, analyse(guide.nlp, rest)))}
+@dataclass(frozen=True)
+class Rehearsal:
+    """`jackknife` is None to work out whether the guide was trained on the same sentences."""
+
+    jackknife: bool | None = None
+    folds: int = GUIDE_FOLDS
+    cache: str | Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.folds < 2:
+            raise GraphdepError(f"A guide is jackknifed in 2 folds or more, not {self.folds}.")
+
+    def run(
+        self, guide: Guide, texts: Sequence[Text], examples: list[Example], nlp: Language | None
+    ) -> None:
+        """Fill `guide.rehearsed`. `texts` are the sentences of `examples`, which train `nlp`."""
+        texts = list(dict.fromkeys(texts))
+        corpus, seen = self._overlap(guide.nlp, texts, examples, nlp)
+        found: dict[Text, Hashes] = {}
+        if seen:
+            found = Jackknife(guide, corpus, seen, self.folds).analyses(self.cache)
+        rest = [text for text in texts if text not in found]
+        guide.rehearsed = {**found, **dict(zip(rest, analyse(guide.nlp, rest)))}
+
+    def _overlap(
+        self, guide: Language, texts: list[Text], examples: list[Example], nlp: Language | None
+    ) -> tuple[list[Example], list[Text]]:
+        """What the guide learnt from, and the texts to jackknife, if there are any."""
+        if self.jackknife is False:
+            return [], []
+        if corpus := _corpus(guide, "train_corpus"):
+            theirs = {key for eg in corpus for key in sentence_keys(eg.reference)}
+            ours = {sentence_key(forms) for forms, _ in texts}
+            shared = ours & theirs
+            if self.jackknife and not shared:
+                logger.warning("the guide's treebank has none of these sentences: no jackknife.")
+            smaller = min(_length(ours), _length(theirs))
+            if self.jackknife or _length(shared) > _CHANCE_OVERLAP * smaller:
+                return corpus, [text for text in texts if sentence_key(text[0]) in shared]
+            return [], []
+        # Ours can stand in for the guide's treebank only if the guide follows our scheme.
+        errors = _error_rate(guide, examples)
+        if self.jackknife and errors > _FOREIGN_ERROR_RATE:
+            raise GraphdepError(
+                f"The guide cannot be jackknifed: its own treebank is not where its config says, "
+                f"and it differs from this one in {errors:.0%} of the heads. Correct paths.train "
+                "in its config.cfg, or leave out --jackknife."
+            )
+        if self.jackknife is None:
+            dev = _corpus(nlp, "dev_corpus") if nlp and errors <= _FOREIGN_ERROR_RATE else None
+            if not dev or errors >= _LEARNT_ERRORS * _error_rate(guide, dev):
+                return [], []
+        return examples, texts
 
 
 def _corpus(nlp: Language, which: str) -> list[Example] | None:
     """The examples that a pipeline's config names, if they are still there."""
     try:
         config = nlp.config.interpolate()
+        if config["training"]["max_epochs"] == -1:  # a stream, which need not end
+            return None
         (corpus,) = resolve_dot_names(config, [config["training"][which]])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # spaCy's reader warns of a missing path
@@ -87,18 +122,8 @@ def _corpus(nlp: Language, which: str) -> list[Example] | None:
         return None
 
 
-def _seen(texts: list[Text], corpus: list[Example]) -> list[Text]:
-    keys = {key for eg in corpus for key in sentence_keys(eg.reference)}
-    return [text for text in texts if sentence_key(text[0]) in keys]
-
-
-def _length(texts: list[Text]) -> int:
-    return sum(len(forms) for forms, _ in texts)
-
-
-def _has_learnt(guide: Language, train: list[Example], dev: list[Example] | None) -> bool:
-    """Whether the guide makes far fewer errors on the training sentences than on dev's."""
-    return bool(dev) and _error_rate(guide, train) < 0.6 * _error_rate(guide, dev or [])
+def _length(keys: Iterable[str]) -> int:
+    return sum(map(len, keys))
 
 
 def _error_rate(guide: Language, examples: list[Example]) -> float:

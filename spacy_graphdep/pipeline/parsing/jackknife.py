@@ -3,11 +3,20 @@
 Otherwise the guide is nearly always right in training, and the parser learns only to copy it.
 """
 
+import hashlib
+import json
 import math
+import random
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
+from zipfile import BadZipFile
 
+import numpy as np
+from spacy.attrs import ORTH
 from spacy.language import Language
 from spacy.schemas import ConfigSchemaTraining
 from spacy.tokens import Doc
@@ -17,8 +26,10 @@ from spacy.util import load_model_from_config, registry
 from tqdm import tqdm
 
 from ...arrays import Hashes
+from ...atomic import atomic_file
 from ...errors import GraphdepError
-from ...models.guide import Text, analyse
+from ...formats.faults import logger
+from ...models.guide import COLUMNS, Guide, Text, analyse
 from ...models.words import plain_form
 
 # spaCy's default config trains until dev stops improving, which a copy has no dev to tell.
@@ -35,30 +46,79 @@ def sentence_keys(doc: Doc) -> list[str]:
     return [sentence_key([sentence.text]) for sentence in sentences]
 
 
-def jackknifed(
-    guide: Language, corpus: list[Example], texts: list[Text], folds: int
-) -> dict[Text, Hashes]:
+@dataclass(frozen=True)
+class Jackknife:
     """Each copy learns from `corpus`, less the examples that hold a sentence of its fold."""
-    wanted = {sentence_key(forms) for forms, _ in texts}
-    held = [[key for key in sentence_keys(eg.reference) if key in wanted] for eg in corpus]
-    # Folds are runs of the corpus, so that few examples have sentences of two.
-    in_order = list(dict.fromkeys(key for keys in held for key in keys))
-    found: dict[Text, Hashes] = {}
-    for fold in range(folds):
-        own = set(in_order[len(in_order) * fold // folds : len(in_order) * (fold + 1) // folds])
-        if not own:
-            continue
-        rest = [eg for eg, keys in zip(corpus, held) if own.isdisjoint(keys)]
+
+    guide: Guide
+    corpus: list[Example]
+    texts: list[Text]
+    folds: int
+
+    def analyses(self, cache: str | Path | None) -> dict[Text, Hashes]:
+        """`cache` is a folder that keeps them for later runs."""
+        if cache is None:
+            return self._parse()
+        Path(cache).mkdir(parents=True, exist_ok=True)
+        file = Path(cache, f"{self._digest()}.npz")
+        ends = np.cumsum([len(forms) for forms, _ in self.texts])
+        with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(file) as kept:
+            return dict(zip(self.texts, np.split(kept["rows"], ends[:-1])))
+        found = self._parse()
+        with atomic_file(file) as stream:
+            np.savez(stream, rows=np.concatenate([found[text] for text in self.texts]))
+        return found
+
+    def _digest(self) -> str:
+        digest = hashlib.blake2b(self.guide.data, digest_size=16)
+        digest.update(json.dumps([self.folds, self.texts]).encode())
+        for eg in self.corpus:
+            digest.update(eg.reference.to_array([ORTH, *COLUMNS]).tobytes())
+        return digest.hexdigest()
+
+    def _parse(self) -> dict[Text, Hashes]:
+        logger.warning(
+            "the guide was trained on these sentences too, so it is jackknifed: trained again "
+            f"{self.folds} times, each without a part of them. --no-jackknife skips this."
+        )
+        keys = [sentence_key(forms) for forms, _ in self.texts]
+        held = [sentence_keys(eg.reference) for eg in self.corpus]
+        # Folds are runs of the corpus, so that few examples have sentences of two.
+        wanted = set(keys)
+        in_order = list(dict.fromkeys(key for own in held for key in own if key in wanted))
+        fold_of = {key: place * self.folds // len(in_order) for place, key in enumerate(in_order)}
+        found: dict[Text, Hashes] = {}
+        for fold in sorted(set(fold_of.values())):
+            rest = [eg for eg, own in zip(self.corpus, held) if fold not in map(fold_of.get, own)]
+            texts = [text for text, key in zip(self.texts, keys) if fold_of.get(key) == fold]
+            found.update(zip(texts, analyse(self._copy(rest, fold), texts)))
+        # The pieces of an overlong sentence match no sentence of the corpus.
+        others = [text for text in self.texts if text not in found]
+        return {**found, **dict(zip(others, analyse(self.guide.nlp, others)))}
+
+    def _copy(self, examples: list[Example], fold: int) -> Language:
+        share, title = len(examples) / len(self.corpus), f"fold {fold + 1} of {self.folds}"
         try:
-            copy = _retrained(guide, rest, len(rest) / len(corpus), f"fold {fold + 1} of {folds}")
+            with _own_randomness(fold):
+                return _retrained(self.guide.nlp, examples, share, title)
         except (ValueError, OSError) as error:
             raise GraphdepError(
                 f"The guide cannot be trained again to jackknife it ({str(error).strip()[:300]}): "
                 "correct that, or give --no-jackknife."
             ) from error
-        fold_texts = [text for text in texts if sentence_key(text[0]) in own]
-        found.update(zip(fold_texts, analyse(copy, fold_texts)))
-    return found
+
+
+@contextmanager
+def _own_randomness(seed: int) -> Iterator[None]:
+    """So that a run gives the same model whether or not its folds come from the cache."""
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)
 
 
 def _retrained(guide: Language, examples: list[Example], share: float, title: str) -> Language:
