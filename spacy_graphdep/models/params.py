@@ -1,11 +1,13 @@
 """A layer's parameters as NumPy arrays."""
 
+import math
 from typing import Any, cast
 
 import numpy as np
 from thinc.api import Model
 
 from ..arrays import Floats
+from .kernels import random_mask
 
 
 def param(model: Model, name: str) -> Floats:
@@ -28,4 +30,4 @@ def normal(scale: float, *shape: int) -> Floats:
 
 
 def dropout_mask(rate: float, *shape: int) -> Floats:
-    return (np.random.random(shape) >= rate) * np.float32(1 / (1 - rate))
+    return random_mask(np.random.randint(2**31 - 1), rate, math.prod(shape)).reshape(shape)

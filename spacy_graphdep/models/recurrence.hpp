@@ -27,41 +27,46 @@ struct Sequences {
     }
 };
 
-template <int ROWS>
-INLINE void add_tile(const float* const* in, float* const* out, const float* panels, int depth,
-                     int columns) {
-    constexpr int VECS = PANEL / LANES;
-    for (int column = 0; column < columns; column += PANEL) {
-        Vec sums[ROWS][VECS];
+// A tile is ROWS rows by VECS vectors, which may come from several panels.
+template <int L, int ROWS, int VECS>
+INLINE void add_tiles(const float* const* in, float* const* out, const float* panels, int depth,
+                      int column, int columns) {
+    for (; column + VECS * L <= columns; column += VECS * L) {
+        Vec<L> sums[ROWS][VECS];
+        const float* weights = panels + ptrdiff_t(column) * depth;
         for (int r = 0; r < ROWS; r++)
-            for (int v = 0; v < VECS; v++) sums[r][v] = load(out[r] + column + v * LANES);
-        for (int k = 0; k < depth; k++, panels += PANEL)
-            for (int r = 0; r < ROWS; r++)
-                for (int v = 0; v < VECS; v++) sums[r][v] += in[r][k] * load(panels + v * LANES);
+            for (int v = 0; v < VECS; v++) sums[r][v] = load<L>(out[r] + column + v * L);
+        for (int k = 0; k < depth; k++, weights += PANEL)
+            UNROLL for (int r = 0; r < ROWS; r++)
+                UNROLL for (int v = 0; v < VECS; v++)
+                    sums[r][v] +=
+                        in[r][k] * load<L>(weights + v * L / PANEL * PANEL * depth + v * L % PANEL);
         for (int r = 0; r < ROWS; r++)
-            for (int v = 0; v < VECS; v++) store(out[r] + column + v * LANES, sums[r][v]);
+            for (int v = 0; v < VECS; v++) store(out[r] + column + v * L, sums[r][v]);
     }
+    if constexpr (VECS * L > PANEL)
+        add_tiles<L, ROWS, VECS / 2>(in, out, panels, depth, column, columns);
 }
 
 // out[r] += in[r] @ weights, for at most TILE rows.
+template <int L, int ROWS = TILE>
 INLINE void add_product(int rows, const float* const* in, float* const* out, const float* panels,
                         int depth, int columns) {
-    switch (rows) {
-        case 1: return add_tile<1>(in, out, panels, depth, columns);
-        case 2: return add_tile<2>(in, out, panels, depth, columns);
-        case 3: return add_tile<3>(in, out, panels, depth, columns);
-        case 4: return add_tile<4>(in, out, panels, depth, columns);
-        case 5: return add_tile<5>(in, out, panels, depth, columns);
-        default: return add_tile<TILE>(in, out, panels, depth, columns);
-    }
+    if constexpr (ROWS > 1)
+        if (rows < ROWS) return add_product<L, ROWS - 1>(rows, in, out, panels, depth, columns);
+    // AVX-512 has registers for four panels, and so few rows leave AVX2 room for two.
+    constexpr int VECS = L == 16 || (L == 8 && ROWS < 3) ? 4 : PANEL / L;
+    add_tiles<L, ROWS, VECS>(in, out, panels, depth, 0, columns);
 }
 
 // c = f c' + i g;  h = o tanh(c). The gates are left activated, for the backward pass.
+template <int L>
 INLINE void step_cell(float* gates, const float* last_cell, float* cell, float* output, int H) {
-    for (int j = 0; j < H; j += LANES) {
-        Vec i = fast_sigmoid(load(gates + j)), f = fast_sigmoid(load(gates + H + j));
-        Vec o = fast_sigmoid(load(gates + 2 * H + j)), g = fast_tanh(load(gates + 3 * H + j));
-        Vec c = last_cell ? f * load(last_cell + j) + i * g : i * g;
+    for (int j = 0; j < H; j += L) {
+        Vec<L> i = fast_sigmoid(load<L>(gates + j)), f = fast_sigmoid(load<L>(gates + H + j));
+        Vec<L> o = fast_sigmoid(load<L>(gates + 2 * H + j));
+        Vec<L> g = fast_tanh(load<L>(gates + 3 * H + j));
+        Vec<L> c = last_cell ? f * load<L>(last_cell + j) + i * g : i * g;
         store(gates + j, i), store(gates + H + j, f);
         store(gates + 2 * H + j, o), store(gates + 3 * H + j, g);
         store(cell + j, c), store(output + j, o * fast_tanh(c));
@@ -69,21 +74,24 @@ INLINE void step_cell(float* gates, const float* last_cell, float* cell, float* 
 }
 
 // Replaces the gates with their gradient, and d_cell with that of the step before.
+template <int L>
 INLINE void unstep_cell(float* gates, const float* last_cell, const float* cell,
                         const float* d_output, float* d_cell, int H) {
-    for (int j = 0; j < H; j += LANES) {
-        Vec i = load(gates + j), f = load(gates + H + j);
-        Vec o = load(gates + 2 * H + j), g = load(gates + 3 * H + j);
-        Vec squashed = fast_tanh(load(cell + j)), dh = load(d_output + j);
-        Vec dc = load(d_cell + j) + dh * o * (1.0f - squashed * squashed);
+    for (int j = 0; j < H; j += L) {
+        Vec<L> i = load<L>(gates + j), f = load<L>(gates + H + j);
+        Vec<L> o = load<L>(gates + 2 * H + j), g = load<L>(gates + 3 * H + j);
+        Vec<L> squashed = fast_tanh(load<L>(cell + j)), dh = load<L>(d_output + j);
+        Vec<L> dc = load<L>(d_cell + j) + dh * o * (1.0f - squashed * squashed);
         store(gates + j, dc * g * i * (1.0f - i));
-        store(gates + H + j, last_cell ? dc * load(last_cell + j) * f * (1.0f - f) : Vec{});
+        Vec<L> last = last_cell ? load<L>(last_cell + j) : Vec<L>{};
+        store(gates + H + j, dc * last * f * (1.0f - f));
         store(gates + 2 * H + j, dh * squashed * o * (1.0f - o));
         store(gates + 3 * H + j, dc * i * (1.0f - g * g));
         store(d_cell + j, dc * f);
     }
 }
 
+template <int L>
 INLINE void run_forward_body(Sequences batch, int direction, int H, const float* panels,
                              float* gates, float* cells, float* outputs) {
     const ptrdiff_t back = direction ? 2 * H : -2 * H;
@@ -98,9 +106,9 @@ INLINE void run_forward_body(Sequences batch, int direction, int H, const float*
                 in[r] = step ? outputs + at[r] + back : nullptr;
                 out[r] = gates + 4 * at[r];
             }
-            if (step) add_product(rows, in, out, panels, H, 4 * H);
+            if (step) add_product<L>(rows, in, out, panels, H, 4 * H);
             for (int r = 0; r < rows; r++)
-                step_cell(out[r], step ? cells + at[r] + back : nullptr, cells + at[r],
+                step_cell<L>(out[r], step ? cells + at[r] + back : nullptr, cells + at[r],
                           outputs + at[r], H);
         }
 }
@@ -110,6 +118,7 @@ DISPATCH(run_forward,
          (batch, direction, H, panels, gates, cells, outputs))
 
 // The panels are those of the transposed weights. d_cells is (sequences, hidden) of zeros.
+template <int L>
 INLINE void run_backward_body(Sequences batch, int direction, int H, const float* panels,
                               float* gates, const float* cells, float* d_outputs, float* d_cells) {
     const ptrdiff_t back = direction ? 2 * H : -2 * H;
@@ -120,12 +129,12 @@ INLINE void run_backward_body(Sequences batch, int direction, int H, const float
             float* out[TILE];
             for (int r = 0; r < rows; r++) {
                 ptrdiff_t at = (2 * batch.word(first + r, step, direction) + direction) * H;
-                unstep_cell(gates + 4 * at, step ? cells + at + back : nullptr, cells + at,
+                unstep_cell<L>(gates + 4 * at, step ? cells + at + back : nullptr, cells + at,
                             d_outputs + at, d_cells + ptrdiff_t(first + r) * H, H);
                 in[r] = gates + 4 * at;
                 out[r] = step ? d_outputs + at + back : nullptr;
             }
-            if (step) add_product(rows, in, out, panels, 4 * H, H);
+            if (step) add_product<L>(rows, in, out, panels, 4 * H, H);
         }
 }
 DISPATCH(run_backward,

@@ -3,28 +3,22 @@
 
 import numpy as np
 
+from . cimport simd
+
 
 cdef extern from "recurrence.hpp" nogil:
     const int PANEL
-    bint use_avx2
-    bint has_avx2()
 
     cdef struct Sequences:
         const int* firsts
         const int* lengths
         int count
 
-    void run_forward(Sequences, int, int, const float*, float*, float*, float*)
-    void run_backward(Sequences, int, int, const float*, float*, const float*, float*, float*)
+    void run_forward(int, Sequences, int, int, const float*, float*, float*, float*)
+    void run_backward(int, Sequences, int, int, const float*, float*, const float*, float*, float*)
 
 
 PANEL_WIDTH = PANEL
-
-
-def set_portable(bint portable):
-    """Use the code that any processor runs, or the fastest that this one does."""
-    global use_avx2
-    use_avx2 = has_avx2() and not portable
 
 
 def _longest_first(starts, Py_ssize_t words):
@@ -55,8 +49,8 @@ def forward(float[:, ::1] gates, const float[:, :, :, ::1] panels, starts):
     cdef float[:, ::1] cells = np.empty((words, 2 * hidden), np.float32)
     with nogil:
         for direction in range(2):
-            run_forward(batch, direction, hidden, &panels[direction, 0, 0, 0], &gates[0, 0],
-                        &cells[0, 0], &outputs[0, 0])
+            run_forward(simd.level, batch, direction, hidden, &panels[direction, 0, 0, 0],
+                        &gates[0, 0], &cells[0, 0], &outputs[0, 0])
     return outputs.base, cells.base
 
 
@@ -76,5 +70,6 @@ def backward(float[:, ::1] gates, const float[:, :, :, ::1] transposed_panels, s
     cdef float[:, :, ::1] d_cells = np.zeros((2, batch.count, hidden), np.float32)
     with nogil:
         for direction in range(2):
-            run_backward(batch, direction, hidden, &transposed_panels[direction, 0, 0, 0],
-                         &gates[0, 0], &cells[0, 0], &d_hidden[0, 0], &d_cells[direction, 0, 0])
+            run_backward(simd.level, batch, direction, hidden,
+                         &transposed_panels[direction, 0, 0, 0], &gates[0, 0], &cells[0, 0],
+                         &d_hidden[0, 0], &d_cells[direction, 0, 0])

@@ -4,13 +4,15 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import Any
 
 import numpy as np
-from thinc.api import Model
+from thinc.api import Model, Optimizer
 
 from ..arrays import Floats
 from ..errors import GraphdepError
+from .adam import can_fuse, fused_step
 
 FORMAT_VERSION = 1
 
@@ -38,7 +40,12 @@ def check_version(version: object, owner: str) -> None:
 
 
 class StoredModel(Model):
-    """The outermost layer of an architecture, which saves and loads the layers inside it."""
+    """An architecture's outermost layer, which updates, saves and loads those inside it."""
+
+    def finish_update(self, optimizer: Optimizer) -> None:
+        fuse = can_fuse(optimizer) and not any(node.shims for node in self.walk())
+        step: Any = partial(fused_step, optimizer) if fuse else optimizer
+        super().finish_update(step)
 
     def to_dict(self) -> dict:
         message: dict[str, Any] = super().to_dict()

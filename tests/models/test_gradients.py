@@ -6,7 +6,7 @@ import spacy
 from thinc.api import fix_random_seed, set_dropout_rate
 
 from spacy_graphdep.arrays import offsets
-from spacy_graphdep.models import encoder, recurrence
+from spacy_graphdep.models import encoder
 from spacy_graphdep.models.bilstm import BiLSTM
 from spacy_graphdep.models.kernels import choice_loss
 from spacy_graphdep.models.losses import binary_loss, class_loss, hinge_loss
@@ -64,17 +64,6 @@ def test_bilstm(lengths):
     dX = model((X, offsets(lengths)), True)[1](dY)
     assert_gradient(loss, X, dX, tolerance=0.003)
     assert_parameter_gradients(model, loss, {"bilstm.W", "bilstm.U", "bilstm.b"})
-
-
-def test_portable_recurrence_agrees():
-    model = BiLSTM(5, 64).initialize()
-    batch = np.random.normal(size=(40, 5)).astype("f") * 30, offsets([9, 1, 6, 4, 4, 3, 6, 7])
-    results = []
-    for portable in (True, False):
-        recurrence.set_portable(portable)
-        Y, backprop = model(batch, True)
-        results.append(np.hstack([Y, backprop(np.ones_like(Y))]))
-    np.testing.assert_allclose(*results, atol=1e-5)
 
 
 @pytest.mark.parametrize("dropout", [0.0, 0.3])

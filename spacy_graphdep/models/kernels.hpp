@@ -1,0 +1,120 @@
+// The loops of kernels.pyx. Tables are row-major, and `rows` has `picks` indices for each item.
+#pragma once
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "simd.hpp"
+
+struct Picks {
+    const int* rows;
+    ptrdiff_t items, picks, width;
+
+    int at(ptrdiff_t item, ptrdiff_t pick) const { return rows[item * picks + pick]; }
+};
+
+INLINE void add_row(float* __restrict target, const float* __restrict source, ptrdiff_t width) {
+    for (ptrdiff_t k = 0; k < width; k++) target[k] += source[k];
+}
+
+template <int L>
+INLINE void gather_sums_body(Picks p, const float* table, float* out) {
+    for (ptrdiff_t i = 0; i < p.items; i++)
+        for (ptrdiff_t j = 0; j < p.picks; j++)
+            if (p.at(i, j) >= 0) add_row(out + i * p.width, table + p.at(i, j) * p.width, p.width);
+}
+DISPATCH(gather_sums, (Picks p, const float* table, float* out), (p, table, out))
+
+template <int L>
+INLINE void scatter_sums_body(Picks p, float* table, const float* values) {
+    for (ptrdiff_t i = 0; i < p.items; i++)
+        for (ptrdiff_t j = 0; j < p.picks; j++)
+            if (p.at(i, j) >= 0)
+                add_row(table + p.at(i, j) * p.width, values + i * p.width, p.width);
+}
+DISPATCH(scatter_sums, (Picks p, float* table, const float* values), (p, table, values))
+
+// The width is a multiple of 8.
+template <int L>
+INLINE void sum_products_body(Picks p, const float* table, float* out) {
+    if constexpr (L > 8)
+        if (p.width % L) return sum_products_body<8>(p, table, out);
+    for (ptrdiff_t i = 0; i < p.items; i++) {
+        Vec<L> sums{};
+        for (ptrdiff_t k = 0; k < p.width; k += L) {
+            Vec<L> product = Vec<L>{} + 1.0f;
+            for (ptrdiff_t j = 0; j < p.picks; j++)
+                product *= load<L>(table + p.at(i, j) * p.width + k);
+            sums += product;
+        }
+        out[i] = total<L>(sums);
+    }
+}
+DISPATCH(sum_products, (Picks p, const float* table, float* out), (p, table, out))
+
+constexpr int MAX_FACTORS = 16;
+
+// A factor's gradient is the product of the factors before it and of those after it.
+template <int L>
+INLINE void unsum_products_body(Picks p, const float* table, const float* d_out, float* d_table) {
+    if constexpr (L > 8)
+        if (p.width % L) return unsum_products_body<8>(p, table, d_out, d_table);
+    for (ptrdiff_t i = 0; i < p.items; i++) {
+        // Most parts are all but impossible, and their gradient is lost in rounding.
+        if (std::fabs(d_out[i]) < 1e-7f) continue;
+        for (ptrdiff_t k = 0; k < p.width; k += L) {
+            Vec<L> before[MAX_FACTORS], product = Vec<L>{} + d_out[i];
+            for (ptrdiff_t j = 0; j < p.picks; j++) {
+                before[j] = product;
+                product *= load<L>(table + p.at(i, j) * p.width + k);
+            }
+            product = Vec<L>{} + 1.0f;
+            for (ptrdiff_t j = p.picks - 1; j >= 0; j--) {
+                ptrdiff_t cell = p.at(i, j) * p.width + k;
+                store(d_table + cell, load<L>(d_table + cell) + before[j] * product);
+                product *= load<L>(table + cell);
+            }
+        }
+    }
+}
+DISPATCH(unsum_products, (Picks p, const float* table, const float* d_out, float* d_table),
+         (p, table, d_out, d_table))
+
+struct AdamStep {
+    float gradient_scale, beta1, beta2, eps, rate, decay;
+};
+
+template <int L>
+INLINE void run_adam_body(AdamStep step, ptrdiff_t size, float* __restrict weights,
+                          float* __restrict gradient, float* __restrict means,
+                          float* __restrict squares) {
+    for (ptrdiff_t k = 0; k < size; k++) {
+        float g = gradient[k] * step.gradient_scale;
+        float mean = step.beta1 * means[k] + (1 - step.beta1) * g;
+        float square = step.beta2 * squares[k] + (1 - step.beta2) * g * g;
+        // The moments of a rare word's row would decay into denormals, which are slow.
+        means[k] = mean = std::fabs(mean) < 1e-30f ? 0 : mean;
+        squares[k] = square = square < 1e-30f ? 0 : square;
+        weights[k] = (weights[k] - step.rate * mean / (std::sqrt(square) + step.eps)) * step.decay;
+        gradient[k] = 0;
+    }
+}
+DISPATCH(run_adam,
+         (AdamStep step, ptrdiff_t size, float* weights, float* gradient, float* means,
+          float* squares),
+         (step, size, weights, gradient, means, squares))
+
+// Each entry's chance comes from a hash of its place, so the loop has no state to carry.
+template <int L>
+INLINE void fill_mask_body(uint32_t seed, float rate, ptrdiff_t size, float* mask) {
+    const int32_t threshold = int32_t(rate * (1 << 24));
+    const float kept = 1 / (1 - rate);
+    for (ptrdiff_t k = 0; k < size; k++) {
+        uint32_t x = seed + uint32_t(k) * 0x9E3779B9u;
+        x = (x ^ (x >> 16)) * 0x85EBCA6Bu;
+        x = (x ^ (x >> 13)) * 0xC2B2AE35u;
+        mask[k] = int32_t((x ^ (x >> 16)) >> 8) < threshold ? 0 : kept;
+    }
+}
+DISPATCH(fill_mask, (uint32_t seed, float rate, ptrdiff_t size, float* mask),
+         (seed, rate, size, mask))

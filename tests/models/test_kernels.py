@@ -1,0 +1,78 @@
+"""The dense kernels against NumPy and Thinc, on each instruction set that this processor has."""
+
+import numpy as np
+import pytest
+from thinc.api import Adam
+
+from spacy_graphdep.arrays import offsets
+from spacy_graphdep.models import kernels, simd
+from spacy_graphdep.models.adam import can_fuse, fused_step
+from spacy_graphdep.models.bilstm import BiLSTM
+from spacy_graphdep.models.params import dropout_mask
+
+
+@pytest.fixture(autouse=True, params=simd.INSTRUCTION_SETS)
+def instruction_set(request):
+    np.random.seed(0)
+    with simd.instruction_set(request.param):
+        yield
+
+
+def floats(*shape):
+    return np.random.normal(size=shape).astype("f")
+
+
+@pytest.mark.parametrize("width", [32, 96, 224])
+def test_recurrence_agrees_with_the_portable_one(width):
+    model = BiLSTM(5, width).initialize()
+    batch = floats(40, 5) * 30, offsets([9, 1, 6, 4, 4, 3, 6, 7])
+
+    def run():
+        Y, backprop = model(batch, True)
+        return np.hstack([Y, backprop(np.ones_like(Y))])
+
+    with simd.instruction_set("portable"):
+        expected = run()
+    np.testing.assert_allclose(run(), expected, atol=2e-5)
+
+
+@pytest.mark.parametrize("width", [8, 24, 32])
+def test_products_and_sums_of_rows(width):
+    table, rows = floats(9, width), np.random.randint(9, size=(30, 3)).astype("i")
+    expected = table[rows].prod(axis=1).sum(axis=1)
+    np.testing.assert_allclose(kernels.products(table, rows), expected, atol=1e-4)
+    d_out, d_table = floats(30), np.zeros_like(table)
+    for factor in range(3):
+        others = table[np.delete(rows, factor, axis=1)].prod(axis=1)
+        np.add.at(d_table, rows[:, factor], others * d_out[:, None])
+    np.testing.assert_allclose(kernels.backprop_products(table, rows, d_out), d_table, atol=1e-4)
+    rows[::2, 1] = -1
+    expected = (table[rows] * (rows >= 0)[..., None]).sum(axis=1)
+    np.testing.assert_allclose(kernels.sum_rows(table, rows), expected, atol=1e-5)
+    with pytest.raises(IndexError):
+        kernels.products(table, rows)
+    with pytest.raises(IndexError):
+        kernels.sum_rows(table[:4], rows)
+
+
+@pytest.mark.parametrize("clip", [0.0, 0.5, 100.0])
+def test_fused_adam_equals_thincs(clip):
+    ours, theirs = (Adam(0.01, L2=0.1, grad_clip=clip, use_averages=False) for _ in range(2))
+    assert can_fuse(ours) and not can_fuse(Adam(0.01, use_averages=True))
+    weights = floats(7, 5)
+    expected = weights.copy()
+    for _ in range(5):
+        gradient = floats(7, 5)
+        expected, _ = theirs((0, "W"), expected, gradient.copy())
+        weights, gradient = fused_step(ours, (0, "W"), weights, gradient)
+        assert not gradient.any()
+    np.testing.assert_allclose(weights, expected, atol=1e-6)
+    np.testing.assert_allclose(ours.mom2[0, "W"], theirs.mom2[0, "W"], rtol=1e-4)
+
+
+def test_dropout_masks_are_independent():
+    first, second = (dropout_mask(0.25, 400, 100) for _ in range(2))
+    assert set(first.ravel()) == {0, np.float32(4 / 3)}
+    assert first.mean() == pytest.approx(1, abs=0.01)
+    for left, right in ((first, second), (first[1:], first[:-1]), (first[:, 1:], first[:, :-1])):
+        assert abs(np.corrcoef(left.ravel(), right.ravel())[0, 1]) < 0.02
