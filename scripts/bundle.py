@@ -88,6 +88,7 @@ def main():
     args = options.parse_args()
     train, dev = (args.data / "en_ewt" / f"{split}.conllu" for split in ("train", "dev"))
     line = ["train", train, dev, "--lang", "en", "--output", args.work]
+    line += ["--brackets", train.with_suffix(".ptb"), dev.with_suffix(".ptb")]
     line += ["--frames", args.data / "propbank" / "frames.tar.gz"]
     line += ["--resume"] * (args.work / "model-last").exists()
     if status := run(list(map(str, line))):
