@@ -1,6 +1,8 @@
 """`spacy-transformers`' model, adapted to fine-tuning on a CPU. Importing this imports PyTorch."""
 
+import os
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -11,6 +13,7 @@ from spacy_transformers.data_classes import HFObjects
 from spacy_transformers.layers.hf_shim import HFShim
 from spacy_transformers.span_getters import get_doc_spans
 from thinc.api import ArgsKwargs, Model, Optimizer, reduce_mean
+from torch.nn.attention import SDPBackend, sdpa_kernel
 from transformers.modeling_outputs import BaseModelOutput
 
 from ..arrays import Floats
@@ -19,11 +22,15 @@ from ..errors import GraphdepError
 # One more call of the transformer costs about as much as this many word pieces.
 MAX_PADDING = 80
 
+# A forked process, as under `n_process`, would wait for ever on its parent's pool of threads.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=partial(torch.set_num_threads, 1))
+
 
 class FineTuningShim(HFShim):
     """Runs rows of like length together, and learns at a share of the new layers' rate."""
 
-    def __init__(self, rate_factor: float, bfloat16: bool) -> None:
+    def __init__(self, rate_factor: float, bfloat16: str) -> None:
         super().__init__(HFObjects(None, None, None, {"use_fast": True}, {}), grad_scaler_config={})
         self.rate_factor, self.bfloat16 = rate_factor, bfloat16
 
@@ -35,9 +42,13 @@ class FineTuningShim(HFShim):
         mask = inputs.kwargs["attention_mask"]
         lengths = (mask * torch.arange(1, mask.shape[1] + 1)).amax(dim=1).int().tolist()
         states = torch.zeros(*mask.shape, self._model.config.hidden_size)
+        wanted = self.bfloat16 == "always" or self.bfloat16 == "training" and is_train
+        halved = wanted and _has_bfloat16()
         with (
             torch.set_grad_enabled(is_train),
-            torch.autocast("cpu", torch.bfloat16, enabled=self.bfloat16 and _has_bfloat16()),
+            torch.autocast("cpu", torch.bfloat16, enabled=halved),
+            # In bfloat16, the fused kernel for attention halves the speed of a step.
+            sdpa_kernel(SDPBackend.MATH) if halved else nullcontext(),
         ):
             for rows in _like_lengths(lengths):
                 place = rows, slice(lengths[rows[0]])
@@ -73,7 +84,7 @@ def _has_bfloat16() -> bool:
 
 
 def pretrained_vectors(
-    name: str, rate_factor: float, bfloat16: bool
+    name: str, rate_factor: float, bfloat16: str
 ) -> Model[list[Doc], list[Floats]]:
     """For each token, the mean of its word pieces' last layer."""
     model = transformer_tok2vec_v3(name, get_doc_spans, {}, reduce_mean(), grad_scaler_config={})

@@ -16,7 +16,7 @@ from spacy.util import registry
 from thinc.api import Model
 
 from ..arrays import Floats
-from ..errors import GraphdepError
+from ..errors import GraphdepError, require_choice
 from . import affine
 from .blas import one_thread
 from .encoder import chunk_windows, encoder_over
@@ -34,18 +34,19 @@ def require_plugin() -> None:
     if find_spec("spacy_transformers") is None:
         raise GraphdepError(
             "A transformer needs the extra 'transformer': "
-            "run pip install 'spacy-graphdep[transformer]'."
+            'run pip install "spacy-graphdep[transformer]"'
         )
 
 
 @registry.architectures("graphdep.Transformer.v1")
 def build_transformer_encoder(
-    name: str, width: int = 384, depth: int = 1, rate_factor: float = 0.1, bfloat16: bool = True
+    name: str, width: int = 384, depth: int = 1, rate_factor: float = 0.07, bfloat16: str = "training"
 ) -> Model[list[Doc], list[Floats]]:
     """`name` is a hub name or a folder. `width` and `depth` are those of the BiLSTM on top."""
     require_plugin()
     from .fine_tuning import pretrained_vectors
 
+    require_choice("bfloat16", bfloat16, ("never", "training", "always"))
     if rate_factor < 0:
         raise GraphdepError(f"rate_factor must not be negative, not {rate_factor}.")
     embed: Model[Words, Floats] = Model(
