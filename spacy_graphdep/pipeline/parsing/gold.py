@@ -6,7 +6,7 @@ import numpy as np
 from spacy.attrs import DEP, HEAD, POS, TAG
 
 from ...annotations.forests import Arc, read_arcs
-from ...arrays import Flags, Hashes, Ints, block_cells, block_index, owners
+from ...arrays import Flags, Hashes, Ints, block_index, owners
 from ...decoders.lifting import crossing_sentences, lift, plain_label
 from ...errors import GraphdepError
 from ..alignment import WordAlignment
@@ -105,11 +105,12 @@ def searchable_trees(known: Annotations, starts: Ints, projectivity: str) -> tup
 
 def allowed_cells(starts: Ints, heads: Ints, choices: list[Arc]) -> Flags:
     """Each word's allowed heads, as blocks. `heads` are the certain ones."""
-    deps, candidates = block_cells(starts)
     open_deps, open_heads, _ = _searchable_choices(starts, heads, choices)
     is_free = heads < 0
     is_free[open_deps] = False
-    cells = is_free[deps] | (heads[deps] == candidates)
+    cells = np.repeat(is_free, np.diff(starts)[owners(starts)])
+    certain = np.flatnonzero(heads >= 0).astype(np.int32)
+    cells[block_index(starts, certain, heads[certain])] = True
     cells[block_index(starts, open_deps, open_heads)] = True
     return cells
 
