@@ -13,6 +13,7 @@ class ReadOptions:
     predicted: bool = False  # prefer the predicted columns of CoNLL-2008 and CoNLL-2009
     # A caller that ignores a layer need not be stopped by its faults.
     check_trees: bool = True
+    check_forests: bool = False  # heads must be in range, though they need not form a tree
     several_roots: bool = False  # allow them in the shared tasks' formats, as their scorers do
     need_words: bool = True
     need_roles: bool = True

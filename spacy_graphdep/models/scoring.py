@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from .words import Words
 
 if TYPE_CHECKING:
@@ -32,6 +32,9 @@ class GoldTrees:
     tags: Ints
     heads: Ints  # after lifting; the root is its own head
     labels: Ints
+    # These also tell of the words that have a choice.
+    allowed_tags: Flags  # (words, tags)
+    allowed_heads: Flags  # a block [dependent, head] for each sentence, end to end
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Hashes, Ints, offsets
+from ..arrays import Flags, Floats, Hashes, Ints, offsets
 from ..features.chain import chain_marginals
 from ..features.hashing import Features
 from ..features.templates import Templates
@@ -23,7 +23,7 @@ class FirstTagger:
     def __init__(self, templates: Templates, weights: Folded[ClassWeights]) -> None:
         self.templates, self.weights = templates, weights
 
-    def fit(self, corpus: Sentences, gold: Ints) -> None:
+    def fit(self, corpus: Sentences, allowed: Flags) -> None:
         self.weights.whole.reset(len(corpus.coarse))
         transitions = self._transition_keys()
 
@@ -31,11 +31,11 @@ class FirstTagger:
             keys = word_keys(self.templates, batch)
             for table in tables:
                 emissions, moves = (table.scores(k, training=True) for k in (keys, transitions))
-                d_words, d_transitions = chain_gradient(emissions, moves, batch.starts, gold[words])
+                d_words, d_moves = chain_gradient(emissions, moves, batch.starts, allowed[words])
                 table.update(keys, d_words)
-                table.update(transitions, d_transitions)
+                table.update(transitions, d_moves)
 
-        self.weights.fit(corpus, learn)
+        self.weights.fit(corpus, learn, ~allowed.all(axis=1))
 
     def __call__(self, sentences: Sentences, held_out: bool) -> Floats:
         """The log of each tag's marginal probability."""
@@ -55,14 +55,14 @@ class FirstTagger:
 
 
 def chain_gradient(
-    emissions: Floats, transitions: Floats, starts: Ints, tags: Ints
+    emissions: Floats, transitions: Floats, starts: Ints, allowed: Flags
 ) -> tuple[Floats, Floats]:
-    """Of log Z(all tag sequences) - log Z(those that agree with `tags`, where -1 is unknown)."""
+    """Of log Z(all tag sequences) - log Z(those that give each word an `allowed` tag)."""
     d_words, d_transitions = _marginals(emissions, transitions, starts)
-    if (tags < 0).any():
-        allowed = (tags[:, None] < 0) | (tags[:, None] == np.arange(len(transitions)))
+    if np.count_nonzero(allowed) > len(allowed):
         words, counts = _marginals(np.where(allowed, emissions, RULED_OUT), transitions, starts)
         return d_words - words, d_transitions - counts
+    tags = allowed.argmax(axis=1)
     seconds = np.delete(np.arange(len(tags)), starts[:-1])
     d_words[np.arange(len(tags)), tags] -= 1
     np.subtract.at(d_transitions, (tags[seconds - 1], tags[seconds]), 1)
@@ -77,18 +77,19 @@ class FirstHeads:
     def __init__(self, templates: Templates, weights: Folded[HashedWeights]) -> None:
         self.templates, self.weights = templates, weights
 
-    def fit(self, corpus: Sentences, gold: Ints) -> None:
+    def fit(self, corpus: Sentences, allowed: Flags) -> None:
         self.weights.whole.reset()
+        word_runs = offsets(np.repeat(corpus.lengths, corpus.lengths))
 
         def learn(batch: Sentences, words: Ints, tables: list[HashedWeights]) -> None:
             runs, heads, deps = _pairs(batch)
             features = self._features(batch, heads, deps)
-            right = words[heads] == gold[words[deps]]
+            right = allowed[(word_runs[words] - runs[:-1])[deps] + np.arange(len(deps))]
             for table in tables:
                 scores = table.scores(features, training=True)
                 table.update(features, choice_loss(scores, runs, right)[1])
 
-        self.weights.fit(corpus, learn)
+        self.weights.fit(corpus, learn, ~np.logical_and.reduceat(allowed, word_runs[:-1]))
 
     def __call__(self, sentences: Sentences, held_out: bool) -> Floats:
         """A block of log probabilities [dependent, head] for each sentence, end to end."""

@@ -11,7 +11,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..arrays import Hashes, Ints, owners
+from ..arrays import Flags, Hashes, Ints, owners
 from ..errors import GraphdepError
 from ..features.weights import Weights
 from .sparse_words import COLUMN, Sentences
@@ -41,14 +41,23 @@ class Folded(Generic[Table]):
         self.whole, self.settings = whole, settings
         self.partial: list[Table] = []
 
-    def fit(self, corpus: Sentences, learn: Callable[[Sentences, Ints, list[Table]], None]) -> None:
-        """`learn` gets a batch, its words' places in the corpus, and the tables to update."""
+    def fit(
+        self,
+        corpus: Sentences,
+        learn: Callable[[Sentences, Ints, list[Table]], None],
+        taught: Flags | None = None,
+    ) -> None:
+        """`learn` gets a batch, its words' places in the corpus, and the tables to update.
+
+        It is spared the sentences that have no `taught` word.
+        """
         self.partial = [copy.deepcopy(self.whole) for _ in range(self.settings.folds)]
         # A corpus may hold each sentence twice, alone and in its paragraph.
-        distinct, firsts = np.unique(_fingerprints(corpus), return_index=True)
-        folds = [firsts[members] for members in self._members(distinct)]
+        useful = np.unique(owners(corpus.starts)[slice(None) if taught is None else taught])
+        distinct, firsts = np.unique(_fingerprints(corpus)[useful], return_index=True)
+        folds = [useful[firsts[members]] for members in self._members(distinct)]
         steps = epochs = 0
-        while len(corpus) and (epochs < self.settings.epochs or steps < MIN_STEPS):
+        while len(useful) and (epochs < self.settings.epochs or steps < MIN_STEPS):
             batches = [
                 (fold, batch)
                 for fold, members in enumerate(folds)

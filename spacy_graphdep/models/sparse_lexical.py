@@ -169,7 +169,7 @@ class _Classifier:
                 table.update(keys, class_loss(scores, columns)[1], classes)
 
         if n_classes:
-            self.weights.fit(corpus, learn)
+            self.weights.fit(corpus, learn, truths >= 0)
 
     def predict(
         self, sentences: Sentences, held_out: bool, candidates: Callable[[Ints], Ints] | None = None

@@ -134,9 +134,9 @@ def init(model: Model, X: Words, Y: ScorerSetup) -> None:
     attrs["parts"].reset()
     attrs["labels"].reset(len(Y.labels))
     corpus = Sentences(word_table(gold.words), gold.starts, _coarse(model))
-    stages.tagger.fit(corpus, gold.tags)
+    stages.tagger.fit(corpus, gold.allowed_tags)
     best_tags = stages.tagger(corpus, held_out=True).argmax(axis=1).astype(np.int32)
-    stages.heads.fit(corpus.tagged(best_tags), gold.heads)
+    stages.heads.fit(corpus.tagged(best_tags), gold.allowed_heads)
 
 
 def forward(model: Model, words: Words, is_train: bool) -> tuple[Scoring, Callable]:

@@ -12,7 +12,7 @@ from ...decoders.lifting import is_lifted, plain_label
 from ...models.scoring import GoldTrees, ScorerSetup
 from ...models.words import Words
 from ..alignment import WordAlignment
-from .gold import read_annotations, searchable_trees
+from .gold import allowed_cells, read_annotations, searchable_trees
 from .inventory import ROOT, Inventory
 from .sentences import cut_into_pieces
 from .settings import Settings
@@ -25,17 +25,18 @@ def prepare(examples: list[Example], settings: Settings) -> tuple[Inventory, Wor
     starts = cut_into_pieces(known.sentences, np.zeros(len(words), np.float32), settings.max_length)
     heads, names = searchable_trees(known, starts, settings.projectivity)
     is_root = heads == np.arange(len(heads))
-    inventory = Inventory(
-        _tag_set(zip(*(alignment.strings(column) for column in known.tags.T))),
-        _label_set(name for name, root in zip(names, is_root.tolist()) if not root),
-    )
+    seen = [name for name, root in zip(names, is_root.tolist()) if not root]
+    seen += [arc.label for arc in known.choices if arc.head != arc.dep]
+    tag_pairs = zip(*(alignment.strings(column) for column in known.tags.T))
+    inventory = Inventory(_tag_set(tag_pairs), _label_set(seen))
 
     @cache
     def gold() -> GoldTrees:
         tags = inventory.compatible_tags(known.tags)
         certain = np.where(tags.sum(axis=1) == 1, tags.argmax(axis=1), -1).astype(np.int32)
         labels = np.where(is_root | (heads < 0), -1, inventory.label_ids(names)).astype(np.int32)
-        return GoldTrees(words, starts, known.boundaries, certain, heads, labels)
+        cells = allowed_cells(starts, heads, known.choices)
+        return GoldTrees(words, starts, known.boundaries, certain, heads, labels, tags, cells)
 
     kinds = part_kinds(settings.order, settings.context)
     setup = ScorerSetup(inventory.tags, inventory.labels, kinds, settings.relabel, gold)
