@@ -17,3 +17,4 @@ class ReadOptions:
     several_roots: bool = False  # allow them in the shared tasks' formats, as their scorers do
     need_words: bool = True
     need_roles: bool = True
+    output_folder: Path | None = None  # not read, if it lies inside an input's folder

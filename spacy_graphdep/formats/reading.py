@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import tee, zip_longest
 from pathlib import Path
 from typing import Any, TypeVar
@@ -135,11 +136,12 @@ def choose_sources(path: str | Path, options: ReadOptions) -> Iterator[Source]:
         return detect_format(source, options.encoding) != "text"
 
     many = holds_many(path)
+    sources = partial(open_sources, path, options.output_folder)
     only_treebanks = (
-        many and options.format not in PLAIN_FORMATS and any(map(is_treebank, open_sources(path)))
+        many and options.format not in PLAIN_FORMATS and any(map(is_treebank, sources()))
     )
     passed = []
-    for source in open_sources(path):
+    for source in sources():
         if many and source.head and not is_treebank(source):
             # A damaged treebank must be reported, not passed over.
             suspect = has_treebank_name(source.name)
