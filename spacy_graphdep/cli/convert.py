@@ -1,6 +1,7 @@
 """`graphdep convert`"""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import groupby
 from typing import Annotated
@@ -13,7 +14,8 @@ from ..errors import GraphdepError
 from ..formats.options import ReadOptions
 from ..formats.ptb import with_dependencies
 from ..formats.reading import NOT_A_TREEBANK, has_treebank_name, read_inputs
-from ..formats.sentence import Sentence
+from ..formats.sentence import BLANK, Sentence
+from ..formats.spacing import SPACING_KEYS
 from . import options
 from .annotating import Annotator, Item, batches
 from .output import Destination
@@ -35,6 +37,9 @@ def convert(
     trees: options.Trees = None,
     predicted: options.Predicted = False,
     head_rules: options.HeadRules = None,
+    tags_only: Annotated[
+        bool, typer.Option("--tags-only", help="Leave out every annotation but UPOS and XPOS.")
+    ] = False,
 ) -> None:
     """Write treebanks, or tokenised text, in another format."""
     items = read_inputs(files, ReadOptions(from_format, encoding, skip_invalid, trees, predicted))
@@ -47,7 +52,23 @@ def convert(
         sentences = (
             with_dependencies(s, rules) if s.origin.format == "ptb" else s for s in sentences
         )
-    destination.write(sentences)
+    destination.write(map(_with_tags_only, sentences) if tags_only else sentences)
+
+
+def _with_tags_only(sentence: Sentence) -> Sentence:
+    return replace(
+        Sentence.from_words(sentence.forms),
+        upos=sentence.upos,
+        xpos=sentence.xpos,
+        misc=tuple(map(_spacing_only, sentence.misc)),
+        comments=sentence.comments,
+        multiwords=sentence.multiwords,
+        origin=sentence.origin,
+    )
+
+
+def _spacing_only(misc: str) -> str:
+    return "|".join(item for item in misc.split("|") if item.startswith(SPACING_KEYS)) or BLANK
 
 
 def tokenised(items: Iterable[Item], lang: str, expects_text: bool) -> Iterator[Sentence]:

@@ -70,7 +70,8 @@ struct BeamSearch : Transitions {
     }
 
     bool all_finished(const std::vector<int>& beam) const {
-        return std::all_of(beam.begin(), beam.end(), [&](int s) { return states[s].is_finished(); });
+        auto is_finished = [&](int state) { return states[state].is_finished(); };
+        return std::all_of(beam.begin(), beam.end(), is_finished);
     }
 
     void expand(int state, const float* scores, std::vector<Candidate>& best) const {

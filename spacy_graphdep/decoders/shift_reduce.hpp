@@ -106,7 +106,9 @@ struct Transitions {
             if (items[i] != NONE) item = states[item].below;
         }
         static const State absent = [] { State s; s.start = NONE, s.end = 0; return s; }();
-        auto at = [&](int i) -> const State& { return items[i] == NONE ? absent : states[items[i]]; };
+        auto at = [&](int i) -> const State& {
+            return items[i] == NONE ? absent : states[items[i]];
+        };
         for (int i = 0; i < 2; i++) {
             const bool is_binary = at(i).right != NONE;
             items[4 + 3 * i] = is_binary ? at(i).left : NONE;
@@ -119,8 +121,9 @@ struct Transitions {
                          at(1).start, at(1).end - 1, at(2).start, at(0).leftmost, at(0).rightmost,
                          at(1).rightmost})
             *row++ = word;
-        for (int i = 0; i < ITEMS; i++)
-            *row++ = items[i] == NONE ? 0 : at(i).label == NONE ? 1
-                                                                : 2 + 2 * at(i).label + at(i).temporary;
+        for (int i = 0; i < ITEMS; i++) {
+            const bool is_phrase = at(i).label != NONE;
+            *row++ = is_phrase ? 2 + 2 * at(i).label + at(i).temporary : items[i] != NONE;
+        }
     }
 };

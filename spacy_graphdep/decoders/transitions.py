@@ -20,8 +20,6 @@ ITEMS = ["s0", "s1", "s2", "s3", "s0l", "s0r", "s0u", "s1l", "s1r", "s1u"]
 # Their head words; the queue's front; words at the items' edges; outermost dependents.
 SLOTS = [*ITEMS, "q0", "s0first", "s0last", "s1first", "s1last", "s2first", "s0ld", "s0rd", "s1rd"]
 NO_ITEM, WORD = 0, 1  # labels of items that are not phrases
-# With log probabilities, a state that trails the best by more than this is dropped.
-HOPELESS = 7.0
 
 Scorer = Callable[[Ints], Floats]
 
@@ -77,13 +75,20 @@ class TransitionSystem:
         return Derivations(_checked(bounds)[kept], actions, offsets(list(map(len, numbers))))
 
     def parse(
-        self, bounds: Ints, scorer: Scorer, beam: int, *, normalise: bool = False
+        self,
+        bounds: Ints,
+        scorer: Scorer,
+        beam: int,
+        *,
+        gap: float = np.inf,
+        normalise: bool = False,
     ) -> tuple[Ints, Floats]:
         """The (label, start, end) of the best trees' phrases in preorder, and each tree's score.
 
+        A state that trails the best by more than `gap` is dropped.
         `normalise` turns each state's scores into log probabilities among its legal actions.
         """
-        beams = self._beams(beam, gap=HOPELESS if normalise else np.inf, normalise=normalise)
+        beams = self._beams(beam, gap=gap, normalise=normalise)
         beams.begin(_checked(bounds))
         _run(beams, scorer)
         phrases, scores = beams.best()

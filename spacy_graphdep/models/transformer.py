@@ -40,7 +40,11 @@ def require_plugin() -> None:
 
 @registry.architectures("graphdep.Transformer.v1")
 def build_transformer_encoder(
-    name: str, width: int = 384, depth: int = 1, rate_factor: float = 0.07, bfloat16: str = "training"
+    name: str,
+    width: int = 384,
+    depth: int = 1,
+    rate_factor: float = 0.07,
+    bfloat16: str = "training",
 ) -> Model[list[Doc], list[Floats]]:
     """`name` is a hub name or a folder. `width` and `depth` are those of the BiLSTM on top."""
     require_plugin()

@@ -44,6 +44,7 @@ rows = 4000
     default_config={
         "model": Config().from_str(DEFAULT_MODEL)["model"],
         "beam": 4,
+        "beam_density": 0.002,
         "loss": "local",
         "trees": "gold",
         "head_rules": None,
@@ -61,6 +62,7 @@ class ConstituencyParser(Component):
         name: str,
         model: Model,
         beam: int,
+        beam_density: float,
         loss: str,
         trees: str,
         head_rules: str | None,
@@ -71,10 +73,12 @@ class ConstituencyParser(Component):
         require_choice("trees", trees, ("gold", "predicted"))
         if beam < 1:
             raise GraphdepError(f"beam must be at least 1, not {beam}.")
+        if not 0 <= beam_density <= 1:
+            raise GraphdepError(f"beam_density must be from 0 to 1, not {beam_density}.")
         if max_length < 4:
             raise GraphdepError(f"max_length must be at least 4, not {max_length}.")
         super().__init__(nlp, model, name, scorer)
-        self.beam, self.loss, self.trees = beam, loss, trees
+        self.beam, self.beam_density, self.loss, self.trees = beam, beam_density, loss, trees
         self.head_rules, self.max_length = head_rules, max_length
         model.attrs["lexicon"] = Lexicon()
 
@@ -146,6 +150,7 @@ class ConstituencyParser(Component):
                 np.column_stack([pieces[:-1], pieces[1:]]),
                 lambda states: scoring.actions(states)[0],
                 self.beam,
+                gap=-np.log(self.beam_density) if self.beam_density else np.inf,
                 normalise=self.cfg["normalised"],
             )
         return assemble_trees(words, sentences, phrases, self._system.labels)
