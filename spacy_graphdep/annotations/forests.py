@@ -8,6 +8,8 @@ sentences from the heads whenever it loads a Doc.
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
 from spacy.tokens import Doc, Span, SpanGroup
 
 from .anchors import token_range
@@ -47,10 +49,13 @@ def read_arcs(doc: Doc) -> list[Arc]:
     return arcs
 
 
-def stored_sentence_starts(doc: Doc) -> list[int]:
-    """Empty where the Doc's own sentence starts can be trusted."""
-    spans = doc.spans.get(FOREST_KEY, ())
-    return [token_range(span)[0] for span in spans if span.kb_id_ == _SENTENCE]
+def correct_sentence_starts(doc: Doc, marks: NDArray[np.int64]) -> None:
+    """In the Doc's column of SENT_START, mark the stored sentences. Others stay as they are."""
+    for span in doc.spans.get(FOREST_KEY, ()):
+        if span.kb_id_ == _SENTENCE:
+            start, end = token_range(span)
+            marks[start:end] = -1
+            marks[start] = marks[end : end + 1] = 1
 
 
 def copy_forest(doc: Doc, part: Doc, start: int) -> None:

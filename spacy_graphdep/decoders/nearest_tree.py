@@ -12,6 +12,35 @@ from .spanning import SpanningChart
 REACH = 100
 
 
+def holds_tree(allowed: Sequence[Collection[int]]) -> bool:
+    """Whether some tree has allowed heads only. They are as for `nearest_tree`."""
+    dependents: list[list[int]] = [[] for _ in allowed]
+    for dep, heads in enumerate(allowed):
+        for head in heads:
+            dependents[head].append(dep)
+
+    def reach(start: int, seen: set[int]) -> None:
+        pending = [start]
+        while pending:
+            if (word := pending.pop()) not in seen:
+                seen.add(word)
+                pending += dependents[word]
+
+    # What a free word reaches can hang from any root.
+    placed: set[int] = set()
+    for word, heads in enumerate(allowed):
+        if not heads:
+            reach(word, placed)
+    # A root that reaches all the rest is the last to reach anything new.
+    seen, last = set(placed), None
+    for word, heads in enumerate(allowed):
+        if word in heads and word not in seen:
+            reach(last := word, seen)
+    if last is not None:
+        reach(last, placed)
+    return len(placed) == len(allowed)
+
+
 def nearest_tree(
     allowed: Sequence[Collection[int]], preferred: Sequence[int] | None = None
 ) -> list[int]:

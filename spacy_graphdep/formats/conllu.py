@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .blocks import Block, join_rows, split_cells
-from .forests import list_faults
+from .forests import forest_faults
 from .misc_frames import join_frames, split_frames
 from .options import ReadOptions
 from .sentence import BLANK, EmptyNode, Multiword, Sentence
@@ -58,8 +58,10 @@ def read_words(block: Block, table: list[list[str]], options: ReadOptions) -> Wo
             return None
     _, forms, lemmas, upos, xpos, feats, heads, deprels, enhanced, misc = columns[:10]
     tree = read_heads(block, heads, rows, options.check_trees)
-    for word, message in list_faults(misc) if options.check_trees else ():
-        block.report(rows[word], message)
+    if options.check_trees or options.check_forests:
+        # The check of a tree has covered HEAD.
+        for word, message in forest_faults(() if options.check_trees else tree, misc):
+            block.report(rows[word], message)
     sentence = Sentence(forms, lemmas, upos, xpos, feats, tree, deprels, enhanced, misc)
     sentence.comments = tuple(block.comments)
     sentence.multiwords, sentence.empty_nodes = multiwords, empty_nodes

@@ -10,7 +10,7 @@ from typing import TypeVar
 from urllib.parse import quote as percent_encode
 from urllib.parse import unquote
 
-from ..decoders.nearest_tree import nearest_tree
+from ..decoders.nearest_tree import holds_tree, nearest_tree
 from ..errors import GraphdepError
 from .faults import count, logger, quote
 from .sentence import BLANK, Sentence
@@ -35,8 +35,11 @@ def has_heads(sentence: Sentence) -> bool:
     return sentence.heads.count(None) < len(sentence) or lists_heads(sentence)
 
 
-def list_faults(misc: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """Each fault in a MISC column's lists, with the word (from 0) that has it."""
+def forest_faults(heads: Sequence[int | None], misc: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """Each fault in HEAD and in MISC's lists, with its word (from 0). A cycle is none."""
+    for word, head in enumerate(heads):
+        if head and head > len(misc):
+            yield word, f"head {head} is out of range; give 0 or an ID up to {len(misc)}."
     for word, cell in enumerate(misc if KEY in "".join(misc) else ()):
         for entry in _entries(cell):
             if not (found := _ENTRY.fullmatch(entry)):
@@ -53,17 +56,12 @@ def _entries(cell: str) -> list[str]:
 
 def forest_of(sentence: Sentence) -> list[Choices]:
     """What HEAD, DEPREL and MISC together allow each word."""
-    for word, message in list_faults(sentence.misc):
+    for word, message in forest_faults(sentence.heads, sentence.misc):
         raise GraphdepError(f"{sentence.origin}: at word {word + 1}, {message}")
     forest = []
-    for word, (head, label) in enumerate(zip(sentence.heads, sentence.deprels), 1):
-        if head is not None and not 0 <= head <= len(sentence):
-            raise GraphdepError(
-                f"{sentence.origin}: at word {word}, head {head} is out of range; "
-                f"give 0 or an ID up to {len(sentence)}."
-            )
+    for head, label, cell in zip(sentence.heads, sentence.deprels, sentence.misc):
         choices: Choices = {}
-        for entry in _entries(sentence.misc[word - 1]):
+        for entry in _entries(cell):
             number, _, name = entry.partition(":")
             allow(choices, int(number), " ".join(unquote(name).split()))
         if head is not None:
@@ -121,11 +119,14 @@ def without_lists(misc: Sequence[str]) -> Sequence[str]:
 
 def relaxed(forest: Sequence[Choices]) -> list[Choices]:
     """The forest, with as few words' heads made unknown as it takes for it to hold a tree."""
-    # A word that is listed as its own head can have no such arc, and is not thereby the root.
-    allowed = [
-        [head - 1 if head else word for head in choices if head != word + 1]
-        for word, choices in enumerate(forest)
+    # A word that is given as its own head is not thereby the root.
+    forest = [
+        {head: labels for head, labels in choices.items() if head != word}
+        for word, choices in enumerate(forest, 1)
     ]
+    allowed = [[h - 1 if h else word for h in choices] for word, choices in enumerate(forest)]
+    if holds_tree(allowed):
+        return forest
     return [
         choices if (0 if head == word else head + 1) in choices else {}
         for word, (choices, head) in enumerate(zip(forest, nearest_tree(allowed)))

@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 
 from ..annotations.confidence import read_head_probs
 from ..annotations.constituents import TreeRecord, read_trees
-from ..annotations.forests import stored_sentence_starts
+from ..annotations.forests import correct_sentence_starts
 from ..annotations.frames import FrameRecord, has_frames, read_frames, unannotated_ranges
 from .docs import ROOT
 from .forest_docs import arcs_by_token, with_arcs
@@ -46,8 +46,7 @@ class DocTokens:
         self.feats, self.labels, self.entities = decode(4, _sorted_features), decode(5), decode(6)
         numbers = doc.to_array(_NUMBERS).astype(numpy.int64).T
         self.heads = (numbers[0] + numpy.arange(len(doc))).tolist()
-        if starts := stored_sentence_starts(doc):
-            numbers[1] = numpy.isin(numpy.arange(len(doc)), starts)
+        correct_sentence_starts(doc, numbers[1])
         self.arcs = arcs_by_token(doc)
         self.starts, self.spaces, self.entity_marks = numbers[1:].tolist()
         probs = read_head_probs(doc)

@@ -3,7 +3,7 @@
 import numpy as np
 from spacy.attrs import SENT_START
 
-from ...annotations.forests import stored_sentence_starts
+from ...annotations.forests import correct_sentence_starts
 from ...arrays import Floats, Ints
 from ...models.words import Words
 
@@ -12,9 +12,7 @@ def preset_boundaries(words: Words) -> Ints:
     """For each word: 1 if it is set to start a sentence, 0 if set not to, and -1 if left open."""
     marks = words.token_columns([SENT_START])[:, 0].view(np.int64)
     for doc, base in zip(words.docs, words.token_starts.tolist()):
-        if starts := stored_sentence_starts(doc):
-            marks[base : base + len(doc)] = -1
-            marks[np.add(starts, base)] = 1
+        correct_sentence_starts(doc, marks[base : base + len(doc)])
     presets = np.where(marks[words.tokens] == -1, 0, -1).astype(np.int32)
     # A start that is set on whitespace belongs to the next word.
     opened = np.searchsorted(words.tokens, np.flatnonzero(marks == 1))
