@@ -27,8 +27,6 @@ def ensemble(
     mode: Annotated[
         str,
         typer.Option(
-            "--mode",
-            "--method",
             metavar="M",
             help="union: every parser's heads. agreement: those that all give. "
             "majority: those that most give.",
@@ -48,8 +46,7 @@ def ensemble(
     paths = [*parsed, *([gold] if gold else [])]
     if paths.count(STANDARD_INPUT) > 1:
         raise GraphdepError("only one of the files can be standard input.")
-    # Other parsers may give a sentence several roots.
-    reading = ReadOptions(from_format, encoding, check_trees=False, need_roles=False)
+    reading = forest_reading(from_format, encoding)
     check_request(paths, reading)
     destination = forest_destination(output, to, paths)
     requests = [(path, reading) for path in paths]
@@ -65,6 +62,11 @@ def ensemble(
 
     destination.write(forests())
     print_figures(counts, destination, as_json)
+
+
+def forest_reading(format: str | None, encoding: str | None) -> ReadOptions:
+    """Other parsers may give a sentence several roots, or a cycle."""
+    return ReadOptions(format, encoding, check_trees=False, check_forests=True, need_roles=False)
 
 
 def forest_destination(output: str | None, to: str | None, inputs: list[str]) -> Destination:

@@ -8,14 +8,13 @@ import typer
 Extra = Annotated[
     list[Path] | None,
     typer.Option(
-        "--extra", metavar="FILE", help="Forests or partial trees to learn from too; repeatable."
+        "--extra", metavar="FILE", help="More trees, forests or tags to learn from; repeatable."
     ),
 ]
 ExtraShare = Annotated[
     list[float] | None,
     typer.Option(
         "--extra-share",
-        "--share",
         metavar="SHARE",
         help="How much of an extra file each epoch samples, up to 1: once for all, or once for "
         "each. Default: twice the treebank's words in all.",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import groupby
 from typing import Annotated
 
 import typer
@@ -10,6 +11,7 @@ from spacy.language import Language
 from ..errors import GraphdepError, require_choice
 from ..formats.detection import detect_format
 from ..formats.faults import count
+from ..formats.forests import holding_trees
 from ..formats.options import ReadOptions
 from ..formats.reading import check_request, choose_sources, read_sources, read_treebank
 from ..formats.sentence import Sentence
@@ -18,13 +20,14 @@ from ..loading import load
 from ..training.aligner import align
 from ..training.eflomal_aligner import align_with_eflomal
 from ..training.ensemble import ForestCounts
-from ..training.transfer import PRUNE, SUPPLEMENT, Transfer, given_links
+from ..training.transfer import PRUNE, SUPPLEMENT, Transfer, found_links, given_links
 from . import options
 from .annotating import Annotator, Item
-from .convert import _tokenizer as blank_tokenizer
-from .ensemble import forest_destination, print_figures, with_some_heads
+from .convert import tokenised
+from .ensemble import forest_destination, forest_reading, print_figures, with_some_heads
+from .extras import require_extra
 
-ALIGNERS = {"own": align, "eflomal": align_with_eflomal}
+ALIGNERS = {"builtin": align, "eflomal": align_with_eflomal}
 
 
 def transfer(
@@ -38,13 +41,12 @@ def transfer(
     output: options.Output = None,
     alignments: Annotated[
         str | None,
-        typer.Option(
-            "--alignments", "--alignment", "--align", metavar="FILE", help="Pharaoh links, as 0-1."
-        ),
+        typer.Option(metavar="FILE", help="Pharaoh links, as 0-1."),
     ] = None,
     aligner: Annotated[
-        str, typer.Option(metavar="NAME", help="Without --alignments: own or eflomal.")
-    ] = "own",
+        str | None,
+        typer.Option(metavar="NAME", help="Without --alignments: builtin (default) or eflomal."),
+    ] = None,
     model: Annotated[
         str | None,
         typer.Option(metavar="NAME_OR_PATH", help="A parser of the target language."),
@@ -55,11 +57,21 @@ def transfer(
     ] = None,
     prune: Annotated[
         float | None,
-        typer.Option(min=0, max=1, metavar="P", help=f"Drop less likely arcs. Default: {PRUNE}."),
+        typer.Option(
+            min=0,
+            max=1,
+            metavar="P",
+            help=f"Drop projected arcs that the model finds less likely. Default: {PRUNE}.",
+        ),
     ] = None,
     supplement: Annotated[
         float | None,
-        typer.Option(min=0, max=1, metavar="P", help=f"Add likelier arcs. Default: {SUPPLEMENT}."),
+        typer.Option(
+            min=0,
+            max=1,
+            metavar="P",
+            help=f"Add arcs that the model finds likelier. Default: {SUPPLEMENT}.",
+        ),
     ] = None,
     fill: Annotated[
         bool, typer.Option(help="Give a word without a head all that cross no arc.")
@@ -77,13 +89,17 @@ def transfer(
     encoding: options.Encoding = None,
 ) -> None:
     """Carry trees over to translations, as a forest for train --extra."""
-    require_choice("aligner", aligner, tuple(ALIGNERS))
+    require_choice("aligner", aligner or "builtin", tuple(ALIGNERS))
+    if aligner and alignments:
+        raise GraphdepError("give --alignments or --aligner, not both.")
+    if aligner == "eflomal":
+        require_extra("align", "--aligner eflomal", "eflomal")
     if not model and (prune, supplement) != (None, None):
         raise GraphdepError("--prune and --supplement need a target parser: give --model.")
     paths = [source, target, *([alignments] if alignments else [])]
     if paths.count(STANDARD_INPUT) > 1:
         raise GraphdepError("only one of the files can be standard input.")
-    reading = ReadOptions(None, encoding, check_trees=False, need_roles=False)
+    reading = forest_reading(None, encoding)
     check_request(paths, replace(reading, format=from_format))
     destination = forest_destination(output, to, paths)
     nlp = load(model) if model else None
@@ -96,17 +112,18 @@ def transfer(
 
     sources = list(with_some_heads(source, read_treebank(source, reading)))
     plain = "tokens" if alignments else "lines"
-    items = _read_translations(target, replace(reading, format=from_format), plain)
+    words_only = replace(reading, format=from_format, check_forests=False)
+    items = _read_translations(target, words_only, plain)
     targets = _tokenised(items, nlp, lang)
     _require_pairs(source, sources, target, targets)
     if alignments:
         links = given_links(alignments, sources, targets)
     else:
-        links = ALIGNERS[aligner]([s.forms for s in sources], [s.forms for s in targets])
+        links = found_links(ALIGNERS[aligner or "builtin"], sources, targets)
     counts = ForestCounts()
 
     def forests() -> Iterator[Sentence]:
-        for forest in carry_over(sources, targets, links):
+        for forest in holding_trees(carry_over(sources, targets, links)):
             counts.add(forest)
             yield forest
 
@@ -123,15 +140,17 @@ def _read_translations(path: str, reading: ReadOptions, plain: str) -> Iterator[
 
 
 def _tokenised(items: Iterable[Item], nlp: Language | None, lang: str | None) -> list[Sentence]:
-    if nlp and not lang:
-        tokenizer = Annotator(Language(nlp.vocab))
-        tokenizer.nlp.tokenizer = nlp.tokenizer
-    else:
-        tokenizer = blank_tokenizer(lang or "xx")
+    if lang or not nlp:
+        return list(tokenised(items, lang or "xx", expects_text=True))
+    splitter = Language(nlp.vocab)
+    splitter.tokenizer = nlp.tokenizer
+    splitter.add_pipe("sentencizer")
+    runs = groupby(items, key=lambda item: isinstance(item, Sentence))
     return [
         sentence
-        for item in items
-        for sentence in ([item] if isinstance(item, Sentence) else tokenizer.annotate([item]))
+        for has_words, run in runs
+        for sentence in (run if has_words else Annotator(splitter)(run))
+        if isinstance(sentence, Sentence)
     ]
 
 

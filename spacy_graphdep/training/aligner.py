@@ -45,11 +45,14 @@ def align(sources: Text, targets: Text) -> list[list[Link]]:
     counts = cognates + np.bincount(pairs, grid.diagonal) / 100
     agreed = np.zeros(len(pairs), np.float32)
     for iteration in range(ITERATIONS):
-        prior = grid.diagonal
-        if iteration >= ITERATIONS // 2:
-            prior = prior + NEIGHBOUR_WEIGHT * grid.neighbours(agreed)
-        forward = _posterior(counts, pair_sources, pairs, prior, grid.targets, target_stems)
-        backward = _posterior(counts, pair_targets, pairs, prior, grid.sources, source_stems)
+        bonus = NEIGHBOUR_WEIGHT * grid.neighbours(agreed) if iteration >= ITERATIONS // 2 else 0
+        forward, backward = (
+            _posterior(counts, givens, pairs, grid.prior(words, bonus), words, word_stems)
+            for givens, words, word_stems in (
+                (pair_sources, grid.targets, target_stems),
+                (pair_targets, grid.sources, source_stems),
+            )
+        )
         agreed = forward * backward
         counts = cognates + np.bincount(pairs, agreed)
     return grid.links(agreed)
@@ -65,7 +68,7 @@ def _posterior(
 ) -> Floats:
     """In one direction: the probability that each cell's word comes from the cell's other word."""
     translation = (counts / (np.bincount(givens, counts)[givens] + SMOOTHING)).astype(np.float32)
-    weights = translation[pairs] * prior / np.bincount(words, prior).astype(np.float32)[words]
+    weights = translation[pairs] * prior
     from_nothing = NULL * np.bincount(stems)[stems] / len(stems)
     return weights / (np.bincount(words, weights) + from_nothing).astype(np.float32)[words]
 
@@ -85,6 +88,10 @@ class _Grid:
         self._widths = widths[sentences]
         apart = (self._rows + 0.5) / heights[sentences] - (self._columns + 0.5) / self._widths
         self.diagonal: Floats = np.exp(-TENSION * np.abs(apart), dtype=np.float32)
+
+    def prior(self, words: Ints, bonus: Floats | int) -> Floats:
+        """Each word's diagonal sums to 1. A bonus comes on top, or it would favour no link."""
+        return (self.diagonal + bonus) / np.bincount(words, self.diagonal).astype(np.float32)[words]
 
     def neighbours(self, values: Floats) -> Floats:
         """For each cell, the sum of its two neighbours along the diagonal."""

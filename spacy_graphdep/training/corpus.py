@@ -95,6 +95,8 @@ class Corpus:
             for number, path in enumerate(self.extra, 1):
                 for doc in self._references(nlp, read_extra(path, treebank, self.options)):
                     doc.user_data[EXTRA_KEY] = number
+                    # So a tokenizer takes its exceptions from the treebank alone.
+                    doc.has_unknown_spaces = True
                     references.append(doc)
             self._pairs = nlp, [(self._unannotated(nlp, doc), doc) for doc in references]
         for doc, reference in self._pairs[1]:
@@ -122,7 +124,8 @@ class Corpus:
 
 def read_extra(path: Path, treebank: Sequence[Sentence], reading: dict[str, Any]) -> list[Sentence]:
     """The sentences of an extra file that teach something. `reading` is the treebank's."""
-    options = ReadOptions(skip_invalid=reading.get("skip_invalid", False), check_trees=False)
+    skip_invalid = reading.get("skip_invalid", False)
+    options = ReadOptions(skip_invalid=skip_invalid, check_trees=False, check_forests=True)
     try:
         sentences = list(read_treebank(path, options))
     except GraphdepError:

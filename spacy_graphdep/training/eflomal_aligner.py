@@ -3,19 +3,14 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ..errors import GraphdepError
 from ..formats.pharaoh import Link, read_alignments
 from .aligner import STEM_LETTERS, Text
 
 
 def align_with_eflomal(sources: Text, targets: Text) -> list[list[Link]]:
     """The links that both directions find. It samples, so two runs differ a little."""
-    try:
-        from eflomal import Aligner  # type: ignore[import-untyped, import-not-found, unused-ignore]
-    except ImportError:
-        raise GraphdepError(
-            "eflomal is not installed: pip install 'spacy-graphdep[align]', or use --aligner own."
-        ) from None
+    from eflomal import Aligner  # type: ignore[import-untyped, import-not-found, unused-ignore]
+
     if not sources:
         return []
     aligner = Aligner(source_prefix_len=STEM_LETTERS, target_prefix_len=STEM_LETTERS)

@@ -82,10 +82,11 @@ class Mixture:
         if not self.paths:
             return round(own)
         corpus: dict[str, Any] = config["corpora"]["train"]
-        sizes = [sum(map(len, read_extra(path, treebank, corpus))) for path in self.paths]
+        paths = [path.resolve() for path in self.paths]
+        sizes = [sum(map(len, read_extra(path, treebank, corpus))) for path in paths]
         shares = list(self.shares) or [float(f"{min(EXTRA_WORDS * own / sum(sizes), 1):.2g}")]
         shares *= len(sizes) // len(shares)
-        config["paths"]["extra"] = [str(path.resolve()) for path in self.paths]
+        config["paths"]["extra"] = list(map(str, paths))
         corpus["extra"] = "${paths.extra}"
         config["training"]["batcher"] = {
             "@batchers": "graphdep.SampledBatches.v1",

@@ -1,6 +1,6 @@
 """Forests for translations, from the trees of their sources."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,15 +9,16 @@ from spacy.tokens import Doc
 
 from ..errors import GraphdepError
 from ..formats.docs import UNIVERSAL_TAGS, to_doc
-from ..formats.faults import count
-from ..formats.forests import relaxed, with_forest, without_lists
+from ..formats.faults import count, logger
+from ..formats.forests import with_forest, without_lists
 from ..formats.pharaoh import Link, read_alignments
 from ..formats.sentence import BLANK, Sentence
 from ..pipeline.parser import Parser
 from . import projection
+from .aligner import Text
 
 PRUNE, SUPPLEMENT = 0.1, 0.6
-# Longer sentences are left without arcs, since marginals and filling are quadratic.
+# Longer sentences are left without arcs, since aligning, marginals and filling are quadratic.
 MAX_WORDS = 500
 
 
@@ -43,6 +44,22 @@ def given_links(
     return [links for _, links in lines[: len(sources)]]
 
 
+def found_links(
+    align: Callable[[Text, Text], list[list[Link]]],
+    sources: Sequence[Sentence],
+    targets: Sequence[Sentence],
+) -> list[list[Link]]:
+    """An aligner's links. It is spared the pairs that are too long."""
+    fitting = [number for number, pair in enumerate(zip(sources, targets)) if _fits(*pair)]
+    found = align([sources[n].forms for n in fitting], [targets[n].forms for n in fitting])
+    links = dict(zip(fitting, found))
+    return [links.get(number, []) for number in range(len(sources))]
+
+
+def _fits(source: Sentence, target: Sentence) -> bool:
+    return max(len(source), len(target)) <= MAX_WORDS
+
+
 @dataclass
 class Transfer:
     """With no `nlp`, the target's pipeline, arcs are neither pruned nor supplemented."""
@@ -61,7 +78,13 @@ class Transfer:
     def __call__(
         self, sources: Sequence[Sentence], targets: Sequence[Sentence], links: Sequence[list[Link]]
     ) -> Iterator[Sentence]:
+        """The forests, which may hold no tree."""
         targets = list(map(_words_of, targets))
+        if long := [pair[1].origin for pair in zip(sources, targets) if not _fits(*pair)]:
+            logger.warning(
+                f"gave no arcs to {count(len(long), 'sentence pair')} of over {MAX_WORDS} words; "
+                f"the first: {long[0]}"
+            )
         docs = self.nlp.pipe(to_doc(self.nlp.vocab, [s]) for s in targets) if self.nlp else None
         for source, target, found in zip(sources, targets, links):
             yield self._carry_over(source, target, found, next(docs) if docs else None)
@@ -69,7 +92,7 @@ class Transfer:
     def _carry_over(
         self, source: Sentence, target: Sentence, links: list[Link], doc: Doc | None
     ) -> Sentence:
-        if len(target) > MAX_WORDS:
+        if not _fits(source, target):
             return target
         counterpart = projection.counterparts(source, links)
         forest = projected = projection.project(source, counterpart, len(target))
@@ -84,7 +107,7 @@ class Transfer:
             forest = projection.with_known_labels(forest, self._parser.labels)
         if self.fill:
             forest = projection.fill(forest, projected)
-        return with_forest(replace(target, upos=tuple(tags)), relaxed(forest))
+        return with_forest(replace(target, upos=tuple(tags)), forest)
 
 
 def _words_of(sentence: Sentence) -> Sentence:
