@@ -87,7 +87,7 @@ class PredicateFinder(TreeReader, Component):
         senses, tables = count_senses(zip(lemmas, forms, (frame.sense for frame in gold)))
         rolesets = read_rolesets(frames) if frames else []
         self.cfg["labels"] = senses
-        self.note_tree_labels(eg.reference for eg in examples)
+        self.note_tree_labels(Words(eg.reference for eg in examples))
         self.tables = {
             **tables,
             "aliases": first_rolesets(rolesets),
@@ -118,7 +118,7 @@ class PredicateFinder(TreeReader, Component):
             candidates, priors = candidate_senses(self.tables, lemmas, forms)
             sense_probs = softmax(scoring.senses(predicates, candidates)[0] + priors)
         if syntax.tree_was_read:
-            self.warn_of_new_labels(words.docs)
+            self.warn_of_foreign_labels(words)
         chosen = candidates[np.arange(len(candidates)), sense_probs.argmax(axis=1)].tolist()
         confidence = (probs[predicates] * sense_probs.max(axis=1)).tolist()
         labels, definitions = self.cfg["labels"], self.tables["definitions"]
@@ -145,7 +145,7 @@ class PredicateFinder(TreeReader, Component):
         gold = GoldFrames(alignment)
         syntax = Syntax(self._nlp, self.name, words, alignment if self.trees == "gold" else None)
         if self.trees == "predicted":
-            self.note_tree_labels(words.docs)
+            self.note_tree_labels(words)
         scoring, finish = self.model.begin_update(syntax)
 
         predicates = np.array([frame.predicate for frame in gold.frames], np.int32)

@@ -32,23 +32,23 @@ _one_at_a_time = threading.RLock()
 @Language.factory(
     "graphdep_frames",
     assigns=["doc.spans", "doc._.frames", "token._.frame"],
-    default_config={"source": "en", "keep_sentences": False},
+    default_config={"pipeline": "en", "keep_sentences": False},
     default_score_weights={"predicate_f": None, "sense_acc": None, "srl_f": None},
 )
 class PrivateFrames:
-    """`source` is a bundled language, a package or a folder. It is saved with the component."""
+    """`pipeline` is a bundled language, a package or a folder. It is saved with the component."""
 
-    def __init__(self, nlp: Language, name: str, source: str, keep_sentences: bool) -> None:
-        self.name, self.source, self.keep_sentences = name, source, keep_sentences
+    def __init__(self, nlp: Language, name: str, pipeline: str, keep_sentences: bool) -> None:
+        self.name, self.pipeline, self.keep_sentences = name, pipeline, keep_sentences
 
     @cached_property
     def _private(self) -> Language:
-        """Loaded at first use, since a saved component brings its own and needs no source."""
-        nlp = load(self.source, exclude=_UNUSED)
+        """Loaded at first use, since a saved component brings its own and needs no other."""
+        nlp = load(self.pipeline, exclude=_UNUSED)
         if not any("doc._.frames" in nlp.get_pipe_meta(name).assigns for name in nlp.pipe_names):
             raise GraphdepError(
-                f"The pipeline '{self.source}' gives no frames: set the source of '{self.name}' "
-                "to one that was trained on predicates."
+                f"The pipeline '{self.pipeline}' gives no frames: give '{self.name}' one that was "
+                "trained on predicates."
             )
         return nlp
 
@@ -79,10 +79,18 @@ class PrivateFrames:
         return srsly.msgpack_dumps({"format": FORMAT_VERSION, "config": config, "nlp": weights})
 
     def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "PrivateFrames":
-        saved = srsly.msgpack_loads(bytes_data)
-        check_version(saved.get("format"), f"component '{self.name}'")
-        config = Config().from_str(saved["config"], interpolate=False)
-        self._private = load_model_from_config(config).from_bytes(saved["nlp"])
+        try:
+            saved = dict(srsly.msgpack_loads(bytes_data))
+            check_version(saved.get("format"), f"component '{self.name}'")
+            config = Config().from_str(saved["config"], interpolate=False)
+            self._private = load_model_from_config(config).from_bytes(saved["nlp"])
+        except GraphdepError:
+            raise
+        except (ValueError, TypeError, KeyError) as error:
+            raise GraphdepError(
+                f"The saved component '{self.name}' is damaged ({error}): restore the pipeline "
+                "from a copy."
+            ) from error
         return self
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:

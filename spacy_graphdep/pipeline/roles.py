@@ -102,7 +102,7 @@ class RoleLabeller(TreeReader, Component):
             having.update(roles.keys())
             repeating.update(role for role, count in roles.items() if count > 1)
         self.cfg["labels"] = sorted(having)
-        self.note_tree_labels(eg.reference for eg in examples)
+        self.note_tree_labels(Words(eg.reference for eg in examples))
         self.cfg["no_duplicates"] = [
             role for role in sorted(having) if repeating[role] < DUPLICATE_SHARE * having[role]
         ]
@@ -140,7 +140,7 @@ class RoleLabeller(TreeReader, Component):
             return [[] for _ in words.docs]
         syntax = Syntax(self._nlp, self.name, words)
         tree = syntax.tree
-        self.warn_of_new_labels(words.docs)
+        self.warn_of_foreign_labels(words)
         if any(len(doc) and not has_frames(doc) for doc in words.docs):
             raise GraphdepError(
                 f"'{self.name}' needs predicates, and the Doc has none marked: put "
@@ -220,7 +220,7 @@ class RoleLabeller(TreeReader, Component):
         gold = GoldFrames(alignment).frames
         syntax = Syntax(self._nlp, self.name, words, alignment if self.trees == "gold" else None)
         if self.trees == "predicted":
-            self.note_tree_labels(words.docs)
+            self.note_tree_labels(words)
         pairs = self._pairs(syntax, [f.predicate for f in gold], [f.sense for f in gold])
         scoring, finish = self.model.begin_update(syntax)
         role_scores, backprop = scoring.roles(pairs)
