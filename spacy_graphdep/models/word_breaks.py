@@ -54,6 +54,8 @@ class WordBreaks:
             rows.append(_features("".join(words), others))
             truths += [place == 0 for word in words for place in range(len(word))]
         weights = _regression(np.concatenate(rows), np.array(truths, np.float32))
+        # Rounded as they are saved, so that a loaded model breaks at the same places.
+        weights = weights.astype(np.float16).astype(np.float32)
         return cls(weights, np.unique(np.concatenate(lexicons)))
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,21 +16,27 @@ from spacy.training import Example
 from spacy.util import registry
 from spacy.vocab import Vocab
 
+from ..annotations.forests import EXTRA_KEY
 from ..errors import GraphdepError
 from ..formats.sentence import Sentence
 from ..formats.spacing import word_gaps
 from ..models.storage import FORMAT_VERSION, check_version
-from ..models.word_breaks import WordBreaks
-from ..typography import UNSPACED_LETTER
+from ..models.word_breaks import TABLE_BITS, WordBreaks
+from ..typography import learn_punctuation
 
 _RUN = re.compile(r"\S+")
+# Thai, Lao and Tibetan; Myanmar; Khmer; kana; Han.
+_UNSPACED_LETTER = re.compile(
+    "[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff"
+    "\U00020000-\U0003ffff]"
+)
 _JOINER = "\u200d"
 
 
 def is_unspaced(sentences: Sequence[Sentence]) -> bool:
     """Whether most words touch the next: by their spacing, or by their script if none is marked."""
     gaps = [
-        not gap or bool(UNSPACED_LETTER.search(form))
+        not gap or bool(_UNSPACED_LETTER.search(form))
         for sentence in sentences[:: 1 + len(sentences) // 1000]
         for form, gap in zip(sentence.forms, word_gaps(sentence)[1:])
         if form[-1:].isalpha()
@@ -63,9 +69,17 @@ class Segmenter:
         get_examples: Callable[[], Iterable[Example]],
         *,
         nlp: Language | None = None,
-        **language_defaults: Any,  # spaCy passes Chinese's settings for pkuseg to any tokenizer
+        pkuseg_model: str | None = None,
+        pkuseg_user_dict: str | None = "default",
     ) -> None:
-        docs = (eg.reference for eg in get_examples())
+        """spaCy passes the settings for pkuseg to any tokenizer of Chinese."""
+        if pkuseg_model or pkuseg_user_dict not in (None, "default"):
+            raise GraphdepError(
+                "graphdep.Segmenter.v1 learns from the treebank alone: leave out the settings for "
+                "pkuseg, or make spacy.zh.ChineseTokenizer the tokenizer."
+            )
+        # The words of extra files come from some other tokenizer.
+        docs = (eg.reference for eg in get_examples() if EXTRA_KEY not in eg.reference.user_data)
         # A sentence may come twice, and must then not be in two folds.
         sentences = dict.fromkeys(
             tuple(word for token in sentence for word in token.text.split())
@@ -73,6 +87,7 @@ class Segmenter:
             for sentence in (doc.sents if doc.has_annotation("SENT_START") else [doc])
         )
         self._model = WordBreaks.fit(list(sentences))
+        learn_punctuation(self.vocab, chain.from_iterable(sentences))
 
     def to_bytes(self, **_: Any) -> bytes:
         return srsly.msgpack_dumps(
@@ -87,7 +102,7 @@ class Segmenter:
         try:
             saved = dict(srsly.msgpack_loads(data))
             check_version(saved.get("format"), "word segmenter")
-            weights = np.frombuffer(zlib.decompress(saved["weights"]), "<f2").astype(np.float32)
+            weights = np.frombuffer(zlib.decompress(saved["weights"]), "<f2", 1 << TABLE_BITS)
             lexicon = np.frombuffer(zlib.decompress(saved["lexicon"]), "<u8")
         except GraphdepError:
             raise
@@ -96,7 +111,7 @@ class Segmenter:
                 f"The saved word segmenter is damaged ({error}): restore the pipeline from a "
                 "copy, or train it again."
             ) from error
-        self._model = WordBreaks(weights, lexicon)
+        self._model = WordBreaks(weights.astype(np.float32), lexicon)
         return self
 
     def to_disk(self, path: str | Path, **_: Any) -> None:
