@@ -5,9 +5,11 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-FLAGS = (
-    ["/O2", "/std:c++17"] if sys.platform == "win32" else ["-O3", "-g0", "-std=c++17", "-Wno-psabi"]
-)
+if sys.platform == "win32":
+    FLAGS = ["/O2", "/std:c++17"]
+else:
+    # The last two let the compiler vectorise square roots and selections. No result changes.
+    FLAGS = ["-O3", "-g0", "-std=c++17", "-Wno-psabi", "-fno-math-errno", "-fno-trapping-math"]
 
 extensions = [
     Extension(

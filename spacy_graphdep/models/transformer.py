@@ -6,13 +6,15 @@ many transformers do not see case.
 """
 
 from collections.abc import Callable
+from importlib.metadata import version
 from importlib.util import find_spec
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.util import registry
+from spacy.util import get_minor_version_range, registry
 from thinc.api import Model
 
 from ..arrays import Floats
@@ -28,6 +30,7 @@ WINDOW = 128
 # The transformer takes this many words at a time, which bounds its memory.
 CHUNK = 1500
 PROJECTION_WIDTH, SPELLING_WIDTH, SPELLING_ROWS = 320, 64, 20000
+_NAME = "graphdep_transformer"
 
 
 def require_plugin() -> None:
@@ -36,6 +39,14 @@ def require_plugin() -> None:
             "A transformer needs the extra 'transformer': "
             'run pip install "spacy-graphdep[transformer]"'
         )
+
+
+def require_in_package(nlp: Language) -> None:
+    """`spacy package` sees that a pipeline needs us, but not that it needs our extra."""
+    models = [pipe.model for _, pipe in nlp.components if hasattr(pipe, "model")]
+    if any(node.name == _NAME for model in models for node in model.walk()):
+        releases = get_minor_version_range(version("spacy-graphdep"))
+        nlp.meta["requirements"] = [f"spacy-graphdep[transformer]{releases}"]
 
 
 @registry.architectures("graphdep.Transformer.v1")
@@ -54,7 +65,7 @@ def build_transformer_encoder(
     if rate_factor < 0:
         raise GraphdepError(f"rate_factor must not be negative, not {rate_factor}.")
     embed: Model[Words, Floats] = Model(
-        "graphdep_transformer",
+        _NAME,
         forward,
         init=init,
         dims={"nO": PROJECTION_WIDTH + SPELLING_WIDTH},
