@@ -15,6 +15,8 @@ from spacy.tokens import Doc, Span, SpanGroup
 from .anchors import token_range
 
 FOREST_KEY = "graphdep_forest"
+# In the user data of a gold Doc from an extra file: that file's number, from 1.
+EXTRA_KEY = "graphdep_extra"
 _HEAD_FIRST, _HEAD_LAST, _SENTENCE = "head first", "head last", "sentence"
 
 

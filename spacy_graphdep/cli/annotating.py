@@ -11,6 +11,7 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span
 
 from ..errors import GraphdepError
+from ..formats.contractions import CONTRACTIONS_KEY, expanded
 from ..formats.docs import ROOT, set_sentence_starts, to_doc
 from ..formats.forests import has_heads, holding_trees, without_lists
 from ..formats.from_docs import DocTokens, as_cell
@@ -104,7 +105,23 @@ class Annotator:
         root = self.nlp.meta.get("graphdep_root_label", ROOT)
         if root != ROOT and "trees" not in self.keep:
             found = [[with_root_label(s, root) for s in sentences] for sentences in found]
+        if CONTRACTIONS_KEY in self.nlp.meta:
+            of_text = [each for item, each in zip(batch, found) if isinstance(item, Passage)]
+            self._spell_out_contractions(of_text, constituents)
         return found
+
+    def _spell_out_contractions(self, found: list[list[Sentence]], constituents: bool) -> None:
+        """Parse the sentences that have any again, with the words that the treebank gives them."""
+        again = [
+            (sentences, index, words)
+            for sentences in found
+            for index, sentence in enumerate(sentences)
+            if (words := expanded(sentence, self.nlp.meta[CONTRACTIONS_KEY]))
+        ]
+        if again:
+            parsed = self.annotate([words for _, _, words in again], constituents)
+            for (sentences, index, words), sentence in zip(again, parsed):
+                sentences[index] = replace(sentence, origin=words.origin)
 
     def _make_doc(self, item: Item) -> Doc:
         if isinstance(item, Sentence):

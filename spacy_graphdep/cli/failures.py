@@ -6,6 +6,7 @@ import os
 import re
 import signal
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from configparser import Error as ConfigSyntaxError
 from contextlib import contextmanager, suppress
@@ -103,7 +104,9 @@ def _messages_on_stderr() -> Iterator[None]:
     logger, handler = logging.getLogger("spacy_graphdep"), _AboveProgressBar()
     logger.addHandler(handler)
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: logger.warning(message)
+            yield
     finally:
         logger.removeHandler(handler)
 

@@ -10,6 +10,7 @@ from spacy.attrs import IS_SPACE, ORTH
 from spacy.tokens import Doc
 
 from ..arrays import Flags, Hashes, Ints, offsets, owners
+from ..typography import as_learned
 
 _PLAIN_QUOTES = str.maketrans("‘’‚‛“”„‟", "''''\"\"\"\"")
 
@@ -63,7 +64,8 @@ class Words:
     def types(self) -> tuple[list[str], Ints]:
         """The distinct forms, made plain, and each word's index among them."""
         forms, inverse = self._distinct(self.orths, self.word_docs)
-        return [plain_form(form) for form in forms], inverse
+        forms = [plain_form(form) for form in forms]
+        return as_learned(self.docs[0].vocab, forms) if forms else forms, inverse
 
     def strings(self, column: Hashes, docs: Ints | None = None) -> list[str]:
         """The strings of a column of hashes, which is a word's each unless `docs` says whose."""

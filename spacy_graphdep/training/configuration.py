@@ -12,8 +12,10 @@ from spacy.util import load_model_from_config
 from thinc.api import Config
 
 from ..errors import GraphdepError, require_choice
+from ..formats.contractions import has_contractions
 from ..formats.forests import has_heads
 from ..formats.sentence import Sentence, is_filled
+from ..pipeline.segmenter import is_unspaced
 from .hints import Hints, add_hints
 from .mixing import Mixture
 from .pretrained import transformer_overrides
@@ -89,7 +91,7 @@ def build_config(
     config = _read_preset(preset)
     if preset == "transformer":
         overrides = transformer_overrides(overrides, lang)
-    _set_language(config, lang)
+    _set_language(config, lang, sentences)
     _choose_components(config, layers_of(sentences))
     config["paths"] = {name: str(settings["path"]) for name, settings in corpora.items()}
     config["corpora"] = {
@@ -100,6 +102,8 @@ def build_config(
         if corpus.get("brackets"):
             config["paths"][f"{name}_brackets"] = corpus["brackets"]
             corpus["brackets"] = f"${{paths.{name}_brackets}}"
+    if any(map(has_contractions, sentences)):
+        config["corpora"]["train"]["also_contracted"] = True
     words = sum(map(len, sentences))
     epoch_words = mixture.add_to(config, sentences) if mixture else words
     _set_pace(config, PACES[preset], epoch_words, epochs, overrides)
@@ -130,7 +134,7 @@ def _read_preset(preset: str) -> Config:
     return _read_preset("default").merge(config) if preset == "transformer" else config
 
 
-def _set_language(config: Config, lang: str) -> None:
+def _set_language(config: Config, lang: str, sentences: Sequence[Sentence]) -> None:
     try:
         language = spacy.util.get_lang_class(lang)
     except ImportError:
@@ -138,7 +142,9 @@ def _set_language(config: Config, lang: str) -> None:
             f"spaCy has no language '{lang}': give a code such as en, or xx for any language."
         ) from None
     config["nlp"]["lang"] = language.lang
-    if language.default_config["nlp"]["tokenizer"] == {"@tokenizers": "spacy.Tokenizer.v1"}:
+    if is_unspaced(sentences):
+        config["nlp"]["tokenizer"] = {"@tokenizers": "graphdep.Segmenter.v1"}
+    elif language.default_config["nlp"]["tokenizer"] == {"@tokenizers": "spacy.Tokenizer.v1"}:
         config["nlp"]["tokenizer"] = {"@tokenizers": "graphdep.Tokenizer.v1"}
 
 

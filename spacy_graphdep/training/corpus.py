@@ -13,8 +13,10 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
 
+from ..annotations.forests import EXTRA_KEY
 from ..annotations.frames import FrameRecord, read_frames, write_frames
 from ..errors import GraphdepError, require_choice
+from ..formats.contractions import contracted, has_contractions
 from ..formats.docs import to_doc
 from ..formats.faults import count, logger
 from ..formats.forests import has_heads, holding_trees
@@ -26,8 +28,6 @@ from .treebanks import read_training_sentences
 
 # Text often comes without its paragraph breaks, so this share of them is run over.
 IGNORED_BREAKS = 0.15
-# In the user data of a gold Doc from an extra file: that file's number, from 1.
-EXTRA_KEY = "graphdep_extra"
 _KEPT_COLUMNS = {"tags": [POS, TAG, LEMMA, MORPH], "trees": [HEAD, DEP], "predicates": []}
 
 
@@ -46,6 +46,7 @@ def make_corpus(
     extra: list[Path] | None = None,
     brackets: str | None = None,
     head_rules: str | None = None,
+    also_contracted: bool = False,
 ) -> "Corpus":
     """`docs/training.md` describes the settings."""
     if path is None:
@@ -60,7 +61,17 @@ def make_corpus(
     options = {"format": format, "encoding": encoding, "skip_invalid": skip_invalid, "trees": trees}
     options |= {"brackets": brackets, "head_rules": head_rules}
     extra = list(map(Path, extra or ()))
-    return Corpus(Path(path), options, words, max_sentences, also_alone, keep or [], limit, extra)
+    return Corpus(
+        Path(path),
+        options,
+        words,
+        max_sentences,
+        also_alone,
+        keep or [],
+        limit,
+        extra,
+        also_contracted,
+    )
 
 
 @dataclass
@@ -79,6 +90,7 @@ class Corpus:
     keep: list[str]
     limit: int
     extra: list[Path]
+    also_contracted: bool
 
     def __post_init__(self) -> None:
         self._pairs: tuple[Language, list[tuple[Doc, Doc]]] | None = None
@@ -104,6 +116,8 @@ class Corpus:
 
     def _references(self, nlp: Language, sentences: list[Sentence]) -> list[Doc]:
         runs = list(_runs(sentences, self.max_sentences))
+        if self.also_contracted:
+            runs += [list(map(contracted, run)) for run in runs if any(map(has_contractions, run))]
         if self.also_alone:
             runs += [[sentence] for sentence in sentences]
         return [to_doc(nlp.vocab, run) for run in runs]

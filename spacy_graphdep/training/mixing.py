@@ -12,10 +12,11 @@ from spacy.training.batchers import minibatch_by_words
 from spacy.util import registry
 from thinc.api import Config
 
+from ..annotations.forests import EXTRA_KEY
 from ..errors import GraphdepError
 from ..formats.faults import count
 from ..formats.sentence import Sentence
-from .corpus import EXTRA_KEY, read_extra
+from .corpus import read_extra
 
 # Unless shares are given, an epoch has this many extra words for each of the treebank's.
 EXTRA_WORDS = 2

@@ -8,8 +8,10 @@ from spacy.training.initialize import init_nlp
 
 from ..annotations.heads import locate_head_rules
 from ..errors import GraphdepError
+from ..formats.contractions import CONTRACTIONS_KEY, learn_contractions
 from ..formats.sentence import Sentence
 from ..loading import load
+from ..models.transformer import require_in_package
 from .checkpoints import LAST, Progress, RunFolder
 from .configuration import build_config, root_label
 from .corpus import make_corpus
@@ -61,7 +63,9 @@ def train_pipeline(
         hints=hints,
         overrides=overrides,
     )
-    label = root_label(sentences)
+    meta: dict[str, Any] = {"graphdep_root_label": root_label(sentences)}
+    if contractions := learn_contractions(sentences):
+        meta[CONTRACTIONS_KEY] = contractions
     del sentences
     if resume:
         nlp, progress = load(folder.path / LAST), folder.progress()
@@ -75,7 +79,8 @@ def train_pipeline(
             nlp = init_nlp(config).from_disk(folder.path / LAST)
     else:
         nlp, progress = init_nlp(config), Progress()
-        nlp.meta["graphdep_root_label"] = label
+        nlp.meta.update(meta)
+        require_in_package(nlp)
         folder.begin(nlp.config)
     if not progress.finished:
         run_loop(nlp, folder, progress)
