@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from spacy.tokens import Doc, Span, SpanGroup, Token
 
 from ..arrays import Floats
-from .anchors import token_range
+from .anchors import StoredSpans, token_range
 
 HEAD_PROBS_KEY = "graphdep_head_probs"
 
@@ -31,16 +31,16 @@ def read_head_probs(doc: Doc) -> Floats | None:
     if HEAD_PROBS_KEY not in doc.spans:
         return None
     probs = np.ones(len(doc), dtype=np.float32)
-    for span in reversed(list(doc.spans[HEAD_PROBS_KEY])):
+    for span in reversed(list(StoredSpans(doc, HEAD_PROBS_KEY))):
         start, end = token_range(span)
         probs[start:end] = float(span.kb_id_)
     return probs
 
 
 def _head_prob(token: Token) -> float | None:
-    group = token.doc.spans.get(HEAD_PROBS_KEY)
-    if group is None or not token.has_head():
+    if HEAD_PROBS_KEY not in token.doc.spans or not token.has_head():
         return None
+    group = StoredSpans(token.doc, HEAD_PROBS_KEY)
     index = bisect_left(range(len(group)), token.idx + 1, key=lambda i: group[i].end_char)
     if index < len(group) and group[index].start_char < token.idx + len(token):
         return float(group[index].kb_id_)

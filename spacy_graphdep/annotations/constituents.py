@@ -11,7 +11,7 @@ from typing import NamedTuple
 from spacy.tokens import Doc, Span, SpanGroup
 
 from ..errors import GraphdepError
-from .anchors import token_range
+from .anchors import StoredSpans, token_range
 from .brackets import TOP, UNKNOWN_TAG, Bracket, bracketed, nested, rooted, walk
 
 CONSTITUENTS_KEY = "graphdep_constituents"
@@ -92,7 +92,7 @@ def write_trees(doc: Doc, trees: Iterable[TreeRecord]) -> None:
 
 def read_trees(doc: Doc, first: int = 0, count: int | None = None) -> list[TreeRecord]:
     """All the Doc's trees, or `count` of them from the group's `first` span."""
-    group = doc.spans.get(CONSTITUENTS_KEY, ())
+    group = StoredSpans(doc, CONSTITUENTS_KEY)
     trees: list[TreeRecord] = []
     for index in range(first, len(group)):
         span = group[index]
@@ -112,7 +112,7 @@ def read_trees(doc: Doc, first: int = 0, count: int | None = None) -> list[TreeR
 
 def _tree_at(doc: Doc, token: int) -> TreeRecord | None:
     """The last tree that starts no later than the token."""
-    group = doc.spans.get(CONSTITUENTS_KEY, ())
+    group = StoredSpans(doc, CONSTITUENTS_KEY)
     last_character = doc[token].idx + len(doc[token]) - 1
     index = bisect_right(range(len(group)), last_character, key=lambda i: group[i].start_char) - 1
     while index > 0 and group[index].label_ != TOP:

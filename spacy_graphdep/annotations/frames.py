@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 from spacy.tokens import Doc, Span, SpanGroup, Token
 
 from ..errors import GraphdepError
-from .anchors import token_range
+from .anchors import StoredSpans, token_range
 
 FRAMES_KEY = "graphdep_frames"
 UNANNOTATED_KEY = "graphdep_frames_unannotated"
@@ -116,7 +116,7 @@ def set_frames(doc: Doc, frames: Iterable[Mapping[str, Any]]) -> None:
 
 def read_frames(doc: Doc, start: int = 0, end: int | None = None) -> list[FrameRecord]:
     """The frames whose predicates are among the tokens from `start` up to `end`."""
-    group = doc.spans.get(FRAMES_KEY)
+    group = StoredSpans(doc, FRAMES_KEY)
     if not group:
         return []
     end = len(doc) if end is None else end
@@ -164,7 +164,7 @@ def mark_unannotated(doc: Doc, ranges: Iterable[tuple[int, int]]) -> None:
 def unannotated_ranges(doc: Doc) -> list[tuple[int, int]]:
     if not has_frames(doc):
         return [(0, len(doc))]
-    return [token_range(span) for span in doc.spans.get(UNANNOTATED_KEY, ())]
+    return [token_range(span) for span in StoredSpans(doc, UNANNOTATED_KEY)]
 
 
 def _view(doc: Doc, start: int, end: int) -> list[Frame]:

@@ -100,14 +100,21 @@ class TransitionSystem:
         return self._beams(1).replay(*self._checked_gold(gold))
 
     def global_loss(
-        self, gold: Derivations, scorer: Scorer, beam: int, *, early: bool, negligible: float = 1e-3
+        self,
+        gold: Derivations,
+        scorer: Scorer,
+        beam: int,
+        *,
+        early: bool,
+        gap: float = np.inf,
+        negligible: float = 1e-3,
     ) -> tuple[float, Ints, Floats]:
         """log Z(beam and gold) - score(gold), the states that it depends on, and its gradient.
 
         It is taken at the first step where the gold derivation is off the beam, if `early`, or
         else where it trails by most; and at the end if it stays on.
         """
-        beams = self._beams(beam, early=early)
+        beams = self._beams(beam, gap, early=early)
         beams.begin(*self._checked_gold(gold))
         _run(beams, scorer)
         return beams.gradient(negligible)

@@ -19,7 +19,7 @@ _WRAPPERS = ("", TOP, "ROOT")
 _WORD = r"(?:[^ \t\n()]|\([^ \t\n()]+\))+(?:\((?=\)))?|[()]"
 _TOKEN = re.compile(
     rf"\(\s*(?P<tag>[^\s()]+)[ \t]+(?P<word>{_WORD})\s*\)"
-    r"|\(\s*(?P<label>[^\s()]*)|(?P<close>\))|(?P<bare>[^\s()]+)"
+    r"|\(\s*(?P<label>[^\s()]*)|(?P<close>\))|(?P<bare>(?:[^\s()]|\([^\s()]+\))+)"
 )
 _NEW_TREE = re.compile(r"\((?:\s*\(|\s*$|\s*(?:TOP|ROOT)\b)")
 _HEADER = re.compile(r"\s*(?:[<*#%]|;;)")

@@ -1,6 +1,7 @@
 """`graphdep_constituency`: constituency trees, by shift-reduce beam search (zhu2013)."""
 
 from collections.abc import Callable, Iterable
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -110,6 +111,15 @@ class ConstituencyParser(Component):
         self._system = TransitionSystem(self.cfg["actions"], self.cfg["max_unaries"])
         self.intern([TOP, *self.labels])
 
+    @property
+    def _gap(self) -> float:
+        return -np.log(self.beam_density) if self.beam_density else np.inf
+
+    def _follows_a_tagger(self) -> bool:
+        before = takewhile(self.name.__ne__, self._nlp.component_names)
+        assigned = {each for name in before for each in self._nlp.get_pipe_meta(name).assigns}
+        return not assigned.isdisjoint({"token.tag", "token.pos"})
+
     def _gold_actions(self, alignment: WordAlignment) -> tuple[Ints, list[list[Action]]]:
         return gold_actions(alignment, choose_head_rules(self.head_rules, self._nlp.lang))
 
@@ -119,7 +129,8 @@ class ConstituencyParser(Component):
         """The words with their tags and dependencies: those of `gold`, or else their own."""
         forms, types = words.types
         keys = lexicon_keys(forms)[types]
-        xpos, upos = (gold or words).columns([TAG, POS]).T
+        # Gold tags would mislead a model that will be given none.
+        xpos, upos = (gold if gold and self._follows_a_tagger() else words).columns([TAG, POS]).T
         lexicon: Lexicon = self.model.attrs["lexicon"]
         own_counts = {}
         for start, end in zip(starts.tolist(), starts[1:].tolist()) if lexicon and is_train else ():
@@ -150,7 +161,7 @@ class ConstituencyParser(Component):
                 np.column_stack([pieces[:-1], pieces[1:]]),
                 lambda states: scoring.actions(states)[0],
                 self.beam,
-                gap=-np.log(self.beam_density) if self.beam_density else np.inf,
+                gap=self._gap,
                 normalise=self.cfg["normalised"],
             )
         return assemble_trees(words, sentences, phrases, self._system.labels)
@@ -181,7 +192,11 @@ class ConstituencyParser(Component):
 
     def _learn_globally(self, scoring: ActionScoring, gold: Derivations) -> float:
         loss, states, d_scores = self._system.global_loss(
-            gold, lambda rows: scoring.actions(rows)[0], self.beam, early=self.loss == "early"
+            gold,
+            lambda rows: scoring.actions(rows)[0],
+            self.beam,
+            early=self.loss == "early",
+            gap=self._gap,
         )
         if len(states):
             scoring.actions(states)[1](d_scores)
