@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..formats.sentence import Sentence
+from .descent import Descent
 from .drawing import Picture, break_lines, column_width, first_filled, label_width
 
 _FOOT = 20  # where arcs end, above the baseline
@@ -17,6 +18,7 @@ _LEVEL = 21
 _CORNER = 7
 _ASIDE = 6  # arcs leave a word beside the arrow that enters it
 _AROUND_LABEL = 22
+_CLEARANCE = 4
 
 
 class _Arc(NamedTuple):
@@ -31,6 +33,14 @@ class _Arc(NamedTuple):
         return min(self.head, self.dependent), max(self.head, self.dependent)
 
 
+class _Course(NamedTuple):
+    """Where an arc leaves its head, where it enters its dependent, and how high it runs."""
+
+    start: float
+    end: float
+    top: float
+
+
 def draw(sentence: Sentence, direction: str) -> Iterator[str]:
     words = range(len(sentence))
     tags = list(map(first_filled, sentence.upos, sentence.xpos))
@@ -38,11 +48,14 @@ def draw(sentence: Sentence, direction: str) -> Iterator[str]:
     centres, width = _place(list(map(column_width, sentence.forms, tags)), arcs)
     edges = [0, *((left + right) / 2 for left, right in pairwise(centres)), width]
     widths = [right - left for left, right in pairwise(edges)]
+    descent = Descent(sentence.heads)
     for line in break_lines(sentence.forms, widths, (arc.ends for arc in arcs)):
-        yield _draw_line(sentence, tags, line, direction)
+        yield _draw_line(sentence, tags, descent, line, direction)
 
 
-def _draw_line(sentence: Sentence, tags: Sequence[str], line: range, direction: str) -> str:
+def _draw_line(
+    sentence: Sentence, tags: Sequence[str], descent: Descent, line: range, direction: str
+) -> str:
     columns = sorted({*line, *(head - 1 for word in line if (head := sentence.heads[word]))})
     notes = [tags[w] if w in line else "above" if w < line.start else "below" for w in columns]
     arcs = _arcs(sentence, line, columns)
@@ -50,14 +63,8 @@ def _draw_line(sentence: Sentence, tags: Sequence[str], line: range, direction: 
         [column_width(sentence.forms[word], note) for word, note in zip(columns, notes)], arcs
     )
     picture = Picture(width, direction)
-    levels = [0] * (len(columns) + 1)  # of the highest arc so far over the gap before each column
-    for arc in arcs:
-        first, last = arc.ends
-        level = max(levels[first + 1 : last + 1]) + 1
-        levels[first + 1 : last + 1] = [level] * (last - first)
-        passed = columns[first + 1 : last]
-        crosses = not all(_dominates(sentence, columns[arc.head], word) for word in passed)
-        _draw_arc(picture, arc, centres, level, " crossing" * crosses)
+    courses, heights = _stack(arcs, centres)
+    uprights = [(x, course.top) for course in courses for x in (course.start, course.end)]
     for column, (word, note, x) in enumerate(zip(columns, notes, centres)):
         if word not in line:
             picture.text("word elsewhere", x, 0, sentence.forms[word], f"word {word + 1}")
@@ -66,21 +73,18 @@ def _draw_line(sentence: Sentence, tags: Sequence[str], line: range, direction: 
         picture.text("word", x, 0, sentence.forms[word], _details(sentence, word))
         picture.text("tag", x, -17, note)
         if sentence.heads[word] == 0:
-            top = _FOOT + _LEVEL * (max(levels[column : column + 2]) + 1)
+            top = max(heights[column : column + 2]) + _LEVEL
+            uprights.append((x, top))
             picture.path("arc", "M", (x, top - 6), "L", (x, _FOOT + 4))
             _draw_tip(picture, x, "")
             picture.text("relation", x, top - 2, first_filled(sentence.deprels[word], "root"))
+    for arc, course in zip(arcs, courses):
+        passed = columns[arc.ends[0] + 1 : arc.ends[1]]
+        mark = " crossing" * any(descent.excludes(columns[arc.head], word) for word in passed)
+        _draw_arc(picture, course, mark)
+        x = _label_place(arc.label, course, [x for x, top in uprights if top > course.top])
+        picture.text(f"relation{mark}", x, course.top + 4, arc.label)
     return picture.svg()
-
-
-def _dominates(sentence: Sentence, ancestor: int, word: int) -> bool:
-    """In a partial tree, also where that is not known."""
-    for _ in sentence.heads:
-        head = sentence.heads[word]
-        if not head or head - 1 == ancestor:
-            return head != 0
-        word = head - 1
-    return False
 
 
 def _arcs(sentence: Sentence, dependents: range, columns: Sequence[int]) -> list[_Arc]:
@@ -108,10 +112,33 @@ def _place(widths: Sequence[float], arcs: Sequence[_Arc]) -> tuple[list[float], 
     return centres, edge
 
 
-def _draw_arc(picture: Picture, arc: _Arc, centres: Sequence[float], level: int, mark: str) -> None:
-    sign = 1 if arc.dependent > arc.head else -1
-    start, end = centres[arc.head] + sign * _ASIDE, centres[arc.dependent]
-    top, corner = _FOOT + level * _LEVEL, sign * _CORNER
+def _stack(arcs: Sequence[_Arc], centres: Sequence[float]) -> tuple[list[_Course], list[int]]:
+    """Each arc just above those before it, and the height over the gap before each column."""
+    courses, heights = [], [_FOOT] * (len(centres) + 1)
+    for arc in arcs:
+        first, last = arc.ends
+        top = max(heights[first + 1 : last + 1]) + _LEVEL
+        heights[first + 1 : last + 1] = [top] * (last - first)
+        aside = _ASIDE if arc.dependent > arc.head else -_ASIDE
+        courses.append(_Course(centres[arc.head] + aside, centres[arc.dependent], top))
+    return courses, heights
+
+
+def _label_place(label: str, course: _Course, uprights: Sequence[float]) -> float:
+    """Near the dependent, where a reader looks for it, and if it can be, clear of crossing arcs."""
+    half = label_width(label) / 2
+    low, high = sorted((course.start, course.end))
+    from_end = min((high - low) / 2, half + _AROUND_LABEL)
+    best = high - from_end if course.end == high else low + from_end
+    stops = [low, *sorted(x for x in uprights if low < x < high), high]
+    room = half + _CLEARANCE
+    clear = [min(max(best, a + room), b - room) for a, b in pairwise(stops) if b - a >= 2 * room]
+    return min(clear, key=lambda x: abs(x - best), default=best)
+
+
+def _draw_arc(picture: Picture, course: _Course, mark: str) -> None:
+    start, end, top = course
+    corner = _CORNER if end > start else -_CORNER
     picture.path(
         f"arc{mark}",
         *("M", (start, _FOOT), "L", (start, top - _CORNER)),
@@ -119,9 +146,6 @@ def _draw_arc(picture: Picture, arc: _Arc, centres: Sequence[float], level: int,
         *("Q", (end, top), (end, top - _CORNER), "L", (end, _FOOT + 4)),
     )
     _draw_tip(picture, end, mark)
-    # Near the dependent, where a reader looks for it.
-    from_end = min(abs(end - start) / 2, label_width(arc.label) / 2 + _AROUND_LABEL)
-    picture.text(f"relation{mark}", end - sign * from_end, top + 4, arc.label)
 
 
 def _draw_tip(picture: Picture, x: float, mark: str) -> None:

@@ -22,10 +22,12 @@ BEFORE_PICTURES = """\
 <body>
 """
 AFTER_PICTURES = "</body>\n</html>\n"
+# A notebook would set the words between two dollar signs as a formula.
+_NO_MATH = "tex2jax_ignore mathjax_ignore"
 
 
 def write(sentences: Iterable[Sentence]) -> Iterator[str]:
-    yield f'{BEFORE_PICTURES}<style>\n{_style()}</style>\n<div class="graphdep">\n'
+    yield f'{BEFORE_PICTURES}<style>\n{_style()}</style>\n<div class="graphdep {_NO_MATH}">\n'
     yield from map(_section, sentences)
     yield f"</div>\n{AFTER_PICTURES}"
 

@@ -26,15 +26,20 @@ def draw(sentence: Sentence, direction: str) -> Iterator[str]:
     widths = list(map(column_width, sentence.forms, tags))
     for label, start, _ in coming:
         widths[start] = max(widths[start], column_width("", label))
-    brackets: list[Bracket] = []
+    unfinished: list[Bracket] = []  # each inside the one before
     for line in break_lines(sentence.forms, widths, [(b.start, b.end - 1) for b in coming]):
+        # Of the phrases that run through the whole line, only the innermost can gain a child.
+        brackets: list[Bracket] = []
+        while unfinished and (not brackets or brackets[-1].end <= line.stop):
+            brackets.append(unfinished.pop())
+        brackets.reverse()
         # A phrase from above is named by its first word.
-        brackets = [bracket for bracket in brackets if bracket.end > line.start]
         labels = [f"{label} “\u2068{sentence.forms[start]}…\u2069”" for label, start, _ in brackets]
         indent = max(map(label_width, labels), default=0) / 2
         while coming and coming[0].start < line.stop:
             brackets.append(coming.popleft())
             labels.append(brackets[-1].label)
+        unfinished += (bracket for bracket in brackets if bracket.end > line.stop)
         edges = list(accumulate(widths[line.start : line.stop], initial=indent))
         picture = Picture(edges[-1] + _RUN_OUT * (line.stop < len(sentence)), direction)
         leaves = []
