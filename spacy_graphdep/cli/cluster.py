@@ -1,9 +1,11 @@
 """Annotate batches on a Dask cluster. Dask runs a lost worker's batches again on another."""
 
+import asyncio
 import logging
 import pickle
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -23,7 +25,8 @@ SECONDS_WITHOUT_WORKERS = 60
 def on_cluster(recipe: Recipe, address: str) -> Iterator[Runner]:
     require_extra("cluster", "--scheduler", "distributed")
     # Dask would log with a traceback what is reported here in a line.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     with _connect(address) as client:
         cluster = _Cluster(client, address, recipe)
         yield lambda batches: in_order(batches, cluster.submit, cluster.count_workers)
@@ -35,12 +38,17 @@ def _connect(address: str) -> Any:
     cure = "start one with `dask scheduler`, and give the address that it prints"
     if not address.strip():
         raise GraphdepError(f"--scheduler is empty: {cure}.")
-    try:
-        return Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
-    except Exception as error:  # each protocol fails in its own way
-        raise GraphdepError(
-            f"cannot reach a Dask scheduler at {address} ({_brief(error)}); {cure}."
-        ) from None
+    # Dask's own limit does not hold for a port that takes the connection and then says nothing.
+    client = _in_background(
+        lambda: Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
+    )
+    if not wait([client], timeout=SECONDS_TO_CONNECT + 1).done:
+        cause = "no answer"
+    elif error := client.exception():  # each protocol fails in its own way
+        cause = _brief(error)
+    else:
+        return client.result()
+    raise GraphdepError(f"cannot reach a Dask scheduler at {address} ({cause}); {cure}.")
 
 
 class _Cluster:
@@ -48,7 +56,7 @@ class _Cluster:
         self.client, self.address, self.recipe = client, address, recipe
 
     def submit(self, batch: list[Item]) -> Callable[[], Result]:
-        task = pickle.dumps((self.recipe, batch, self.recipe.constituents))
+        task = pickle.dumps((self.recipe, batch))
         with self._reporting():
             return partial(self._wait, self.client.submit(_run_task, task, pure=False))
 
@@ -57,10 +65,10 @@ class _Cluster:
             return len(self.client.nthreads())
 
     def _wait(self, future: Any) -> Result:
-        done = threading.Event()
-        future.add_done_callback(lambda _: done.set())
+        # Even a finished batch can be lost with the last worker, while it is fetched.
+        result = _in_background(future.result)
         seconds_alone = 0
-        while not done.wait(1):
+        while not wait([result], timeout=1).done:
             seconds_alone = 0 if self.count_workers() else seconds_alone + 1
             if seconds_alone == 1:
                 logger.warning(f"waiting for a worker: run `dask worker {self.address}`.")
@@ -70,7 +78,7 @@ class _Cluster:
                     f"{SECONDS_WITHOUT_WORKERS} s; start one, and run the command again."
                 )
         with self._reporting():
-            return pickle.loads(future.result())
+            return pickle.loads(result.result())
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -78,11 +86,25 @@ class _Cluster:
             yield
         except GraphdepError as error:
             raise GraphdepError(f"on a worker of {self.address}: {error}") from None
-        except Exception as error:
+        except (Exception, asyncio.CancelledError) as error:
             raise GraphdepError(
                 f"the cluster at {self.address} failed ({_brief(error)}); check that it still "
                 "runs, and that its scheduler and workers have this version of spacy-graphdep."
             ) from None
+
+
+def _in_background(call: Callable[[], Any]) -> Future[Any]:
+    """For a call that may never return. An executor's thread would keep the command from ending."""
+    result: Future[Any] = Future()
+
+    def run() -> None:
+        try:
+            result.set_result(call())
+        except BaseException as error:  # asyncio's CancelledError is no Exception
+            result.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return result
 
 
 def _run_task(task: bytes) -> bytes:

@@ -14,28 +14,25 @@ from pathlib import Path
 _ATTRIBUTE = "user.graphdep.made_from.v1"
 
 
-def mark_finished(target: Path, source: str, made_by: str) -> None:
-    if sys.platform == "linux":
-        with suppress(OSError):
-            os.setxattr(target, _ATTRIBUTE, _stamp(source, made_by))
+class Provenance:
+    """An input as it is now, and how it is processed. Made before the input is parsed."""
 
+    def __init__(self, source: str, made_by: str) -> None:
+        # The file itself, or the archive that holds it. A stream has none.
+        file = next(filter(os.path.isfile, [Path(source), *Path(source).parents]), None)
+        self._state = file.stat() if file else None
+        version = self._state and (self._state.st_size, self._state.st_mtime_ns)
+        self._stamp = hashlib.sha256(ascii((version, made_by)).encode()).hexdigest().encode()
 
-def is_finished(target: Path, source: str, made_by: str) -> bool:
-    file = _file_of(source)
-    if file is None or not target.is_file():
-        return False
-    if sys.platform == "linux":
-        with suppress(OSError):
-            return os.getxattr(target, _ATTRIBUTE) == _stamp(source, made_by)
-    return target.stat().st_mtime_ns > file.stat().st_mtime_ns
+    def mark(self, target: Path) -> None:
+        if sys.platform == "linux":
+            with suppress(OSError):
+                os.setxattr(target, _ATTRIBUTE, self._stamp)
 
-
-def _file_of(source: str) -> Path | None:
-    """The file itself, or the archive that holds it. A stream has none."""
-    return next(filter(os.path.isfile, [Path(source), *Path(source).parents]), None)
-
-
-def _stamp(source: str, made_by: str) -> bytes:
-    file = _file_of(source)
-    state = file and (file.stat().st_size, file.stat().st_mtime_ns)
-    return hashlib.sha256(ascii((state, made_by)).encode()).hexdigest().encode()
+    def has_given(self, target: Path) -> bool:
+        if self._state is None or not target.is_file():
+            return False
+        if sys.platform == "linux":
+            with suppress(OSError):
+                return os.getxattr(target, _ATTRIBUTE) == self._stamp
+        return target.stat().st_mtime_ns > self._state.st_mtime_ns

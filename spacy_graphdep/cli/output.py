@@ -12,9 +12,9 @@ from ..atomic import atomic_file
 from ..errors import GraphdepError
 from ..formats.faults import count, logger
 from ..formats.sentence import Sentence
-from ..formats.sources import STANDARD_INPUT, Source
+from ..formats.sources import STANDARD_INPUT, Source, is_output
 from ..formats.writing import WRITERS, Losses, check_writable, encode_sentences, format_of_name
-from .finished import is_finished, mark_finished
+from .finished import Provenance
 from .progress import counting_words, with_progress
 
 
@@ -28,6 +28,7 @@ class Destination:
         )
         self.inputs = [Path(name) for name in inputs if name != STANDARD_INPUT]
         self.on_terminal = self.path is None and sys.stdout.isatty()
+        self._provenance: dict[str, Provenance] = {}
         by_name = format_of_name(self.path) if self.path and not self.is_folder else None
         self.format = format or by_name or ("table" if self.on_terminal else "conllu")
         check_writable(self.format)
@@ -36,11 +37,15 @@ class Destination:
         if self.path and not self.is_folder and not self.path.parent.is_dir():
             raise GraphdepError(f"{output}: there is no folder {self.path.parent}; make it first.")
 
+    @property
+    def folder(self) -> Path | None:
+        return self.path if self.is_folder else None
+
     def write(self, sentences: Iterable[Sentence], unimportant: Collection[str] = ()) -> None:
         """Write them all, then warn of what the format left out, except the `unimportant`."""
         if self.is_folder:
             files = groupby(sentences, key=lambda sentence: sentence.origin.file)
-            self.write_files(files, unimportant=unimportant)
+            self.write_files(files, unimportant)
             return
         losses = Losses(self.format, unimportant)
         sentences = map(losses.note, with_progress(sentences, bar=not self.on_terminal))
@@ -53,12 +58,9 @@ class Destination:
         losses.warn()
 
     def write_files(
-        self,
-        files: Iterable[tuple[str, Iterable[Sentence]]],
-        made_by: str = "",
-        unimportant: Collection[str] = (),
+        self, files: Iterable[tuple[str, Iterable[Sentence]]], unimportant: Collection[str] = ()
     ) -> None:
-        """Into the folder, a file for each input file. `made_by` is for `unfinished` to know."""
+        """Into the folder, a file for each input file."""
         losses = Losses(self.format, unimportant)
         Path(self.path or "").mkdir(parents=True, exist_ok=True)
         with counting_words() as note:
@@ -66,22 +68,19 @@ class Destination:
                 target = self._claim_target(Path(name))
                 target.parent.mkdir(parents=True, exist_ok=True)
                 self._write_file(target, map(losses.note, map(note, sentences)))
-                mark_finished(target, name, made_by)
+                # What another command wrote must not pass for the work of `parse`.
+                (self._provenance.pop(name, None) or Provenance(name, "")).mark(target)
         losses.warn()
 
-    def unfinished(self, sources: Iterable[Source], made_by: str) -> Iterator[Source]:
-        """The sources whose files the folder does not hold yet."""
-        folder, skipped = Path(self.path or "").resolve(), 0
-        for path in self.inputs:
-            if path.resolve() in folder.parents and any(folder.glob("[!.]*")):
-                raise GraphdepError(
-                    f"the files in {self.path} would be read as part of {path}; "
-                    "move the output folder out of the input."
-                )
+    def unfinished(self, sources: Iterable[Source], made_by: str, redo: bool) -> Iterator[Source]:
+        """The sources whose files the folder does not hold yet, or with `redo` all of them."""
+        skipped = 0
         for source in sources:
-            if is_finished(self._claim_target(Path(source.name)), source.name, made_by):
+            provenance = Provenance(source.name, made_by)
+            if not redo and provenance.has_given(self._claim_target(Path(source.name))):
                 skipped += 1
             else:
+                self._provenance[source.name] = provenance
                 yield source
         if skipped:
             logger.warning(f"skipped {count(skipped, 'finished file')}; --overwrite redoes all.")
@@ -108,6 +107,7 @@ class Destination:
             file.resolve(): file
             for path in self.inputs
             for file in (path.rglob("*") if path.is_dir() else [path])
+            if not is_output(file, path, self.folder)
         }
 
     def _claim_target(self, source: Path) -> Path:

@@ -91,6 +91,7 @@ def parse(
     )
     check_request(paths, reading)
     destination = Destination(output, to, paths)
+    choosing = replace(reading, output_folder=destination.folder)
     if kbest and destination.format not in _KBEST_FORMATS:
         raise GraphdepError(f"--kbest needs --to {' or '.join(_KBEST_FORMATS)}.")
     constituents = shows_constituents(destination.format)
@@ -100,19 +101,18 @@ def parse(
     recipe = recipe.pinned(annotator.nlp)
     if not files and text is None and sys.stdin and sys.stdin.isatty():
         print("graphdep: type the text, then press Ctrl-D.", file=sys.stderr)
-    sources: Iterable[Source] = (s for path in paths for s in choose_sources(path, reading))
+    sources: Iterable[Source] = (s for path in paths for s in choose_sources(path, choosing))
     if text is not None:
         sources, reading = _read_argument(text, reading)
     # The model gives scores and definitions unasked, so their absence is no loss.
     unimportant = ("scores", "definitions")
     with _runner(annotator, recipe, jobs, scheduler) as run:
         if destination.is_folder:
-            made_by = repr((recipe, reading))
             # With --trees, all the input is paired with one treebank, and none can be left out.
-            if not overwrite and not trees:
-                sources = destination.unfinished(sources, made_by)
+            redo = overwrite or trees is not None
+            sources = destination.unfinished(sources, _made_by(recipe, reading), redo)
             parsed = annotate_files(_by_file(sources, reading), run, kept)
-            destination.write_files(parsed, made_by, unimportant)
+            destination.write_files(parsed, unimportant)
         else:
             for _, sentences in annotate_files([("", read_sources(sources, reading))], run, kept):
                 destination.write(sentences, unimportant)
@@ -126,6 +126,11 @@ def _check_model(annotator: Annotator, lang: str | None, format: str) -> None:
         raise GraphdepError(f"--kbest needs a model with a {PARSER}; give another --model.")
     if format == "ptb" and not annotator.constituency_parsers:
         raise GraphdepError(f"--to ptb {NEEDS_CONSTITUENCY}")
+
+
+def _made_by(recipe: Recipe, reading: ReadOptions) -> str:
+    """All that decides an output but its input. A model is known by its content, not its place."""
+    return repr((replace(recipe, model=""), reading))
 
 
 def _runner(

@@ -1,5 +1,6 @@
 """Annotate batches in other processes: a worker's side, and a pool of them on this machine."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -25,7 +26,7 @@ BATCHES_AHEAD = 4
 
 # A pipeline serves one thread at a time, and a Dask worker has several.
 _lock = threading.Lock()
-loaded = lru_cache(maxsize=4)(Recipe.load)
+_loaded = lru_cache(maxsize=4)(Recipe.load)
 
 
 class Result(NamedTuple):
@@ -33,15 +34,14 @@ class Result(NamedTuple):
     warnings: list[str]
 
 
-def annotate(recipe: Recipe, batch: list[Item], constituents: bool) -> Result:
+def annotate(recipe: Recipe, batch: list[Item]) -> Result:
     """A worker's task. Its first one loads the model."""
     with _lock:
-        annotator = loaded(recipe)
         handler = BufferingHandler(capacity=1000)
         handler.setLevel(logging.WARNING)
         logger.addHandler(handler)
         try:
-            sentences = annotator.annotate(batch, constituents)
+            sentences = _loaded(recipe).annotate(batch, recipe.constituents)
         finally:
             logger.removeHandler(handler)
     return Result(sentences, [record.getMessage() for record in handler.buffer])
@@ -54,14 +54,11 @@ def in_order(
 ) -> Iterator[list[Sentence]]:
     """Keep the workers busy, with bounded memory. `submit` gives a way to wait for the result."""
     waiting: deque[Callable[[], Result]] = deque()
-    said: set[str] = set()
 
     def take() -> list[Sentence]:
         sentences, warnings = waiting.popleft()()
         for warning in warnings:
-            if warning not in said:  # each worker would say it
-                said.add(warning)
-                logger.warning(warning)
+            logger.warning(warning)
         return sentences
 
     batches = iter(batches)
@@ -84,10 +81,16 @@ def in_order(
 
 def start_pool(size: int) -> ProcessPoolExecutor:
     # Forking is not safe beside threads, such as PyTorch's.
-    return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _follow_parent)
+    return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _settle_in)
 
 
-def _follow_parent() -> None:
+def collect_seldom() -> None:
+    """Sentences are many small objects without cycles, which the collector would search in vain."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+def _settle_in() -> None:
     """Leave Ctrl-C to the parent, and end with it however it ends."""
 
     def wait() -> None:
@@ -96,6 +99,7 @@ def _follow_parent() -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_seldom()
     threading.Thread(target=wait, daemon=True).start()
 
 
@@ -104,7 +108,7 @@ def on_processes(recipe: Recipe, jobs: int) -> Iterator[Runner]:
     pool = start_pool(jobs)
 
     def submit(batch: list[Item]) -> Callable[[], Result]:
-        return pool.submit(annotate, recipe, batch, recipe.constituents).result
+        return pool.submit(annotate, recipe, batch).result
 
     try:
         yield lambda batches: in_order(batches, submit, lambda: jobs)
