@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI, HTTPException, Request, Response
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, JSONResponse
 
 from ...errors import GraphdepError
 from ...formats.plain import split_paragraphs
 from ...formats.sentence import Sentence
 from ..annotating import NEEDS_CONSTITUENCY, batches, shows_constituents
 from .admission import Admission, Limits, client_gone, overloaded
-from .batching import Batcher, Model
+from .batching import Batcher
+from .lingering import Lingering
 from .messages import MEDIA_TYPES, ParseRequest, read_request, write_answer
+from .parsing import Model
 
 _SHORT_REQUEST_BYTES = 2000  # its answer takes less time to write than to hand to a thread
 _POLICY = (
@@ -44,11 +46,16 @@ def make_app(batcher: Batcher, model: Model, limits: Limits) -> FastAPI:
     app = FastAPI(
         title="graphdep", version=version("spacy-graphdep"), docs_url=None, redoc_url=None
     )
+    app.add_middleware(Lingering)
     admission = Admission(limits)
     page, script = (
         Path(__file__).with_name(name).read_bytes() for name in ("page.html", "page.js")
     )
     body = {"application/json": {"schema": ParseRequest.model_json_schema()}}
+
+    @app.exception_handler(GraphdepError)
+    async def refuse(request: Request, error: GraphdepError) -> Response:
+        return JSONResponse({"detail": str(error)}, 422)
 
     @app.post(
         "/parse",
@@ -100,8 +107,6 @@ async def _parse(
             sentences = await batcher.annotate(batch, constituents)
         except BrokenProcessPool:
             raise overloaded("the process that was parsing the text was killed") from None
-        except GraphdepError as error:
-            raise HTTPException(422, str(error)) from None
         for sentence in sentences:
             parsed[sentence.origin.file].append(sentence)
     return list(parsed.values())

@@ -1,28 +1,21 @@
 """Parse the texts of many requests together, in processes apart from the server's.
 
-A lone sentence costs about four times as much a word as a batch does. Whatever has arrived while
-a worker was busy therefore becomes its next batch, and nothing waits for a batch to fill.
+A lone sentence costs several times as much a word as a batch does. Whatever has arrived while a
+worker was busy therefore becomes its next batch, and nothing waits for a batch to fill.
 """
 
 import asyncio
 from collections import deque
+from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
-from itertools import chain, islice
-from typing import NamedTuple
 
 from ...formats.faults import logger
 from ...formats.sentence import Sentence
-from .. import annotating, workers
-from ..annotating import Item
+from ..annotating import BATCH_WORDS, Item, estimated_words
 from ..recipe import Recipe
-
-
-class Model(NamedTuple):
-    name: str
-    lang: str
-    components: list[str]
-    has_constituency: bool
+from ..workers import start_pool
+from .parsing import Model, annotate_jobs, describe
 
 
 @dataclass(eq=False)
@@ -33,16 +26,16 @@ class _Job:
 
 
 class Batcher:
-    def __init__(self, jobs: int) -> None:
+    def __init__(self, recipe: Recipe, jobs: int) -> None:
+        self._recipe = recipe
         # A pool for each process, so that the death of one does not end the others.
-        self._pools = [workers.start_pool(1) for _ in range(jobs)]
+        self._pools = [start_pool(1) for _ in range(jobs)]
         self._idle = list(range(jobs))
         self._waiting: deque[_Job] = deque()
         self._running: set[asyncio.Task[None]] = set()
 
-    def load(self, recipe: Recipe) -> Model:
-        self._recipe = recipe
-        loads = [pool.submit(_describe, recipe) for pool in self._pools]
+    def load(self) -> Model:
+        loads = [pool.submit(describe, self._recipe) for pool in self._pools]
         return [load.result() for load in loads][0]
 
     def close(self) -> None:
@@ -66,9 +59,9 @@ class Batcher:
     def _take_jobs(self) -> list[_Job]:
         """The oldest job, and those after it that fit in one batch with it."""
         jobs: list[_Job] = []
-        room = annotating.BATCH_WORDS
+        room = BATCH_WORDS
         for job in list(self._waiting):
-            size = sum(map(annotating.estimated_words, job.passages))
+            size = sum(map(estimated_words, job.passages))
             if not jobs or size <= room and job.constituents == jobs[0].constituents:
                 self._waiting.remove(job)
                 jobs.append(job)
@@ -77,18 +70,8 @@ class Batcher:
 
     async def _run(self, worker: int, jobs: list[_Job]) -> None:
         try:
-            answers = await asyncio.wrap_future(
-                self._pools[worker].submit(
-                    _annotate_each,
-                    self._recipe,
-                    [job.passages for job in jobs],
-                    jobs[0].constituents,
-                )
-            )
+            answers = await asyncio.wrap_future(self._submit(worker, jobs))
         except Exception as error:
-            if isinstance(error, BrokenProcessPool):
-                logger.warning("a worker process was killed; starting another.")
-                self._pools[worker] = workers.start_pool(1)
             if len(jobs) > 1:  # one text must not fail the others
                 for job in jobs:
                     await self._run(worker, [job])
@@ -99,16 +82,11 @@ class Batcher:
             if not job.answer.cancelled():
                 job.answer.set_result(sentences)
 
-
-def _describe(recipe: Recipe) -> Model:
-    annotator = workers.loaded(recipe)
-    nlp = annotator.nlp
-    name = f"{nlp.lang}_{nlp.meta['name']}-{nlp.meta['version']}"
-    return Model(name, str(nlp.lang), list(nlp.pipe_names), bool(annotator.constituency_parsers))
-
-
-def _annotate_each(
-    recipe: Recipe, jobs: list[list[Item]], constituents: bool
-) -> list[list[Sentence]]:
-    found = iter(workers.loaded(recipe).annotate_each(list(chain(*jobs)), constituents))
-    return [list(chain(*islice(found, len(passages)))) for passages in jobs]
+    def _submit(self, worker: int, jobs: list[_Job]) -> Future[list[list[Sentence]]]:
+        task = (self._recipe, [job.passages for job in jobs], jobs[0].constituents)
+        try:
+            return self._pools[worker].submit(annotate_jobs, *task)
+        except BrokenProcessPool:
+            logger.warning("a worker process was killed; starting another.")
+            self._pools[worker] = start_pool(1)
+            return self._pools[worker].submit(annotate_jobs, *task)

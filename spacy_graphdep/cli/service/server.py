@@ -8,16 +8,20 @@ import uvicorn
 
 from ...errors import GraphdepError
 from ..recipe import Recipe
+from ..workers import collect_seldom
 from .admission import Limits
 from .app import make_app
 from .batching import Batcher
 
 _SECONDS_TO_FINISH = 10
+# A batch passes through two threads on its way to a worker, which is idle meanwhile. By default
+# each would wait 5 ms for the thread that writes the last batch's answers.
+_SECONDS_A_THREAD = 0.0002
 
 
 def run_server(recipe: Recipe, host: str, port: int, jobs: int, limits: Limits) -> None:
-    with _bind(host, port) as listener, closing(Batcher(jobs)) as batcher:
-        model = batcher.load(recipe)
+    with _bind(host, port) as listener, closing(Batcher(recipe, jobs)) as batcher:
+        model = batcher.load()
         config = uvicorn.Config(
             make_app(batcher, model, limits),
             log_level="warning",
@@ -27,6 +31,8 @@ def run_server(recipe: Recipe, host: str, port: int, jobs: int, limits: Limits) 
         listener.listen(config.backlog)
         address = f"{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         print(f"graphdep: serving on http://{address}", file=sys.stderr, flush=True)
+        collect_seldom()
+        sys.setswitchinterval(_SECONDS_A_THREAD)
         uvicorn.Server(config).run([listener])
 
 

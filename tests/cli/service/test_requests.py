@@ -1,0 +1,210 @@
+import json
+import socket
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from xml.etree import ElementTree
+
+import psutil
+import pytest
+
+from spacy_graphdep.cli.recipe import Recipe
+from spacy_graphdep.cli.service import parsing
+from spacy_graphdep.formats.reading import READERS
+from spacy_graphdep.formats.writing import WRITERS
+from tests.cli.waiting import ended, wait_until
+from tests.formats.samples import read
+
+TEXT = "The committee gave Maria a prize last week."
+
+
+def forms(document):
+    return [word["text"] for sentence in document["sentences"] for word in sentence["words"]]
+
+
+def begin(connection, length):
+    """Send a request's head, and none of its body."""
+    connection.putrequest("POST", "/parse")
+    connection.putheader(*length)
+    connection.endheaders()
+
+
+@contextmanager
+def worker_held(server):
+    worker = server.worker()
+    worker.suspend()
+    try:
+        yield worker
+    finally:
+        if not ended(worker):
+            worker.resume()
+
+
+def test_listens_on_loopback_only(server):
+    listening = [
+        c.laddr for c in server.process.net_connections() if c.status == psutil.CONN_LISTEN
+    ]
+    assert listening == [("127.0.0.1", server.port)]
+
+
+def test_text_gets_what_the_command_writes(server, graphdep):
+    answer = server.parse(text=TEXT)
+    assert (answer.status, answer.headers["content-type"]) == (200, "application/json")
+    assert answer.json() == json.loads(graphdep("parse --to json --text", TEXT).out)
+    (frame,) = answer.json()["sentences"][0]["frames"]
+    assert (frame["sense"], frame["arguments"][0]["text"]) == ("give.01", "The committee")
+
+
+def test_texts_get_a_document_each_with_true_offsets(server):
+    texts = [TEXT, "", " \n", "\ufeff We\tloved 東京 😀.\r\n\r\nA\0b\u2028c ", f"{TEXT}\n\n" * 500]
+    documents = server.parse(texts=texts).json()
+    assert [document["text"] for document in documents] == texts
+    for text, document in zip(texts, documents):
+        words = [word for sentence in document["sentences"] for word in sentence["words"]]
+        assert [text[word["start"] : word["end"]] for word in words] == forms(document)
+        assert "".join(forms(document)) == "".join(text.split())
+    assert server.parse(texts=[]).json() == []
+
+
+@pytest.mark.parametrize("format", sorted(WRITERS.keys() & READERS.keys() - {"json", "ptb"}))
+def test_format_reads_back(server, format):
+    answer = server.parse(texts=["Owls hunt.", "Zoë left."], format=format)
+    assert [s.forms for s in read(answer.body, format)] == [
+        ("Owls", "hunt", "."),
+        ("Zoë", "left", "."),
+    ]
+
+
+def test_formats_that_are_only_written(server):
+    answer = server.parse(texts=["Owls <hunt>.\x01", "Zoë left."], format="xml")
+    assert answer.headers["content-type"] == "application/xml"
+    assert len(ElementTree.fromstring(answer.body).findall("doc")) == 2
+    answer = server.parse(text=TEXT, format="table")
+    assert answer.headers["content-type"] == "text/plain; charset=utf-8"
+    assert b"gave: give.01" in answer.body
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
+def test_body_as_windows_saves_it(server, encoding):
+    answer = server.ask("POST", "/parse", '{"text": "Zoë left"}\r\n'.encode(encoding))
+    assert forms(answer.json()) == ["Zoë", "left"]
+
+
+@pytest.mark.parametrize(
+    "body, status, cause",
+    [
+        (b"", 400, "Invalid JSON"),
+        (b'{"text": "a"', 400, "line 1 column 12"),
+        (b'{"text": "caf\xe9"}', 400, "not UTF-8, at byte 13"),
+        (b'{"text": "\\ud800"}', 400, "Invalid JSON"),
+        (b"[" * 5000, 400, "Invalid JSON"),
+        (b'["a"]', 422, "should be an object"),
+        (b"{}", 422, "one of 'text' and 'texts'"),
+        (b'{"text": "a", "texts": ["b"]}', 422, "one of 'text' and 'texts'"),
+        (b'{"text": 7}', 422, "'text': Input should be a valid string"),
+        (b'{"texts": "a"}', 422, "'texts'"),
+        (b'{"texts": ["a", null]}', 422, "'texts.1'"),
+        (b'{"texts": [%b""]}' % (b'"",' * 10_000), 422, "at most 10000"),
+        (b'{"txet": "a"}', 422, "'txet'"),
+        (b'{"text": "a", "format": "pdf"}', 422, "no format 'pdf': choose from conllu"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_malformed_request_gets_its_cause(server, body, status, cause):
+    answer = server.ask("POST", "/parse", body)
+    assert answer.status == status and cause in answer.json()["detail"]
+
+
+def test_large_request_is_refused_before_it_is_sent_whole(server):
+    with server.connect() as connection:
+        begin(connection, ("Content-Length", server.max_bytes + 1))
+        assert connection.getresponse().status == 413
+    with server.connect() as connection:
+        begin(connection, ("Transfer-Encoding", "chunked"))
+        connection.send(b"%x\r\n%b\r\n" % (1000, b" " * 1000) * (server.max_bytes // 1000 + 1))
+        response = connection.getresponse()
+        assert response.status == 413 and b"200,000 bytes" in response.read()
+    assert server.ask("POST", "/parse", b'{"text": "Hi"}'.ljust(server.max_bytes)).status == 200
+
+
+def test_refusal_reaches_a_client_that_sends_all_first(server):
+    with server.connect() as connection:
+        connection.request("POST", "/parse", b" " * 30_000_000, {"Connection": "close"})
+        assert connection.getresponse().status == 413
+
+
+def test_overload_gets_503_until_requests_end(server):
+    with ExitStack() as stack:
+        for _ in range(server.max_requests):
+            begin(stack.enter_context(server.connect()), ("Content-Length", 10))
+        server.wait_for_requests(server.max_requests)
+        answer = server.parse(text=TEXT)
+        assert (answer.status, answer.headers["retry-after"]) == (503, "1")
+    server.wait_for_requests(0)
+    assert server.parse(text=TEXT).status == 200
+
+
+def test_long_requests_block_neither_health_nor_short_ones(server):
+    large = ("POST", "/parse", b'{"text": "Hi"}'.ljust(server.max_bytes))
+    with ThreadPoolExecutor(5) as clients:
+        with worker_held(server):
+            answers = [clients.submit(server.ask, *large) for _ in range(4)]
+            server.wait_for_requests(4)
+            assert server.ask(*large).status == 503
+            answers.append(clients.submit(server.parse, text=TEXT))
+            server.wait_for_requests(5)
+        assert [answer.result().status for answer in answers] == [200] * 5
+
+
+def test_many_clients_get_their_own_answers(server):
+    def words_back(number):
+        texts = [f"Owl{number} saw mouse{part}" for part in range(number % 3 + 1)]
+        if number % 4:
+            return texts, [" ".join(forms(doc)) for doc in server.parse(texts=texts).json()]
+        sentences = read(server.parse(texts=texts, format="conllu").body)
+        return texts, [" ".join(sentence.forms) for sentence in sentences]
+
+    with ThreadPoolExecutor(16) as clients:
+        sent, received = zip(*clients.map(words_back, range(200)))
+    assert received == sent
+
+
+def test_killed_worker_is_replaced(server):
+    with ThreadPoolExecutor(1) as client, worker_held(server) as worker:
+        answer = client.submit(server.parse, text=TEXT)
+        server.wait_for_requests(1)
+        worker.kill()
+        wait_until(lambda: ended(worker))
+        assert answer.result().status == 503
+    assert server.parse(text=TEXT).status == 200
+
+
+def test_health_and_openapi(server):
+    health = server.ask("GET", "/health").json()
+    assert health["status"] == "ok" and "graphdep_parser" in health["components"]
+    operation = server.ask("GET", "/openapi.json").json()["paths"]["/parse"]["post"]
+    schema = operation["requestBody"]["content"]["application/json"]["schema"]
+    assert schema["properties"].keys() == {"text", "texts", "format"}
+    assert operation["responses"].keys() >= {"200", "400", "413", "422", "503"}
+    assert server.parse(**schema["examples"][0]).status == 200
+
+
+def test_worker_forgets_words(tiny_nlp, tmp_path, monkeypatch):
+    monkeypatch.setattr(parsing, "WORDS_A_ZONE", 20)
+    tiny_nlp.to_disk(tmp_path)
+    recipe = Recipe(str(tmp_path))
+    vocab = parsing._worker(recipe).annotator.nlp.vocab
+    sizes = []
+    for number in range(100, 160):
+        parsing.annotate_jobs(recipe, [read(f"Owl{number} hunt at night{number}.")], True)
+        sizes.append(len(vocab.strings))
+    assert max(sizes[30:]) <= max(sizes[:30]) and "Owl130" not in vocab.strings
+
+
+def test_mistakes_at_the_start_get_one_line(graphdep, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert f"cannot listen on 127.0.0.1:{port}" in graphdep("serve --port", port).refusal()
+    assert "No pipeline 'gone'" in graphdep("serve --port 0 --model gone").refusal()
+    monkeypatch.setitem(sys.modules, "uvicorn", None)
+    assert 'pip install "spacy-graphdep[serve]"' in graphdep("serve --port 0").refusal()
