@@ -214,7 +214,7 @@ class Annotator:
 def _warnings_logged() -> Iterator[None]:
     """A component's warning is then one line, which a worker can pass on to the command."""
     earlier = warnings.showwarning
-    warnings.showwarning = lambda message, *place: logger.warning(str(message))  # type: ignore[assignment]
+    warnings.showwarning = lambda message, *place: logger.warning(str(message))
     try:
         yield
     finally:
