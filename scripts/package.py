@@ -1,0 +1,39 @@
+"""`spacy package --build wheel`, offline: that one fetches setuptools for a new environment."""
+
+import argparse
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from common import run_step
+from spacy.cli import package
+
+from spacy_graphdep.errors import GraphdepError
+
+_BUILD = "from setuptools import build_meta; build_meta.build_wheel('dist')"
+
+
+def build_wheel(model: Path, name: str, version: str, output: Path) -> None:
+    if not (name.isascii() and name.isidentifier() and name[0].isalnum() and name[-1].isalnum()):
+        raise GraphdepError(f"'{name}' cannot name a package: use letters, digits and inner _.")
+    with TemporaryDirectory() as scratch:
+        package(model, Path(scratch), name=name, version=version, create_sdist=False)
+        (source,) = Path(scratch).iterdir()
+        built = subprocess.run([sys.executable, "-c", _BUILD], cwd=source, capture_output=True)
+        if built.returncode:
+            cause = built.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            raise GraphdepError(f"setuptools cannot build {source.name}: {cause}")
+        (wheel,) = (source / "dist").iterdir()
+        output.mkdir(parents=True, exist_ok=True)
+        print(f"wheel: {shutil.copy(wheel, output)}")
+
+
+if __name__ == "__main__":
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("model", type=Path)
+    options.add_argument("--name", required=True)
+    options.add_argument("--version", required=True)
+    options.add_argument("--output", type=Path, required=True)
+    run_step(build_wheel, options)
