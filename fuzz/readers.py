@@ -28,11 +28,14 @@ with atheris.instrument_imports(include=["spacy_graphdep"], enable_loader_overri
     from spacy_graphdep.formats.reading import READERS
     from spacy_graphdep.formats.writing import WRITERS, Losses
     from tests.formats import samples
+    from tests.formats.test_ptb import MERGED
 
 TEXT = "Zoë came.\r\n\r\n  She left,\tand\n你好。\n"
 
 
 def seeds(format: str) -> list[bytes]:
+    if format == "ptb":
+        return [MERGED.encode(), samples.write(samples.read(MERGED), "ptb").encode()]
     texts = [text for name, text in samples.TREEBANKS.values() if name == format] or [TEXT]
     if format not in WRITERS:
         return [text.encode(encoding) for text in texts for encoding in ("utf-8", "utf-16")]
@@ -64,8 +67,10 @@ def exercise(format: str, data: bytes) -> None:
     statistics.report()
     score(Treebank("a", iter(sentences)), [Treebank("b", iter(sentences))])
     target = list(WRITERS)[len(data) % len(WRITERS)]
+    if target == "ptb" and not (sentences := [s for s in sentences if s.brackets is not None]):
+        return
     written = samples.write(map(Losses(target).note, sentences), target)
-    if target != "table":
+    if target in READERS:
         assert len(samples.read(written, target)) == len(sentences) or target == "spacy"
 
 

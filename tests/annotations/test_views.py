@@ -37,6 +37,16 @@ def test_frames_and_probabilities_follow_retokenisation(doc):
     assert [t.text for t in doc if t._.head_prob < 1] == ["night"]
 
 
+@pytest.mark.parametrize("first", ["frames", "probabilities"])
+def test_a_merge_may_leave_spans_past_the_last_token(doc, first):
+    write_head_probs(doc, [0.5 if token.text == "night" else 1 for token in doc])
+    with doc.retokenize() as retokenizer:
+        retokenizer.merge(doc[3:7])
+    if first == "frames":
+        assert [arg.head.text for arg in doc[5]._.frame.arguments] == ["Owls", "night"]
+    assert [t.text for t in doc if t._.head_prob < 1] == ["night"]
+
+
 @pytest.mark.parametrize(
     "frame", [{"predicate": 99}, {"sense": "a.01"}, {"predicate": 1, "arguments": [{"role": "A"}]}]
 )
