@@ -1,10 +1,8 @@
 """Run a pipeline over a stream of passages and sentences, in batches of bounded size."""
 
 import unicodedata
-import warnings
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain, takewhile
 from typing import Any
@@ -15,7 +13,6 @@ from spacy.tokens import Doc, Span
 from ..errors import GraphdepError
 from ..formats.contractions import CONTRACTIONS_KEY, expanded
 from ..formats.docs import ROOT, set_sentence_starts, to_doc
-from ..formats.faults import logger
 from ..formats.forests import has_heads, holding_trees, without_lists
 from ..formats.from_docs import DocTokens, as_cell
 from ..formats.plain import Passage, place_sentences, split_long_runs
@@ -103,9 +100,8 @@ class Annotator:
     def annotate_each(self, batch: Sequence[Item], constituents: bool) -> list[list[Sentence]]:
         """The sentences of each item. Outside a memory zone, the vocabulary keeps their words."""
         disable = [] if constituents else self.constituency_parsers
-        with _warnings_logged():
-            docs = self.nlp.pipe(list(map(self._make_doc, batch)), disable=disable)
-            found = list(map(self._sentences, batch, docs))
+        docs = self.nlp.pipe(list(map(self._make_doc, batch)), disable=disable)
+        found = list(map(self._sentences, batch, docs))
         root = self.nlp.meta.get("graphdep_root_label", ROOT)
         if root != ROOT and "trees" not in self.keep:
             found = [[with_root_label(s, root) for s in sentences] for sentences in found]
@@ -123,8 +119,8 @@ class Annotator:
             if (words := expanded(sentence, self.nlp.meta[CONTRACTIONS_KEY]))
         ]
         if again:
-            parsed = self.annotate([words for _, _, words in again], constituents)
-            for (sentences, index, words), sentence in zip(again, parsed):
+            parsed = self.annotate_each([words for _, _, words in again], constituents)
+            for (sentences, index, words), (sentence,) in zip(again, parsed):
                 sentences[index] = replace(sentence, origin=words.origin)
 
     def _make_doc(self, item: Item) -> Doc:
@@ -208,17 +204,6 @@ class Annotator:
             other.score = round(float(analysis.score), 4)
             alternatives.append(other)
         return alternatives
-
-
-@contextmanager
-def _warnings_logged() -> Iterator[None]:
-    """A component's warning is then one line, which a worker can pass on to the command."""
-    earlier = warnings.showwarning
-    warnings.showwarning = lambda message, *place: logger.warning(str(message))
-    try:
-        yield
-    finally:
-        warnings.showwarning = earlier
 
 
 def _check_kept_layers(batch: Sequence[Item], keep: Collection[str]) -> None:

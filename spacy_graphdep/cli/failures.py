@@ -17,6 +17,7 @@ from thinc.api import ConfigValidationError
 from tqdm import tqdm
 
 from ..errors import GraphdepError
+from ..formats.faults import logger
 
 MISTAKE = 2
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
@@ -100,12 +101,19 @@ class _AboveProgressBar(logging.Handler):
 
 
 @contextmanager
+def warnings_logged() -> Iterator[None]:
+    """Python's warnings go the way of our own, without their line of source."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: logger.warning(message)
+        yield
+
+
+@contextmanager
 def _messages_on_stderr() -> Iterator[None]:
-    logger, handler = logging.getLogger("spacy_graphdep"), _AboveProgressBar()
+    handler = _AboveProgressBar()
     logger.addHandler(handler)
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: logger.warning(message)
+        with warnings_logged():
             yield
     finally:
         logger.removeHandler(handler)

@@ -19,6 +19,7 @@ from ..errors import GraphdepError
 from ..formats.faults import logger
 from ..formats.sentence import Sentence
 from .annotating import Item, Runner
+from .failures import warnings_logged
 from .recipe import Recipe
 
 # So many batches are sent ahead for each worker, which lets a slow one hold up no other.
@@ -36,7 +37,7 @@ class Result(NamedTuple):
 
 def annotate(recipe: Recipe, batch: list[Item]) -> Result:
     """A worker's task. Its first one loads the model."""
-    with _lock:
+    with _lock, warnings_logged():
         handler = BufferingHandler(capacity=1000)
         handler.setLevel(logging.WARNING)
         logger.addHandler(handler)

@@ -105,12 +105,14 @@ def test_jobs_fill_a_folder_up_to_a_fault_as_one_process_does(graphdep, inputs):
     assert written[0].keys() == {"empty.conllu", "a.conllu", "ud.conllu"}
 
 
-def test_a_workers_warning_is_one_line_said_once(graphdep):
+def test_a_workers_warnings_reach_the_command(graphdep):
     Path("other.conllu").write_text(CONLLU.replace("\tobj\t", "\tdobj\t"), "utf-8")
-    line = "parse other.conllu --keep trees"
-    alone = graphdep(line)
-    assert alone.err.count("\n") == 1 and "dobj" in alone.err
-    assert graphdep(f"{line} --jobs 2") == alone
+    alone = graphdep("parse other.conllu --keep trees")
+    lines = alone.err.splitlines()
+    assert lines and all(
+        line.startswith("graphdep: warning: ") and "dobj" in line for line in lines
+    )
+    assert graphdep("parse other.conllu --keep trees --jobs 2") == alone
 
 
 def test_only_a_few_batches_are_read_ahead():
