@@ -18,6 +18,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+import psutil
 from common import print_table
 from distributed import Client
 from scaling import write_inputs
@@ -27,6 +28,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 class Run(NamedTuple):
     seconds: float
+    idle: float  # the machine's cores, on average
     size: int
     checksum: str
 
@@ -34,13 +36,15 @@ class Run(NamedTuple):
 def parse(*arguments, on_progress=lambda size: None):
     command = [sys.executable, "-m", "spacy_graphdep", "parse", *map(str, arguments)]
     start, size, checksum = time.perf_counter(), 0, hashlib.sha256()
+    idle = psutil.cpu_times().idle
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         while chunk := process.stdout.read(1 << 16):
             checksum.update(chunk)
             on_progress(size := size + len(chunk))
     if process.returncode:
         raise SystemExit(f"{' '.join(command)} failed")
-    return Run(time.perf_counter() - start, size, checksum.hexdigest())
+    seconds = time.perf_counter() - start
+    return Run(seconds, (psutil.cpu_times().idle - idle) / seconds, size, checksum.hexdigest())
 
 
 @contextmanager
@@ -81,7 +85,7 @@ def main():
         def row(title, run):
             same = "same" if run.checksum == alone.checksum else "DIFFERENT"
             speed = arguments.words / run.seconds
-            return title, run.seconds, speed, alone.seconds / run.seconds, same
+            return title, run.seconds, speed, alone.seconds / run.seconds, run.idle, same
 
         yield row("one process", alone)
         for kind in arguments.only or kinds:
@@ -100,7 +104,7 @@ def main():
 
     with tempfile.TemporaryDirectory() as folder:
         text = write_inputs(Path(folder), treebank.strip().split("\n\n"), arguments.words)["txt"]
-        header = ("", "seconds", "words/s", "speed", "output")
+        header = ("", "seconds", "words/s", "speed", "idle cores", "output")
         print_table(header, rows(text, "--model", arguments.model))
 
 

@@ -15,7 +15,7 @@ from ..formats.faults import logger
 from .annotating import Item, Runner
 from .extras import require_extra
 from .recipe import Recipe
-from .workers import Result, annotate, in_order
+from .workers import Result, annotate, collect_seldom, in_order
 
 SECONDS_TO_CONNECT = 5
 SECONDS_WITHOUT_WORKERS = 60
@@ -109,6 +109,7 @@ def _in_background(call: Callable[[], Any]) -> Future[Any]:
 
 def _run_task(task: bytes) -> bytes:
     """Bytes both ways, since Dask would look through every word for tasks and arrays."""
+    collect_seldom()
     return pickle.dumps(annotate(*pickle.loads(task)))
 
 

@@ -29,7 +29,7 @@ from .annotating import (
 from .cluster import on_cluster
 from .output import Destination
 from .recipe import KEEP, Recipe
-from .workers import on_processes
+from .workers import collect_seldom, on_processes
 
 _KBEST_FORMATS = ("conllu", "json", "table")
 
@@ -99,6 +99,7 @@ def parse(
     annotator = recipe.load()
     _check_model(annotator, lang, destination.format)
     recipe = recipe.pinned(annotator.nlp)
+    collect_seldom()
     if not files and text is None and sys.stdin and sys.stdin.isatty():
         print("graphdep: type the text, then press Ctrl-D.", file=sys.stderr)
     sources: Iterable[Source] = (s for path in paths for s in choose_sources(path, choosing))
@@ -139,7 +140,7 @@ def _runner(
     if scheduler is not None:
         return on_cluster(recipe, scheduler)
     if jobs > 1:
-        return on_processes(recipe, jobs)
+        return on_processes(annotator, recipe, jobs)
     return nullcontext(partial(map, partial(annotator.annotate, constituents=recipe.constituents)))
 
 

@@ -5,6 +5,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -18,7 +19,7 @@ from typing import NamedTuple
 from ..errors import GraphdepError
 from ..formats.faults import logger
 from ..formats.sentence import Sentence
-from .annotating import Item, Runner
+from .annotating import Annotator, Item, Runner
 from .failures import warnings_logged
 from .recipe import Recipe
 
@@ -28,6 +29,7 @@ BATCHES_AHEAD = 4
 # A pipeline serves one thread at a time, and a Dask worker has several.
 _lock = threading.Lock()
 _loaded = lru_cache(maxsize=4)(Recipe.load)
+_inherited: Annotator | None = None  # in a forked worker
 
 
 class Result(NamedTuple):
@@ -42,7 +44,7 @@ def annotate(recipe: Recipe, batch: list[Item]) -> Result:
         handler.setLevel(logging.WARNING)
         logger.addHandler(handler)
         try:
-            sentences = _loaded(recipe).annotate(batch, recipe.constituents)
+            sentences = (_inherited or _loaded(recipe)).annotate(batch, recipe.constituents)
         finally:
             logger.removeHandler(handler)
     return Result(sentences, [record.getMessage() for record in handler.buffer])
@@ -80,19 +82,26 @@ def in_order(
         yield take()
 
 
-def start_pool(size: int) -> ProcessPoolExecutor:
-    # Forking is not safe beside threads, such as PyTorch's.
-    return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _settle_in)
+def start_pool(size: int, annotator: Annotator | None = None) -> ProcessPoolExecutor:
+    """Where forking is safe, the workers share the given model, and need not load their own."""
+    # It is not safe beside other threads, and PyTorch has some that Python does not see.
+    alone = threading.active_count() == 1 and "torch" not in sys.modules
+    if annotator is None or sys.platform != "linux" or not alone:
+        return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _settle_in)
+    pool = ProcessPoolExecutor(size, multiprocessing.get_context("fork"), _settle_in, (annotator,))
+    pool.submit(int)  # forks them all now, before there are threads or open outputs
+    return pool
 
 
 def collect_seldom() -> None:
     """Sentences are many small objects without cycles, which the collector would search in vain."""
-    gc.freeze()
     gc.set_threshold(20_000)
 
 
-def _settle_in() -> None:
-    """Leave Ctrl-C to the parent, and end with it however it ends."""
+def _settle_in(annotator: Annotator | None = None) -> None:
+    """Leave Ctrl-C and messages to the parent, and end with it however it ends."""
+    global _inherited
+    _inherited = annotator
 
     def wait() -> None:
         if parent := multiprocessing.parent_process():
@@ -100,13 +109,15 @@ def _settle_in() -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    logger.handlers.clear()
     collect_seldom()
     threading.Thread(target=wait, daemon=True).start()
 
 
 @contextmanager
-def on_processes(recipe: Recipe, jobs: int) -> Iterator[Runner]:
-    pool = start_pool(jobs)
+def on_processes(annotator: Annotator, recipe: Recipe, jobs: int) -> Iterator[Runner]:
+    pool = start_pool(jobs, annotator)
 
     def submit(batch: list[Item]) -> Callable[[], Result]:
         return pool.submit(annotate, recipe, batch).result

@@ -1,6 +1,7 @@
 """`parse --jobs` and `--scheduler`, with real processes and a real cluster on loopback."""
 
 import json
+import math
 import os
 import random
 import shutil
@@ -17,7 +18,7 @@ import psutil
 import pytest
 from distributed import Client
 
-from spacy_graphdep.cli import annotating, cluster, workers
+from spacy_graphdep.cli import annotating, cluster, progress, workers
 from spacy_graphdep.cli.recipe import Recipe
 from spacy_graphdep.errors import GraphdepError
 from spacy_graphdep.loading import BUNDLED
@@ -32,6 +33,16 @@ def varied_text(paragraphs):
     chance = random.Random(0)
     words = [word.split("/")[0] for sentence, _ in tiny.SENTENCES for word in sentence.split()]
     return "".join(f"{n} {' '.join(chance.choices(words, k=20))}\n\n" for n in range(paragraphs))
+
+
+@pytest.fixture(autouse=True)
+def no_progress_lines(monkeypatch):
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", math.inf)
+
+
+def messages(error):
+    """What another process said, less its progress, which depends on the machine's speed."""
+    return [line for line in error.splitlines() if not line.endswith("words so far")]
 
 
 @pytest.fixture
@@ -77,7 +88,7 @@ def endless_parse():
 
         def children():
             found = psutil.Process(process.pid).children()
-            return [child for child in found if "spawn_main" in " ".join(child.cmdline())]
+            return [child for child in found if "resource_tracker" not in str(child.cmdline())]
 
         try:
             process.stdin.write(varied_text(1500).encode())
@@ -87,10 +98,24 @@ def endless_parse():
             process.kill()
 
 
-def test_jobs_give_the_same_bytes(graphdep, inputs):
+def test_jobs_give_the_same_bytes_where_workers_load_the_model(graphdep, inputs, monkeypatch):
+    monkeypatch.setattr(workers.threading, "active_count", lambda: 2)
     alone = graphdep(f"parse {inputs} --to json")
     assert alone.status == 0 and '"head_prob": 0.' in alone.out
-    assert graphdep(f"parse {inputs} --to json --jobs 3") == alone
+    assert graphdep(f"parse {inputs} --to json --jobs 2") == alone
+
+
+def test_new_command_with_jobs_gives_the_same_bytes_and_warnings(graphdep):
+    """It has no other threads, and so forks where the system can."""
+    Path("other.conllu").write_text(CONLLU.replace("\tobj\t", "\tdobj\t") * 700, "utf-8")
+    line = "parse other.conllu --keep trees --to json"
+    alone = graphdep(line)
+    warnings = alone.err.splitlines()
+    assert warnings and all(w.startswith("graphdep: warning: ") and "dobj" in w for w in warnings)
+    command = [sys.executable, "-m", "spacy_graphdep", *line.split(), "--jobs", "3"]
+    result = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=PATIENCE)
+    assert (result.returncode, result.stdout) == (0, alone.out)
+    assert messages(result.stderr) == warnings
 
 
 def test_jobs_fill_a_folder_up_to_a_fault_as_one_process_does(graphdep, inputs):
@@ -103,16 +128,6 @@ def test_jobs_fill_a_folder_up_to_a_fault_as_one_process_does(graphdep, inputs):
         written.append({path.name: path.read_bytes() for path in Path(str(jobs)).iterdir()})
     assert written[0] == written[1]
     assert written[0].keys() == {"empty.conllu", "a.conllu", "ud.conllu"}
-
-
-def test_a_workers_warnings_reach_the_command(graphdep):
-    Path("other.conllu").write_text(CONLLU.replace("\tobj\t", "\tdobj\t"), "utf-8")
-    alone = graphdep("parse other.conllu --keep trees")
-    lines = alone.err.splitlines()
-    assert lines and all(
-        line.startswith("graphdep: warning: ") and "dobj" in line for line in lines
-    )
-    assert graphdep("parse other.conllu --keep trees --jobs 2") == alone
 
 
 def test_only_a_few_batches_are_read_ahead():
@@ -128,7 +143,8 @@ def test_killed_worker_gets_one_line_and_no_output(graphdep):
     with endless_parse() as (process, children):
         children[0].kill()
         _, error = process.communicate(timeout=PATIENCE)
-    assert process.returncode == 2 and error.count(b"\n") == 1 and b"was killed" in error
+    (message,) = messages(error.decode())
+    assert process.returncode == 2 and "was killed" in message
     assert not Path("out").exists()
 
 
