@@ -125,6 +125,8 @@ def build_config(
     add_hints(config, hints or Hints())
     config = _with_overrides(config, overrides)
     _keep_given_layers(config)
+    # `nlp.initialize` and `nlp.resume_training` read the optimiser's section without its variables.
+    config["training"]["optimizer"] = config.interpolate()["training"]["optimizer"]
     return _filled(config)
 
 
