@@ -93,7 +93,7 @@ def _is_jackknifed(nlp: Language) -> bool:
 
 
 def _read(path: Path, settings: dict[str, Any]) -> list[Sentence]:
-    sentences = make_corpus(**{**settings, "path": path}).sentences()
+    sentences = make_corpus(**settings).sentences()
     if not sentences:
         raise GraphdepError(f"{path} has no sentences: give a treebank.")
     return sentences
