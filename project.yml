@@ -62,6 +62,8 @@ workflows:
   transfer: [convert, train, project-trees, train-transfer]
   guide: [convert, train-guided]
 
+# In a list, keep a fixed path between an item that ends in a variable and one that starts with
+# one: spaCy's interpolation would run the two together.
 commands:
   - name: demo-convert
     help: "Check the demo's model-labelled corpus, and convert it to CoNLL-U"
@@ -118,11 +120,14 @@ commands:
         --output corpus/${vars.lang}_${vars.name}
     deps:
       - "${vars.train}"
+      - "scripts/prepare.py"
       - "${vars.dev}"
+      - "scripts/overlap.py"
       - "${vars.test}"
-      - "${vars.brackets}"
-      - "${vars.frames}"
       - "assets/propbank-release"
+      - "${vars.brackets}"
+      - "scripts/frame_files.py"
+      - "${vars.frames}"
     outputs: ["corpus/${vars.lang}_${vars.name}"]
 
   - name: train
@@ -178,7 +183,7 @@ commands:
       - >-
         python scripts/gather_text.py corpus/${vars.lang}_${vars.name} '${vars.text}'
         --encoding '${vars.encoding}' --output training/${vars.lang}_${vars.name}/text.txt
-    deps: ["corpus/${vars.lang}_${vars.name}", "${vars.text}"]
+    deps: ["corpus/${vars.lang}_${vars.name}", "scripts/gather_text.py", "${vars.text}"]
     outputs: ["training/${vars.lang}_${vars.name}/text.txt"]
 
   - name: parse-text
@@ -305,8 +310,9 @@ commands:
         --output training/${vars.lang}_${vars.name}/transfer.conllu
     deps:
       - "${vars.source_text}"
-      - "${vars.translations}"
       - "training/${vars.lang}_${vars.name}/base/model-best"
+      - "${vars.translations}"
+      - "scripts/drop_overlap.py"
       - "corpus/${vars.lang}_${vars.name}"
     outputs: ["training/${vars.lang}_${vars.name}/transfer.conllu"]
 
