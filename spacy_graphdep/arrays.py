@@ -11,12 +11,15 @@ Flags = NDArray[np.bool_]
 
 def offsets(lengths: ArrayLike) -> Ints:
     """Where each of several sequences starts when they are laid end to end, then the total."""
-    return np.concatenate(([0], np.cumsum(lengths)), dtype=np.int32, casting="unsafe")
+    lengths = np.asarray(lengths, np.int32)
+    starts = np.zeros(len(lengths) + 1, np.int32)
+    np.add.accumulate(lengths, out=starts[1:])
+    return starts
 
 
 def owners(starts: Ints) -> Ints:
     """For each element of a packed batch, the number of its sequence."""
-    return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+    return np.arange(len(starts) - 1, dtype=np.int32).repeat(starts[1:] - starts[:-1])
 
 
 def ranges(firsts: Ints, lengths: Ints) -> Ints:

@@ -9,6 +9,7 @@ import pytest
 from spacy.tokens import DocBin
 
 import spacy_graphdep
+from spacy_graphdep.models import simd
 from spacy_graphdep.models.words import plain_form
 from tests import tiny
 
@@ -69,6 +70,18 @@ def test_awkward_texts(nlp, cases_dir):
         assert case.get("senses", {}).items() <= senses.items()
         found = [[f.predicate.text, a.role, a.span.text] for f in doc._.frames for a in f.arguments]
         assert [argument for argument in case.get("arguments", []) if argument not in found] == []
+
+
+@pytest.mark.parametrize("name", simd.INSTRUCTION_SETS[1:])
+def test_integer_products_give_the_portable_result(nlp, name):
+    text = f"{tiny.TEXT} My sister put the old keys in a drawer, and forgot them."
+    with simd.instruction_set("portable"):
+        expected = nlp(text)
+    with simd.instruction_set(name):
+        doc = nlp(text)
+    assert 0 < abs(doc.tensor - expected.tensor).mean() < 0.01
+    assert tiny.analysis(doc) == tiny.analysis(expected)
+    assert tiny.scores_of(doc) == pytest.approx(tiny.scores_of(expected), abs=0.05)
 
 
 def test_size_and_credits(nlp):

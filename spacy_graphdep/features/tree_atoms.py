@@ -1,7 +1,7 @@
 """What a template may ask of a word in a parsed sentence (che2008 §3.2)."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Protocol
 
 import numpy as np
@@ -86,7 +86,7 @@ class Tree:
             return mix(self["first_tag"], bags, self["last_tag"])
         # Voice: where auxiliaries head their verbs, as in the papers, the head's lemma tells.
         passives = self._sum_by_head(self._children_labelled(_PASSIVE), np.ones_like(self.labels))
-        auxiliary = np.isin(self["head_lemma"], _ids("be get")) & (self.labels == _ids("VC"))
+        auxiliary = _is_among(self["head_lemma"], "be get") & (self.labels == _ids("VC"))
         return ((passives > 0) | auxiliary | (self.labels == _ids("APPO"))).astype(np.uint64)
 
     @cached_property
@@ -99,7 +99,7 @@ class Tree:
 
     @cached_property
     def nominal(self) -> Flags:
-        return np.isin(self["pos"], _ids(_NOUNS))
+        return _is_among(self["pos"], _NOUNS)
 
     @cached_property
     def _is_root(self) -> Flags:
@@ -125,7 +125,7 @@ class Tree:
         return relatives
 
     def _children_labelled(self, labels: str) -> Ints:
-        return self._children[np.isin(self.labels[self._children], _ids(labels))]
+        return self._children[_is_among(self.labels[self._children], labels)]
 
     def _sum_by_head(self, children: Ints, values: Hashes) -> Hashes:
         sums = np.zeros(len(self.heads), np.uint64)
@@ -145,6 +145,12 @@ class Tree:
         return self._sum_by_head(children, mix(values, ranks))
 
 
+def _is_among(values: Hashes, names: str) -> Flags:
+    # For a sentence, `np.isin` spends ten times as long on getting ready.
+    return np.logical_or.reduce(_ids(names)[:, None] == values)
+
+
+@cache
 def _ids(names: str) -> Hashes:
     return np.array([get_string_id(name) for name in names.split()], np.uint64)
 

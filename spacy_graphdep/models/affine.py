@@ -7,6 +7,7 @@ from thinc.api import Model
 
 from ..arrays import Floats
 from .params import grad, normal, param, set_param
+from .rounding import product
 
 LEAK = np.float32(0.1)
 
@@ -29,8 +30,7 @@ def resize(model: Model, inputs: int, outputs: int) -> None:
 
 def forward(model: Model, X: Floats, is_train: bool) -> tuple[Floats, Callable[[Floats], Floats]]:
     W = param(model, "W")
-    Y = X @ W
-    Y += param(model, "b")
+    Y = product(X, W, param(model, "b"), is_train)
 
     def backprop(dY: Floats) -> Floats:
         grad(model, "W")[...] += X.T @ dY

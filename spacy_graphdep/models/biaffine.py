@@ -8,6 +8,7 @@ from thinc.api import Model
 from ..arrays import Floats, Ints, block_cells
 from .kernels import backprop_products, products
 from .params import grad, param, set_param
+from .rounding import product
 
 REACH = 24  # distances beyond this share a bias
 
@@ -31,7 +32,9 @@ def forward(
 ) -> tuple[Floats, Callable[[Floats], tuple[Floats, Floats]]]:
     dependents, heads, starts = batch
     count, W = len(heads), param(model, "W")
-    table = np.concatenate([dependents @ W + param(model, "b"), heads, param(model, "root")])
+    table = np.concatenate(
+        [product(dependents, W, param(model, "b"), is_train), heads, param(model, "root")]
+    )
     dep, head = block_cells(starts)
     rows = np.stack([dep, np.where(dep == head, 2 * count, count + head)], axis=1, dtype=np.int32)
     distance = np.clip(head - dep, -REACH, REACH) + REACH

@@ -10,8 +10,10 @@ import numpy as np
 from thinc.api import Model
 
 from ..arrays import Floats, Ints
-from . import recurrence
+from . import integers, recurrence
+from .integers import Rounded
 from .params import dropout_mask, grad, normal, param, set_param
+from .rounding import is_worth_rounding, rounded_copy
 
 
 def BiLSTM(inputs: int, width: int, dropout: float = 0.0) -> Model[tuple[Floats, Ints], Floats]:
@@ -40,6 +42,9 @@ def forward(
 ) -> tuple[Floats, Callable[[Floats], Floats]]:
     X, starts = batch
     W, U = param(model, "W"), param(model, "U")
+    if not is_train and is_worth_rounding(W):
+        directions = rounded_copy(_rounded_directions, W, U, param(model, "b"))
+        return integers.bilstm(X, starts, directions), _refuse_backprop
     rate = model.attrs["recurrent_dropout"] if is_train else 0
     mask = dropout_mask(rate, *U.shape) if rate else None
     if mask is not None:
@@ -64,6 +69,15 @@ def forward(
         return gates @ W.T
 
     return Y, backprop
+
+
+def _rounded_directions(W: Floats, U: Floats, b: Floats) -> list[tuple[Rounded, Rounded]]:
+    halves = zip(np.hsplit(W, 2), _from_panels(U), np.split(b, 2))
+    return [(Rounded(inputs, bias), Rounded(recurrent)) for inputs, recurrent, bias in halves]
+
+
+def _refuse_backprop(dY: Floats) -> Floats:
+    raise ValueError("The LSTM keeps what its gradient needs only when is_train is true.")
 
 
 def _to_panels(matrices: Floats) -> Floats:

@@ -15,6 +15,7 @@ from ..arrays import Floats, Ints
 from ..decoders.lattice import Lattice
 from .kernels import add_to_rows, backprop_products, products
 from .params import grad, normal, param, set_param
+from .rounding import product
 
 
 class Layout(NamedTuple):
@@ -62,7 +63,7 @@ def forward(
     tags = np.concatenate(([len(tag_table) - 1], lattice.node_tags), dtype=np.int32)
     vectors = tag_table[tags]
     if layout.encoded:
-        vectors[1:] += (X @ param(model, "W"))[lattice.node_words]
+        vectors[1:] += product(X, param(model, "W"), None, is_train)[lattice.node_words]
     tables = [vectors.reshape(-1, shapes.shape[1]), shapes]
     rows = np.empty((len(parts), layout.nodes + 1), np.int32)
     rows[:, :-1] = (parts[:, : layout.nodes] + 1) * layout.nodes + np.arange(layout.nodes)

@@ -21,7 +21,7 @@ cdef extern from "recurrence.hpp" nogil:
 PANEL_WIDTH = PANEL
 
 
-def _longest_first(starts, Py_ssize_t words):
+def longest_first(starts, Py_ssize_t words):
     lengths = np.diff(starts)
     if not len(lengths) or starts[0] != 0 or starts[len(lengths)] != words or lengths.min() < 1:
         raise ValueError(f"starts must rise from 0 to the number of words, {words}")
@@ -43,7 +43,7 @@ def forward(float[:, ::1] gates, const float[:, :, :, ::1] panels, starts):
     _check_shape("panels", panels, (2, 4 * hidden // PANEL, hidden, PANEL))
     _check_shape("gates", gates, (words, 8 * hidden))
     cdef const int[::1] firsts, lengths
-    firsts, lengths = _longest_first(starts, words)
+    firsts, lengths = longest_first(starts, words)
     cdef Sequences batch = Sequences(&firsts[0], &lengths[0], firsts.shape[0])
     cdef float[:, ::1] outputs = np.empty((words, 2 * hidden), np.float32)
     cdef float[:, ::1] cells = np.empty((words, 2 * hidden), np.float32)
@@ -64,7 +64,7 @@ def backward(float[:, ::1] gates, const float[:, :, :, ::1] transposed_panels, s
     _check_shape("cells", cells, (words, 2 * hidden))
     _check_shape("d_outputs", d_outputs, (words, 2 * hidden))
     cdef const int[::1] firsts, lengths
-    firsts, lengths = _longest_first(starts, words)
+    firsts, lengths = longest_first(starts, words)
     cdef Sequences batch = Sequences(&firsts[0], &lengths[0], firsts.shape[0])
     cdef float[:, ::1] d_hidden = np.array(d_outputs, np.float32, order="C")
     cdef float[:, :, ::1] d_cells = np.zeros((2, batch.count, hidden), np.float32)

@@ -31,8 +31,9 @@ using IntVec = typename Lanes<int32_t, L>::type;
 // DISPATCH(name, (parameters), (arguments)) defines name(level, ...) from name##_body<lanes>.
 #define UNPACK(...) __VA_ARGS__
 #if defined(__GNUC__) && defined(__x86_64__)
-#define AVX2_TARGET __attribute__((target("avx2,fma")))
-#define AVX512_TARGET __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,avx512vnni,fma")))
+#define AVX2_TARGET __attribute__((flatten, target("avx2,fma")))
+#define AVX512_TARGET \
+    __attribute__((flatten, target("avx512f,avx512bw,avx512dq,avx512vl,avx512vnni,fma")))
 INLINE int best_level() {
     if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return PORTABLE;
     // Every processor with VNNI has the other parts of AVX-512 that the kernels use.
@@ -62,6 +63,15 @@ INLINE Vec<L> load(const float* source) {
 template <typename V>
 INLINE void store(float* target, V value) {
     std::memcpy(target, &value, sizeof value);
+}
+
+template <int L>
+INLINE Vec<L> to_floats(IntVec<L> value) {
+#if defined(__GNUC__)
+    return __builtin_convertvector(value, Vec<L>);
+#else
+    return float(value);
+#endif
 }
 
 template <int L>

@@ -22,13 +22,15 @@ class WordAlignment:
         self.word_of_gold_token: Ints = np.full(gold.token_starts[-1] + 1, -1, np.int32)
         gold_word_of_token = np.full(gold.token_starts[-1] + 1, -1, np.int32)
         gold_word_of_token[gold.tokens] = np.arange(len(gold))
-        for doc in range(len(words.docs)):
+        if examples is None:
+            self.to_gold[:] = np.arange(len(words))
+        for doc, example in enumerate(examples or ()):
             ours = slice(*words.doc_starts[doc : doc + 2])
             theirs = slice(*gold.doc_starts[doc : doc + 2])
-            if examples is None or np.array_equal(words.orths[ours], gold.orths[theirs]):
+            if np.array_equal(words.orths[ours], gold.orths[theirs]):
                 self.to_gold[ours] = np.arange(theirs.start, theirs.stop)
             elif ours.stop > ours.start:
-                tokens = _aligned_tokens(examples[doc])[words.positions[ours]]
+                tokens = _aligned_tokens(example)[words.positions[ours]]
                 tokens = np.where(tokens < 0, -1, tokens + gold.token_starts[doc])
                 self.to_gold[ours] = gold_word_of_token[tokens]
         self.aligned = self.to_gold >= 0

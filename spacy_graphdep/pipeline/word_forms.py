@@ -96,8 +96,10 @@ class FeatureTagger(_OnWords, Morphologizer):
         values = np.zeros(words.token_starts[-1], np.uint64)
         if len(words):
             labels = self.cfg["labels_morph"]
-            upos = np.array([self.cfg["labels_pos"][label] for label in labels], np.uint64)
-            scores = self.model.predict(words) + np.float32(1e3) * (words.columns([POS]) == upos)
+            upos = np.array([*map(self.cfg["labels_pos"].__getitem__, labels)], np.uint64)
+            tags, rows = np.unique(words.columns([POS])[:, 0], return_inverse=True)
+            scores = self.model.predict(words)
+            scores += (np.float32(1e3) * (tags[:, None] == upos))[rows]
             used, choices = np.unique(scores.argmax(axis=1), return_inverse=True)
             names, morphology = list(labels.values()), words.docs[0].vocab.morphology
             keys = np.array([morphology.add(names[index]) for index in used.tolist()], np.uint64)

@@ -5,10 +5,12 @@ import pytest
 from thinc.api import Adam
 
 from spacy_graphdep.arrays import offsets
-from spacy_graphdep.models import kernels, simd
+from spacy_graphdep.models import integers, kernels, simd
 from spacy_graphdep.models.adam import can_fuse, fused_step
 from spacy_graphdep.models.bilstm import BiLSTM
+from spacy_graphdep.models.integers import Rounded
 from spacy_graphdep.models.params import dropout_mask
+from spacy_graphdep.models.rounding import is_worth_rounding, product
 
 
 @pytest.fixture(autouse=True, params=simd.INSTRUCTION_SETS)
@@ -34,6 +36,34 @@ def test_recurrence_agrees_with_the_portable_one(width):
     with simd.instruction_set("portable"):
         expected = run()
     np.testing.assert_allclose(run(), expected, atol=2e-5)
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 1), (7, 13, 50), (20, 96, 160), (0, 8, 16)])
+def test_an_integer_product_is_exact_on_what_rounding_keeps(shape):
+    X = np.random.randint(-127, 128, shape[:2])
+    W = np.random.randint(-63, 64, shape[1:])
+    X[:, :2], W[:2] = 127, -63  # these set the scales, and are the nearest to overflowing
+    b = floats(shape[2])
+    np.testing.assert_allclose(Rounded(W.astype("f") / 4, b)(X * 2), X @ W / 2 + b, atol=0.01)
+    with pytest.raises(ValueError, match="columns"):
+        Rounded(W.astype("f"))(floats(2, 99))
+
+
+def test_prediction_in_integers_is_near_that_in_floats_and_ignores_the_batch():
+    model = BiLSTM(50, 96).initialize()
+    X, starts = floats(60, 50), offsets([9, 1, 6, 4, 4, 3, 6, 7, 20])
+    Y = model.predict((X, starts))
+    assert is_worth_rounding(model.get_param("W")) == integers.are_fast()
+    np.testing.assert_allclose(Y, model((X, starts), True)[0], atol=0.03)
+    alone = model.predict((X[10:16], offsets([6])))
+    np.testing.assert_allclose(alone, Y[10:16], atol=0 if integers.are_fast() else 1e-5)
+
+
+def test_rounded_weights_follow_an_update():
+    X, W, b = floats(3, 100), floats(100, 200) / 10, floats(200)
+    for change in (0, 0.1):
+        W += change
+        np.testing.assert_allclose(product(X, W, b, False), X @ W + b, atol=0.1)
 
 
 @pytest.mark.parametrize("width", [8, 24, 32])

@@ -1,0 +1,13 @@
+from collections.abc import Sequence
+
+from ..arrays import Floats, Ints
+
+def are_fast() -> bool: ...
+
+class Rounded:
+    inputs: int
+    outputs: int
+    def __init__(self, W: Floats, b: Floats | None = None) -> None: ...
+    def __call__(self, X: Floats) -> Floats: ...
+
+def bilstm(X: Floats, starts: Ints, directions: Sequence[tuple[Rounded, Rounded]]) -> Floats: ...

@@ -1,0 +1,102 @@
+# cython: boundscheck=False, wraparound=False, auto_pickle=False
+"""Weights rounded to integers, and the layers that predict with them. See `integers.hpp`."""
+
+from libc.stdint cimport int8_t, int32_t, uint8_t
+
+import numpy as np
+
+from . cimport simd
+
+from .recurrence import longest_first
+
+
+cdef extern from "integers.hpp" nogil:
+    const int PANEL, GROUP, TILE, ZERO, PORTABLE
+
+    cdef struct Sequences:
+        const int* firsts
+        const int* lengths
+        int count
+
+    cdef struct IntegerMatrix:
+        const int8_t* panels
+        const int32_t* bases
+        const float* steps
+        int groups
+        int columns
+
+    void integer_affine(int, const float*, ptrdiff_t, int, IntegerMatrix, const float*, float*,
+                        uint8_t*)
+    void integer_lstm(int, Sequences, int, const float*, int, IntegerMatrix, IntegerMatrix,
+                      const float*, float*) except +
+
+
+def are_fast():
+    return simd.level != PORTABLE
+
+
+cdef _aligned_copy(array):
+    """A load that straddles two cache lines costs double."""
+    space = np.empty(array.size + 64, np.int8)
+    start = -space.ctypes.data % 64
+    space[start : start + array.size] = array.ravel()
+    return space[start : start + array.size]
+
+
+cdef class Rounded:
+    """X @ W + b, with W's columns in 7 bits."""
+
+    cdef IntegerMatrix matrix
+    cdef const int8_t[::1] panels
+    cdef const int32_t[::1] bases
+    cdef const float[::1] steps, bias
+    cdef readonly int inputs, outputs
+
+    def __init__(self, W, b=None):
+        self.inputs, self.outputs = W.shape
+        if not W.size or b is not None and np.shape(b) != (self.outputs,):
+            raise ValueError("the weights must not be empty, and need a bias for each column")
+        padding = (0, -self.inputs % GROUP), (0, -self.outputs % PANEL)
+        W = np.pad(W, padding)
+        steps = np.maximum(np.abs(W).max(axis=0), np.float32(1e-20)) / np.float32(63)
+        counts = np.rint(W / steps).astype(np.int8)
+        self.steps = steps
+        self.bias = np.pad(np.zeros(self.outputs, np.float32) if b is None else b, padding[1])
+        self.bases = -ZERO * counts.sum(axis=0, dtype=np.int32)
+        self.panels = _aligned_copy(
+            counts.reshape(-1, GROUP, W.shape[1] // PANEL, PANEL).transpose(2, 0, 3, 1)
+        )
+        self.matrix = IntegerMatrix(
+            &self.panels[0], &self.bases[0], &self.steps[0], len(W) // GROUP, W.shape[1]
+        )
+
+    def __call__(self, X):
+        cdef const float[:, ::1] rows = np.ascontiguousarray(X, np.float32)
+        if rows.shape[1] != self.inputs:
+            raise ValueError(f"the input has {rows.shape[1]} columns, not {self.inputs}")
+        result = np.empty((rows.shape[0], self.matrix.columns), np.float32)
+        cdef float[:, ::1] out = result
+        cdef uint8_t[::1] scratch = bytearray(TILE * GROUP * self.matrix.groups)
+        with nogil:
+            integer_affine(simd.level, &rows[0, 0], rows.shape[0], self.inputs, self.matrix,
+                           &self.bias[0], &out[0, 0], &scratch[0])
+        return result if self.outputs == out.shape[1] else result[:, : self.outputs].copy()
+
+
+def bilstm(const float[:, ::1] X, starts, directions):
+    """`directions` has the rounded input and recurrent weights of each of the two."""
+    cdef const int[::1] firsts, lengths
+    firsts, lengths = longest_first(starts, X.shape[0])
+    cdef Sequences batch = Sequences(&firsts[0], &lengths[0], firsts.shape[0])
+    cdef Rounded W, U
+    cdef int direction, hidden = directions[0][1].inputs
+    cdef float[:, ::1] outputs = np.empty((X.shape[0], 2 * hidden), np.float32)
+    for direction in range(2):
+        W, U = directions[direction]
+        sizes = W.inputs, W.outputs, U.inputs, U.outputs
+        if hidden % PANEL or sizes != (X.shape[1], 4 * hidden, hidden, 4 * hidden):
+            raise ValueError(f"weights of sizes {sizes} do not fit {X.shape[1]} inputs")
+        with nogil:
+            integer_lstm(simd.level, batch, direction, &X[0, 0], W.inputs, W.matrix, U.matrix,
+                         &W.bias[0], &outputs[0, 0])
+    return outputs.base
