@@ -2,7 +2,8 @@
 
 Usage: python scripts/bundle.py DATA_FOLDER --work FOLDER
 
-The data folder holds en_ewt/{train,dev}.conllu in the `up` layout, and propbank/frames.tar.gz.
+The data folder holds en_ewt/{train,dev}.conllu in the `up` layout, their brackets in
+en_ewt/{train,dev}.ptb, and propbank/frames.tar.gz.
 """
 
 import argparse
@@ -22,9 +23,9 @@ from spacy_graphdep.training.corpus import make_corpus
 LICENCE = "CC BY-SA 4.0"
 META = {
     "name": "graphdep_ewt",
-    "description": "English tags, Universal Dependencies trees, lemmas, features and PropBank "
-    "frames. The scores under `performance` are spaCy's, on the EWT development set, from gold "
-    "words with sentences to be found.",
+    "description": "English tags, Universal Dependencies trees, lemmas, features, PropBank "
+    "frames and constituency trees. The scores under `performance` are spaCy's, on the EWT "
+    "development set, from gold words with sentences to be found.",
     "author": "The spacy-graphdep maintainers",
     "license": LICENCE,
     "sources": [
@@ -39,6 +40,12 @@ META = {
             "url": "https://github.com/propbank/propbank-release",
             "license": LICENCE,
             "author": "University of Colorado",
+        },
+        {
+            "name": "English Web Treebank brackets, as in the PropBank release",
+            "url": "https://github.com/propbank/propbank-release",
+            "license": LICENCE,
+            "author": "Linguistic Data Consortium",
         },
         {
             "name": "PropBank frame files",
@@ -68,7 +75,7 @@ def store(model, dev, target):
     twin = load_model_from_config(config, vocab=trained.vocab).from_bytes(
         weights, exclude=["vocab"]
     )
-    examples = list(make_corpus(dev)(twin))
+    examples = list(make_corpus(dev, brackets=str(dev.with_suffix(".ptb")))(twin))
     temperature = twin.get_pipe("graphdep_parser").calibrate(examples[::2])
     nlp.get_pipe("graphdep_parser").cfg["temperature"] = temperature
     scores = twin.evaluate(examples)
