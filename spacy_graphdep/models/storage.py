@@ -85,6 +85,9 @@ def _checksum(message: dict) -> int:
                     checksum = zlib.crc32(
                         part if isinstance(part, bytes) else part.tobytes(), checksum
                     )
+    for shims in message["shims"]:
+        for saved in shims:
+            checksum = zlib.crc32(saved, checksum)
     return checksum
 
 
