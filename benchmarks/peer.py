@@ -1,0 +1,63 @@
+"""spaCy's tagger and parser as a peer, and speed measured beside it."""
+
+import subprocess
+import sys
+
+from common import words_per_cpu_second
+
+import spacy_graphdep
+from spacy_graphdep.formats.docs import to_doc
+from spacy_graphdep.formats.reading import read_sentences
+from spacy_graphdep.models.sparse_words import spelling_row
+
+ROUNDS = 4
+SYNTAX = {"tok2vec", "tagger", "parser", "graphdep_parser"}
+TREES, FRAMES, EVERYTHING = "tags and trees", "all but constituents", "every component"
+
+
+def train_spacy(treebank, work, steps):
+    import spacy
+    from spacy.tokens import DocBin
+
+    if not (work / "model-best").exists():
+        work.mkdir(parents=True, exist_ok=True)
+        vocab = spacy.blank("en").vocab
+        for split in ("train", "dev"):
+            sentences = list(read_sentences(treebank / f"{split}.conllu"))
+            docs = (to_doc(vocab, sentences[i : i + 10]) for i in range(0, len(sentences), 10))
+            DocBin(docs=docs).to_disk(work / f"{split}.spacy")
+        for command in (
+            "init config config.cfg --lang en --pipeline tagger,morphologizer,parser "
+            "--optimize efficiency --force",
+            "train config.cfg --paths.train train.spacy --paths.dev dev.spacy --output run "
+            f"--training.max_steps {steps}",
+        ):
+            line = [sys.executable, "-m", "spacy", *command.split()]
+            subprocess.run(line, cwd=work, check=True, stdout=sys.stderr)
+        (work / "run" / "model-best").rename(work / "model-best")
+    return work / "model-best"
+
+
+def load(model, extent):
+    """For tags and trees: the parser, the tagger, and whatever runs before them."""
+    nlp = spacy_graphdep.load(model, exclude=["graphdep_constituency"] * (extent != EVERYTHING))
+    if extent == TREES:
+        names = nlp.pipe_names
+        needed = names[: names.index("graphdep_parser")] if "graphdep_parser" in names else []
+        nlp.select_pipes(enable=[name for name in names if name in SYNTAX or name in needed])
+    return nlp
+
+
+def speeds(pipelines, texts, warm_up):
+    """The fastest of interleaved passes, each by a newly loaded (model, extent).
+
+    A first pass over other text maps the memory, whose cost would fall mostly on spaCy.
+    """
+    runs = {key: [] for key in pipelines}
+    for _ in range(ROUNDS):
+        for key, measured in runs.items():
+            spelling_row.cache_clear()  # the sparse models' outlives a pipeline
+            nlp = load(*key)
+            words_per_cpu_second(nlp, warm_up)
+            measured.append(words_per_cpu_second(nlp, texts))
+    return {key: max(measured) for key, measured in runs.items()}
