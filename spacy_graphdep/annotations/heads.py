@@ -123,6 +123,8 @@ def _parse(text: str, path: Path) -> HeadRules:
     punctuation: list[str] = []
     for number, line in enumerate(text.splitlines(), 1):
         label, *rest = line.split() or ["#"]
+        if not label.startswith("#") and not "".join((label, *rest)).isprintable():
+            raise GraphdepError(f"{path}:{number}: remove the invisible characters in {line!r}.")
         if label == _PUNCTUATION:
             punctuation += rest
         elif rest and rest[0] in _SEARCHES and not label.startswith("#"):

@@ -117,6 +117,9 @@ def test_a_users_head_rules(tmp_path, encoding):
     path.write_text("S left VP\nPP middle NP\n", encoding)
     with pytest.raises(GraphdepError, match="rules.txt:2: write"):
         choose_head_rules(path)
+    path.write_text("S left V\u200bP\n", encoding)
+    with pytest.raises(GraphdepError, match="rules.txt:1: remove the invisible"):
+        choose_head_rules(path)
     with pytest.raises(GraphdepError, match="Cannot read the head rules .*nowhere"):
         choose_head_rules(tmp_path / "nowhere")
 
