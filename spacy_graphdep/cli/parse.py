@@ -16,6 +16,7 @@ from ..formats.faults import logger
 from ..formats.options import ReadOptions
 from ..formats.reading import check_request, choose_sources, read_sources
 from ..formats.sources import STANDARD_INPUT, Source
+from ..formats.writing import WRITERS
 from . import options
 from .annotating import (
     NEEDS_CONSTITUENCY,
@@ -105,8 +106,7 @@ def parse(
     sources: Iterable[Source] = (s for path in paths for s in choose_sources(path, choosing))
     if text is not None:
         sources, reading = _read_argument(text, reading)
-    # The model gives scores and definitions unasked, so their absence is no loss.
-    unimportant = ("scores", "definitions")
+    unimportant = _unasked(destination.format)
     with _runner(annotator, recipe, jobs, scheduler) as run:
         if destination.is_folder:
             # With --trees, all the input is paired with one treebank, and none can be left out.
@@ -127,6 +127,11 @@ def _check_model(annotator: Annotator, lang: str | None, format: str) -> None:
         raise GraphdepError(f"--kbest needs a model with a {PARSER}; give another --model.")
     if format == "ptb" and not annotator.constituency_parsers:
         raise GraphdepError(f"--to ptb {NEEDS_CONSTITUENCY}")
+
+
+def _unasked(format: str) -> tuple[str, ...]:
+    """What the model gives unasked is no loss. Who asks for `ptb` wants the brackets alone."""
+    return WRITERS[format].cannot_hold if format == "ptb" else ("scores", "definitions")
 
 
 def _made_by(recipe: Recipe, reading: ReadOptions) -> str:

@@ -112,7 +112,7 @@ def test_constituency_runs_only_for_formats_that_show_it(graphdep, monkeypatch, 
         calls.clear()
         result = graphdep(f"parse --model model --text Owls --output out --to {format}")
         assert (result.status, bool(calls)) == (0, shows), format
-        assert "constituency" not in result.err
+        assert "constituency" not in result.err and not (format == "ptb" and result.err)
 
 
 def test_ptb_needs_a_constituency_parser(graphdep):
