@@ -47,7 +47,7 @@ def exit_status(command: Callable[[], object]) -> int:
     except (KeyboardInterrupt, typer.Abort):
         return 128 + signal.SIGINT
     except Exception as error:
-        cause = _cause(error)
+        cause = cause_of(error)
         if cause is None:
             raise
         try:
@@ -59,7 +59,7 @@ def exit_status(command: Callable[[], object]) -> int:
         return MISTAKE
 
 
-def _cause(error: Exception) -> str | None:
+def cause_of(error: Exception) -> str | None:
     """What to tell the user, or None if the error is not theirs."""
     if isinstance(error, GraphdepError):
         return str(error)

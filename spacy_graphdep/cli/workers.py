@@ -82,11 +82,11 @@ def in_order(
         yield take()
 
 
-def start_pool(size: int, annotator: Annotator | None = None) -> ProcessPoolExecutor:
+def _start_pool(size: int, annotator: Annotator) -> ProcessPoolExecutor:
     """Where forking is safe, the workers share the given model, and need not load their own."""
     # It is not safe beside other threads, and PyTorch has some that Python does not see.
     alone = threading.active_count() == 1 and "torch" not in sys.modules
-    if annotator is None or sys.platform != "linux" or not alone:
+    if sys.platform != "linux" or not alone:
         return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _settle_in)
     pool = ProcessPoolExecutor(size, multiprocessing.get_context("fork"), _settle_in, (annotator,))
     pool.submit(int)  # forks them all now, before there are threads or open outputs
@@ -117,7 +117,7 @@ def _settle_in(annotator: Annotator | None = None) -> None:
 
 @contextmanager
 def on_processes(annotator: Annotator, recipe: Recipe, jobs: int) -> Iterator[Runner]:
-    pool = start_pool(jobs, annotator)
+    pool = _start_pool(jobs, annotator)
 
     def submit(batch: list[Item]) -> Callable[[], Result]:
         return pool.submit(annotate, recipe, batch).result

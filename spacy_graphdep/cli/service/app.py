@@ -1,7 +1,6 @@
 """The service's routes."""
 
 import asyncio
-from concurrent.futures.process import BrokenProcessPool
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,10 +13,10 @@ from ...formats.plain import split_paragraphs
 from ...formats.sentence import Sentence
 from ..annotating import NEEDS_CONSTITUENCY, batches, shows_constituents
 from .admission import Admission, Limits, client_gone, overloaded
-from .batching import Batcher
 from .lingering import Lingering
 from .messages import MEDIA_TYPES, ParseRequest, read_request, write_answer
 from .parsing import Model
+from .pool import Pool, WorkerLost
 
 _SHORT_REQUEST_BYTES = 2000  # its answer takes less time to write than to hand to a thread
 _POLICY = (
@@ -41,7 +40,7 @@ _ANSWERS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def make_app(batcher: Batcher, model: Model, limits: Limits) -> FastAPI:
+def make_app(pool: Pool, model: Model, limits: Limits) -> FastAPI:
     # FastAPI's pages of documentation would fetch their scripts from elsewhere.
     app = FastAPI(
         title="graphdep", version=version("spacy-graphdep"), docs_url=None, redoc_url=None
@@ -69,7 +68,7 @@ def make_app(batcher: Batcher, model: Model, limits: Limits) -> FastAPI:
             format = asked.format or "json"
             if format == "ptb" and not model.has_constituency:
                 raise HTTPException(422, f"the format ptb {NEEDS_CONSTITUENCY}")
-            parsed = await _parse(batcher, request, asked.all_texts, shows_constituents(format))
+            parsed = await _parse(pool, request, asked.all_texts, shows_constituents(format))
             if len(body) <= _SHORT_REQUEST_BYTES:
                 answer = write_answer(asked, parsed)
             else:
@@ -95,7 +94,7 @@ def make_app(batcher: Batcher, model: Model, limits: Limits) -> FastAPI:
 
 
 async def _parse(
-    batcher: Batcher, request: Request, texts: list[str], constituents: bool
+    pool: Pool, request: Request, texts: list[str], constituents: bool
 ) -> list[list[Sentence]]:
     """The sentences of each text. A long request queues a batch at a time, so others get turns."""
     parsed: dict[str, list[Sentence]] = {str(number): [] for number in range(len(texts))}
@@ -104,9 +103,9 @@ async def _parse(
         if number and await request.is_disconnected():
             raise client_gone()
         try:
-            sentences = await batcher.annotate(batch, constituents)
-        except BrokenProcessPool:
-            raise overloaded("the process that was parsing the text was killed") from None
+            sentences = await pool.annotate(batch, constituents)
+        except WorkerLost as error:
+            raise overloaded(str(error)) from None
         for sentence in sentences:
             parsed[sentence.origin.file].append(sentence)
     return list(parsed.values())

@@ -11,19 +11,19 @@ from ..recipe import Recipe
 from ..workers import collect_seldom
 from .admission import Limits
 from .app import make_app
-from .batching import Batcher
+from .pool import Pool
 
 _SECONDS_TO_FINISH = 10
-# A batch passes through two threads on its way to a worker, which is idle meanwhile. By default
-# each would wait 5 ms for the thread that writes the last batch's answers.
+# A worker waits while a thread takes its answers, and by default that thread could wait 5 ms for
+# each turn beside the one that writes them out.
 _SECONDS_A_THREAD = 0.0002
 
 
 def run_server(recipe: Recipe, host: str, port: int, jobs: int, limits: Limits) -> None:
-    with _bind(host, port) as listener, closing(Batcher(recipe, jobs)) as batcher:
-        model = batcher.load()
+    with _bind(host, port) as listener, closing(Pool(recipe, jobs)) as pool:
+        model = pool.wait_for_model()
         config = uvicorn.Config(
-            make_app(batcher, model, limits),
+            make_app(pool, model, limits),
             log_level="warning",
             ws="none",
             timeout_graceful_shutdown=_SECONDS_TO_FINISH,

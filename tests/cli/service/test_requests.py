@@ -7,10 +7,14 @@ from xml.etree import ElementTree
 
 import psutil
 import pytest
+import spacy
+from spacy.language import Language
 
+from spacy_graphdep.cli.annotating import BATCH_WORDS, Annotator
 from spacy_graphdep.cli.recipe import Recipe
 from spacy_graphdep.cli.service import parsing
 from spacy_graphdep.formats.reading import READERS
+from spacy_graphdep.formats.sentence import Sentence
 from spacy_graphdep.formats.writing import WRITERS
 from tests.cli.waiting import ended, wait_until
 from tests.formats.samples import read
@@ -189,22 +193,46 @@ def test_health_and_openapi(server):
     assert server.parse(**schema["examples"][0]).status == 200
 
 
-def test_worker_forgets_words(tiny_nlp, tmp_path, monkeypatch):
+def test_worker_forgets_words(monkeypatch):
     monkeypatch.setattr(parsing, "WORDS_A_ZONE", 20)
-    tiny_nlp.to_disk(tmp_path)
-    recipe = Recipe(str(tmp_path))
-    vocab = parsing._worker(recipe).annotator.nlp.vocab
+    annotator = Recipe("en").load()
+    parser, strings = parsing.Parser(annotator), annotator.nlp.vocab.strings
     sizes = []
     for number in range(100, 160):
-        parsing.annotate_jobs(recipe, [read(f"Owl{number} hunt at night{number}.")], True)
-        sizes.append(len(vocab.strings))
-    assert max(sizes[30:]) <= max(sizes[:30]) and "Owl130" not in vocab.strings
+        parser.answer([parsing.Job(number, read(f"Owl{number} hunt at night{number}."), True)])
+        sizes.append(len(strings))
+    assert max(sizes[30:]) <= max(sizes[:30]) and "Owl130" not in strings
+
+
+def test_text_that_breaks_the_pipeline_fails_alone():
+    @Language.component("refuse_owls")
+    def refuse_owls(doc):
+        assert "Owls" not in doc.text, "no owls"
+        return doc
+
+    nlp = spacy.blank("en")
+    nlp.add_pipe("refuse_owls")
+    jobs = [parsing.Job(n, read(text), True) for n, text in enumerate(["Hi", "Owls", "Bye"])]
+    (first,), error, (last,) = parsing.Parser(Annotator(nlp)).answer(jobs).values()
+    assert (first.forms, last.forms) == (("Hi",), ("Bye",)) and "no owls" in str(error)
+
+
+def test_batch_takes_the_oldest_job_and_those_that_fit():
+    def job(number, words, constituents=True):
+        return parsing.Job(number, [Sentence.from_words(["a"] * words)], constituents)
+
+    jobs = [job(0, BATCH_WORDS - 10), job(1, 11), job(2, 1, False), job(3, 10), job(4, 1)]
+    assert [[job.number for job in part] for part in parsing.next_batch(jobs)] == [
+        [0, 3],
+        [1, 2, 4],
+    ]
 
 
 def test_mistakes_at_the_start_get_one_line(graphdep, monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         assert f"cannot listen on 127.0.0.1:{port}" in graphdep("serve --port", port).refusal()
-    assert "No pipeline 'gone'" in graphdep("serve --port 0 --model gone").refusal()
+    setting = "components.graphdep_srl.threshold=high"
+    assert "threshold" in graphdep("serve --port 0 --set", setting).refusal()
     monkeypatch.setitem(sys.modules, "uvicorn", None)
     assert 'pip install "spacy-graphdep[serve]"' in graphdep("serve --port 0").refusal()
