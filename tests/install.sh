@@ -15,5 +15,13 @@ for package in dist/*.whl dist/*.tar.gz "git+file://$project"; do
     "$python" -m venv --clear env
     env/bin/pip install --quiet --no-cache-dir "$package"
     env/bin/graphdep parse --text "She gave him tea." --to json | grep -q '"give.01"'
+    env/bin/python source/tests/installed.py
     echo "works: $package"
 done
+
+# A packaged pipeline installs beside our wheel, and loads with no import.
+(cd source && ../env/bin/spacy project run demo) >demo.log 2>&1 || { cat demo.log; exit 1; }
+"$python" -m venv --clear env
+env/bin/pip install --quiet dist/*.whl source/packages/*.whl
+env/bin/python -c 'import spacy; assert spacy.load("en_graphdep_demo")("Tom sold the boat.")._.frames'
+echo "works: a packaged pipeline"
