@@ -1,6 +1,7 @@
 """`graphdep serve` under load, against `nlp.pipe` on the same texts.
 
     python benchmarks/service.py DATA [--clients N] [--requests N] [--jobs N] [--rounds N]
+        [--paragraphs]
 
 A request is one sentence of DATA/en_ewt/train.conllu, or with --paragraphs one paragraph, and is
 answered in JSON. The clients share the machine with the server. Each answer must hold its own
@@ -105,7 +106,7 @@ def main():
     parser.add_argument("--model", default="en")
     parser.add_argument("--clients", type=int, default=16)
     parser.add_argument("--requests", type=int, default=5000)
-    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--rounds", type=int, default=4)
     parser.add_argument("--paragraphs", action="store_true")
     arguments = parser.parse_args()
@@ -118,8 +119,13 @@ def main():
     nlp = spacy_graphdep.load(arguments.model)
     list(nlp.pipe(warm_up))
     start = time.perf_counter()
-    labels = [[t.dep_.lower() for t in doc if not t.is_space] for doc in nlp.pipe(texts)]
-    in_pipe, words = time.perf_counter() - start, sum(map(len, labels))
+    relations = [doc.to_array(["DEP", "IS_SPACE"]) for doc in nlp.pipe(texts)]
+    in_pipe = time.perf_counter() - start
+    labels = [
+        [nlp.vocab.strings[key].lower() for key, is_space in rows.tolist() if not is_space]
+        for rows in relations
+    ]
+    words = sum(map(len, labels))
     print(f"nlp.pipe: {words:,} words in {len(texts):,} texts, {words / in_pipe:,.0f} words/s")
 
     with server("--model", arguments.model, "--jobs", arguments.jobs) as (port, process):

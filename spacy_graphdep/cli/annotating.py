@@ -97,18 +97,19 @@ class Annotator:
         with self.nlp.memory_zone():
             return list(chain.from_iterable(self.annotate_each(batch, constituents)))
 
-    def annotate_each(self, batch: Sequence[Item], constituents: bool) -> list[list[Sentence]]:
+    def annotate_each(self, batch: Sequence[Item], constituents: bool) -> Iterator[list[Sentence]]:
         """The sentences of each item. Outside a memory zone, the vocabulary keeps their words."""
         disable = [] if constituents else self.constituency_parsers
         docs = self.nlp.pipe(list(map(self._make_doc, batch)), disable=disable)
-        found = list(map(self._sentences, batch, docs))
+        found: Iterable[list[Sentence]] = map(self._sentences, batch, docs)
         root = self.nlp.meta.get("graphdep_root_label", ROOT)
         if root != ROOT and "trees" not in self.keep:
-            found = [[with_root_label(s, root) for s in sentences] for sentences in found]
+            found = ([with_root_label(s, root) for s in sentences] for sentences in found)
         if CONTRACTIONS_KEY in self.nlp.meta:
+            found = list(found)
             of_text = [each for item, each in zip(batch, found) if isinstance(item, Passage)]
             self._spell_out_contractions(of_text, constituents)
-        return found
+        return iter(found)
 
     def _spell_out_contractions(self, found: list[list[Sentence]], constituents: bool) -> None:
         """Parse the sentences that have any again, with the words that the treebank gives them."""

@@ -1,5 +1,6 @@
 """`graphdep serve`"""
 
+import os
 from typing import Annotated
 
 import typer
@@ -7,6 +8,9 @@ import typer
 from . import options
 from .extras import require_extra
 from .recipe import Recipe
+
+# One parses while the other's answers go out, and a long request does not hold up short ones.
+_JOBS = min(2, os.cpu_count() or 1)
 
 
 def serve(
@@ -21,7 +25,7 @@ def serve(
     ] = 8000,
     jobs: Annotated[
         int, typer.Option("--jobs", "-j", metavar="N", min=1, help="How many processes parse.")
-    ] = 1,
+    ] = _JOBS,
     max_bytes: Annotated[
         int, typer.Option(metavar="N", min=1, help="A larger request gets 413.")
     ] = 1_000_000,

@@ -3,10 +3,10 @@
 import json
 from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import Any
 
 from fastapi import HTTPException
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import to_json
 
 from ...formats.faults import quote
 from ...formats.json_writer import sentence_record
@@ -66,7 +66,7 @@ def write_answer(request: ParseRequest, parsed: Sequence[list[Sentence]]) -> byt
     """`parsed` holds the sentences of each text."""
     if request.format not in (None, "json"):
         return b"".join(encode_sentences(chain.from_iterable(parsed), str(request.format)))
-    documents = b", ".join(map(_document, request.all_texts, parsed))
+    documents = b",".join(map(_document, request.all_texts, parsed))
     return b"[%b]" % documents if request.text is None else documents
 
 
@@ -78,11 +78,7 @@ def _document(text: str, sentences: list[Sentence]) -> bytes:
         for sentence in sentences:
             layout = lay_out(sentence)
             # One call for them all would keep the GIL, and so hold up /health.
-            yield _encode(sentence_record(sentence, layout, position))
+            yield to_json(sentence_record(sentence, layout, position))
             position += len(layout.text)
 
-    return b'{"text": %b, "offset": 0, "sentences": [%b]}' % (_encode(text), b", ".join(records()))
-
-
-def _encode(value: Any) -> bytes:
-    return json.dumps(value, ensure_ascii=False).encode()
+    return b'{"text":%b,"offset":0,"sentences":[%b]}' % (to_json(text), b",".join(records()))

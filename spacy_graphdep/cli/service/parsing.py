@@ -1,11 +1,14 @@
 """The side of the service that runs in a worker process.
 
 A lone sentence costs several times as much a word as a batch does. Whatever has arrived while the
-worker was busy therefore becomes its next batch, and nothing waits for a batch to fill.
+worker was busy therefore becomes its next batch. Clients that have just been answered often ask
+again at once, so the worker gives them a moment to join it.
 """
 
 import signal
+import time
 import traceback
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from itertools import chain, islice
 from multiprocessing.connection import Connection
@@ -20,6 +23,7 @@ from ..workers import collect_seldom
 
 # A zone for each small batch would make the commonest words anew every time.
 WORDS_A_ZONE = 20_000
+SECONDS_TO_JOIN = 0.02
 LOADING = 0  # the number under which a worker describes its model
 
 
@@ -51,20 +55,26 @@ class Parser:
         self._zone = ExitStack()
         self._words_left = WORDS_A_ZONE
 
-    def answer(self, jobs: list[Job]) -> dict[int, list[Sentence] | Exception]:
+    def answer(self, jobs: list[Job]) -> Iterator[tuple[int, list[Sentence] | Exception]]:
+        """Each job's number and outcome, as soon as it is ready."""
         if self._words_left <= 0:
             self._zone.close()
             self._zone.enter_context(self._annotator.nlp.memory_zone())
             self._words_left = WORDS_A_ZONE
         self._words_left -= sum(job.words for job in jobs)
         batch = [passage for job in jobs for passage in job.passages]
+        done = 0
         try:
-            found = iter(self._annotator.annotate_each(batch, jobs[0].constituents))
+            found = self._annotator.annotate_each(batch, jobs[0].constituents)
+            for job in jobs:
+                yield job.number, list(chain(*islice(found, len(job.passages))))
+                done += 1
         except Exception as error:
-            if len(jobs) > 1:  # one text must not fail the others
-                return {job.number: self.answer([job])[job.number] for job in jobs}
-            return {jobs[0].number: _portable(error)}
-        return {job.number: list(chain(*islice(found, len(job.passages)))) for job in jobs}
+            if len(jobs) == 1:
+                yield jobs[0].number, _portable(error)
+                return
+            for job in jobs[done:]:  # one text must not fail the others
+                yield from self.answer([job])
 
 
 def answer_jobs(recipe: Recipe, pipe: Connection) -> None:
@@ -75,16 +85,30 @@ def answer_jobs(recipe: Recipe, pipe: Connection) -> None:
         try:
             annotator = recipe.load()
         except Exception as error:
-            pipe.send({LOADING: _portable(error)})
+            pipe.send((LOADING, _portable(error)))
             return
-        pipe.send({LOADING: _describe(annotator)})
-        parser = Parser(annotator)
-        waiting: list[Job] = []
-        while True:
-            while not waiting or pipe.poll():
-                waiting.append(pipe.recv())
-            batch, waiting = next_batch(waiting)
-            pipe.send(parser.answer(batch))
+        pipe.send((LOADING, _describe(annotator)))
+        _work(Parser(annotator), pipe)
+
+
+def _work(parser: Parser, pipe: Connection) -> None:
+    waiting: list[Job] = []
+    clients = 0  # who had a job here when the last batch was parsed
+
+    def receive(expected: int) -> None:
+        deadline = time.monotonic() + SECONDS_TO_JOIN
+        while pipe.poll(max(deadline - time.monotonic(), 0) if len(waiting) < expected else 0):
+            waiting.append(pipe.recv())
+
+    while True:
+        waiting = waiting or [pipe.recv()]
+        receive(clients)
+        batch, waiting = next_batch(waiting)
+        for index, answer in enumerate(parser.answer(batch)):
+            if index == 0:
+                receive(0)
+                clients = len(batch) + len(waiting)
+            pipe.send(answer)
 
 
 def next_batch(waiting: list[Job]) -> tuple[list[Job], list[Job]]:

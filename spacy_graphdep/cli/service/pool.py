@@ -59,12 +59,12 @@ class _Worker:
     def _listen(self) -> None:
         with suppress(EOFError, OSError):
             while True:
-                for number, outcome in self._pipe.recv().items():
-                    answer = self._awaited.pop(number)
-                    if isinstance(outcome, Exception):
-                        answer.set_exception(outcome)
-                    else:
-                        answer.set_result(outcome)
+                number, outcome = self._pipe.recv()
+                answer = self._awaited.pop(number)
+                if isinstance(outcome, Exception):
+                    answer.set_exception(outcome)
+                else:
+                    answer.set_result(outcome)
         with self._lock:
             self.alive = False
         while self._awaited:

@@ -42,9 +42,8 @@ class Server(NamedTuple):
     def wait_for_requests(self, number):
         wait_until(lambda: self.ask("GET", "/health").json()["requests"] == number)
 
-    def worker(self):
-        (worker,) = (c for c in self.process.children() if "spawn_main" in " ".join(c.cmdline()))
-        return worker
+    def workers(self):
+        return [child for child in self.process.children() if "spawn_main" in str(child.cmdline())]
 
 
 @pytest.fixture(scope="package")

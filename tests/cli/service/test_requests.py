@@ -3,6 +3,7 @@ import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from itertools import filterfalse
 from xml.etree import ElementTree
 
 import psutil
@@ -34,13 +35,14 @@ def begin(connection, length):
 
 
 @contextmanager
-def worker_held(server):
-    worker = server.worker()
-    worker.suspend()
+def workers_held(server):
+    workers = server.workers()
+    for worker in workers:
+        worker.suspend()
     try:
-        yield worker
+        yield workers
     finally:
-        if not ended(worker):
+        for worker in filterfalse(ended, workers):
             worker.resume()
 
 
@@ -151,7 +153,7 @@ def test_overload_gets_503_until_requests_end(server):
 def test_long_requests_block_neither_health_nor_short_ones(server):
     large = ("POST", "/parse", b'{"text": "Hi"}'.ljust(server.max_bytes))
     with ThreadPoolExecutor(5) as clients:
-        with worker_held(server):
+        with workers_held(server):
             answers = [clients.submit(server.ask, *large) for _ in range(4)]
             server.wait_for_requests(4)
             assert server.ask(*large).status == 503
@@ -174,13 +176,15 @@ def test_many_clients_get_their_own_answers(server):
 
 
 def test_killed_worker_is_replaced(server):
-    with ThreadPoolExecutor(1) as client, worker_held(server) as worker:
+    with ThreadPoolExecutor(1) as client, workers_held(server) as workers:
         answer = client.submit(server.parse, text=TEXT)
         server.wait_for_requests(1)
-        worker.kill()
-        wait_until(lambda: ended(worker))
+        for worker in workers:
+            worker.kill()
+        wait_until(lambda: all(map(ended, workers)))
         assert answer.result().status == 503
-    assert server.parse(text=TEXT).status == 200
+    wait_until(lambda: server.parse(text=TEXT).status == 200)
+    assert len(server.workers()) == len(workers)
 
 
 def test_health_and_openapi(server):
@@ -199,7 +203,8 @@ def test_worker_forgets_words(monkeypatch):
     parser, strings = parsing.Parser(annotator), annotator.nlp.vocab.strings
     sizes = []
     for number in range(100, 160):
-        parser.answer([parsing.Job(number, read(f"Owl{number} hunt at night{number}."), True)])
+        job = parsing.Job(number, read(f"Owl{number} hunt at night{number}."), True)
+        assert dict(parser.answer([job]))[number][0].forms[0] == f"Owl{number}"
         sizes.append(len(strings))
     assert max(sizes[30:]) <= max(sizes[:30]) and "Owl130" not in strings
 
@@ -213,7 +218,7 @@ def test_text_that_breaks_the_pipeline_fails_alone():
     nlp = spacy.blank("en")
     nlp.add_pipe("refuse_owls")
     jobs = [parsing.Job(n, read(text), True) for n, text in enumerate(["Hi", "Owls", "Bye"])]
-    (first,), error, (last,) = parsing.Parser(Annotator(nlp)).answer(jobs).values()
+    (first,), error, (last,) = dict(parsing.Parser(Annotator(nlp)).answer(jobs)).values()
     assert (first.forms, last.forms) == (("Hi",), ("Bye",)) and "no owls" in str(error)
 
 
