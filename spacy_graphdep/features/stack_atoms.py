@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Hashes, Ints
 from ..decoders.transitions import ITEMS, SLOTS, WORD
 from .dependency_counts import DependencyCounts
+from .stack_shapes import LENGTH_EXTRAS, SHAPE_SLOTS, TREE_EXTRAS, length_extras, tree_extras
 from .templates import Templates
 from .tree_atoms import Tree
 
@@ -28,14 +29,10 @@ _LEXICAL = {
     "fL(s0,s0rd,q0)": ("s0", "s0rd", "q0"),
     "fR(s0,NONE,q0)": ("q0", "NONE", "s0"),
 }
-_LINKS = {"s0.link", "s1.link", "next.link"}
-_EXTRAS = [
-    *(f"{item}.label" for item in ITEMS),
-    *(f"{item}.{name}" for item in ("s0", "s1") for name in ("length", "waiting")),
-    *sorted(_LINKS),
-    *_LEXICAL,
-]
-_LENGTH_STEPS = np.array([1, 2, 3, 4, 6, 9, 15, 25])
+_EXTRAS = [*(f"{item}.label" for item in ITEMS), *LENGTH_EXTRAS, *TREE_EXTRAS, *_LEXICAL]
+_SHAPE_COLUMNS = np.array([_COLUMN[name] for name in SHAPE_SLOTS])
+_LENGTHS = slice(len(ITEMS), len(ITEMS) + len(LENGTH_EXTRAS))
+_IN_TREE = slice(_LENGTHS.stop, _LENGTHS.stop + len(TREE_EXTRAS))
 
 
 def stack_templates(lines: Sequence[str]) -> Templates:
@@ -67,7 +64,8 @@ class StackAtoms:
     def keys(self, templates: Templates, states: Ints) -> Hashes:
         """(states, templates) of keys."""
         slots = states[:, : len(_SLOTS)].copy()
-        needs_next = "next" in templates.used_slots or not _LINKS.isdisjoint(templates.used_extras)
+        needs_tree = not templates.used_extras.isdisjoint(TREE_EXTRAS)
+        needs_next = needs_tree or "next" in templates.used_slots
         slots[:, -1] = self._next[slots[:, _COLUMN["q0"]]] if needs_next else -1
         extras = np.zeros((len(states), len(_EXTRAS)), np.uint64)
         # A word on the stack has its tag for a label.
@@ -75,9 +73,14 @@ class StackAtoms:
         extras[:, : len(ITEMS)] = np.where(
             labels == WORD, self._tags[states[:, : len(ITEMS)]], labels
         )
-        for column, name in enumerate(_EXTRAS[len(ITEMS) :], len(ITEMS)):
+        shapes = slots[:, _SHAPE_COLUMNS]
+        extras[:, _LENGTHS] = length_extras(shapes)
+        if needs_tree:
+            walker = self._tree.walker
+            extras[:, _IN_TREE] = tree_extras(shapes, self._tree.heads, walker.lefts, walker.rights)
+        for column, name in enumerate(_LEXICAL, _IN_TREE.stop):
             if name in templates.used_extras:
-                extras[:, column] = self._extra(name, slots)
+                extras[:, column] = self._bands(name, lambda slot: slots[:, _COLUMN[slot]])
         return templates.keys(self._table(templates), slots, extras, starts=self.starts)
 
     def _table(self, templates: Templates) -> Hashes:
@@ -88,33 +91,6 @@ class StackAtoms:
                 columns.append(self._tree[source] if is_used else np.zeros_like(columns[0]))
             self._tables[templates] = np.column_stack(columns)
         return self._tables[templates]
-
-    def _extra(self, name: str, slots: Ints) -> np.ndarray:
-        def at(slot: str) -> Ints:
-            return slots[:, _COLUMN[slot]]
-
-        if name in _LEXICAL:
-            return self._bands(name, at)
-        item, attribute = name.split(".")
-        if attribute == "link":
-            return self._link(at(item), at)
-        first, last = at(f"{item}first"), at(f"{item}last")
-        if attribute == "length":
-            return np.searchsorted(_LENGTH_STEPS, last - first + 1)
-        # Whether the head word's subtree starts before, at or after the item; and so for its end.
-        walker = self._tree.walker
-        lefts, rights = walker.lefts[at(item)], walker.rights[at(item)]
-        return (3 * np.sign(lefts - first) + np.sign(rights - last) + 5) * (first >= 0)
-
-    def _link(self, words: Ints, at: Callable[[str], Ints]) -> Ints:
-        """Where each word's head is: in which item, and whether it is that item's head word."""
-        heads = self._tree.heads[words]
-        place = (heads > at("s0last")) * np.int32(1)
-        for edge in ("s2first", "s1first", "s0first"):
-            place += heads >= at(edge)
-        is_named = (heads == at("s0")) | (heads == at("s1")) | (heads == at("s2"))
-        is_named |= heads == at("next")
-        return np.where(heads == words, 1, 2 + 2 * place + is_named) * (words >= 0)
 
     def _bands(self, name: str, at: Callable[[str], Ints]) -> np.ndarray:
         head, sibling, dependent = _LEXICAL[name]
