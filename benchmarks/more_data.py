@@ -22,7 +22,7 @@ DEV_SENTENCES = 500  # enough to pick a checkpoint
 BLANKED = 0.7
 RAW_SENTENCES = 10_000
 # Fewer than the preset would take, so that a row's runs fit in half an hour.
-PARTIAL_EPOCHS = 14
+PARTIAL_EPOCHS = 12
 MIXED_EPOCHS = 24
 
 
@@ -82,10 +82,11 @@ def ensemble(args):
     raw.write_text("\n".join(sample(lines, RAW_SENTENCES)) + "\n", "utf-8")
     members = [runs.model("alone", train), runs.model("linear", train, *LINEAR)]
     parses = [runs.parsed(model, raw, "--from", "tokens") for model in members]
-    forest = args.work / "forest.conllu"
+    forest, checked = args.work / "forest.conllu", args.work / "checked.conllu"
     on_gold = [runs.parsed(model, runs.gold) for model in members]
-    check = graphdep("ensemble", *on_gold, "--gold", runs.gold, "--output", forest, "--json")
-    graphdep("ensemble", *parses, "--output", forest)
+    check = graphdep("ensemble", *on_gold, "--gold", runs.gold, "--output", checked, "--json")
+    if not forest.exists():
+        graphdep("ensemble", *parses, "--output", forest)
 
     def mixed(name, extra):
         return runs.mean(name, train, "--extra", extra, "--epochs", MIXED_EPOCHS)
@@ -106,7 +107,8 @@ def parallel_text(args):
     english, german = work / "ntrex.en.conllu", work / "ntrex.de.conllu"
     if not english.exists():
         graphdep("parse", folder / "ntrex.en.txt", "--from", "lines", "--output", english)
-    graphdep("convert", folder / "ntrex.de.txt", "--from", "lines", "--lang", "de", "-o", german)
+    if not german.exists():
+        graphdep("convert", folder / "ntrex.de.txt", "--from=lines", "--lang=de", "-o", german)
     sources = tags_and_trees(folder / "pud.en.conllu") + tags_and_trees(english)
     targets = [
         Sentence.from_words(sentence.forms)
@@ -127,7 +129,8 @@ def transfer(args):
 
     def transferred(name, *flags):
         forest = args.work / f"{name}.conllu"
-        graphdep("transfer", source, target, "--output", forest, *flags)
+        if not forest.exists():
+            graphdep("transfer", source, target, "--output", forest, *flags)
         return runs.mean(name, train, *LINEAR, "--extra", forest)
 
     rows = [
@@ -143,11 +146,10 @@ def main():
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("data", type=Path)
     options.add_argument("row", choices=rows)
-    options.add_argument("--seeds", type=int, help="Default: 3 for transfer, else 1.")
+    options.add_argument("--seeds", type=int, default=1)
     options.add_argument("--dev", action="store_true", help="Score dev, not test.")
     options.add_argument("--work", type=Path, default=Path("work"), help="Finished runs are kept.")
     args = options.parse_args()
-    args.seeds = args.seeds or (3 if args.row == "transfer" else 1)
     args.work.mkdir(parents=True, exist_ok=True)
     rows[args.row](args)
 

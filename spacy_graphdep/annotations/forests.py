@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 from spacy.tokens import Doc, Span, SpanGroup
 
-from .anchors import token_range
+from .anchors import StoredSpans, token_range
 
 FOREST_KEY = "graphdep_forest"
 # In the user data of a gold Doc from an extra file: that file's number, from 1.
 EXTRA_KEY = "graphdep_extra"
-_HEAD_FIRST, _HEAD_LAST, _SENTENCE = "head first", "head last", "sentence"
+_HEAD_FIRST, _HEAD_LAST, _ROOT, _SENTENCE = "head first", "head last", "root", "sentence"
 
 
 class Arc(NamedTuple):
@@ -32,7 +32,7 @@ def write_forest(doc: Doc, arcs: Iterable[Arc], sentences: Iterable[tuple[int, i
     """Store the arcs of the words that have a choice, and the bounds of all sentences."""
     spans = [Span(doc, start, end, kb_id=_SENTENCE) for start, end in sentences]
     for dep, head, label in arcs:
-        side = _HEAD_FIRST if head < dep else _HEAD_LAST
+        side = _ROOT if head == dep else _HEAD_FIRST if head < dep else _HEAD_LAST
         spans.append(Span(doc, min(dep, head), max(dep, head) + 1, label, kb_id=side))
     if spans:
         doc.spans[FOREST_KEY] = SpanGroup(doc, name=FOREST_KEY, spans=spans)
@@ -40,12 +40,12 @@ def write_forest(doc: Doc, arcs: Iterable[Arc], sentences: Iterable[tuple[int, i
 
 def read_arcs(doc: Doc) -> list[Arc]:
     arcs = []
-    for span in doc.spans.get(FOREST_KEY, ()):
+    for span in StoredSpans(doc, FOREST_KEY):
         if (kind := span.kb_id_) == _SENTENCE:
             continue
         start, end = token_range(span)
         # Retokenising can merge an arc's two words, which makes no root of them.
-        if end - start > 1 or len(span) == 1:
+        if (end - start == 1) == (kind == _ROOT):
             dep, head = (end - 1, start) if kind == _HEAD_FIRST else (start, end - 1)
             arcs.append(Arc(dep, head, span.label_))
     return arcs
@@ -53,7 +53,7 @@ def read_arcs(doc: Doc) -> list[Arc]:
 
 def correct_sentence_starts(doc: Doc, marks: NDArray[np.int64]) -> None:
     """In the Doc's column of SENT_START, mark the stored sentences. Others stay as they are."""
-    for span in doc.spans.get(FOREST_KEY, ()):
+    for span in StoredSpans(doc, FOREST_KEY):
         if span.kb_id_ == _SENTENCE:
             start, end = token_range(span)
             marks[start:end] = -1

@@ -11,6 +11,7 @@ from ..errors import GraphdepError
 from ..formats.docs import UNIVERSAL_TAGS, to_doc
 from ..formats.faults import count, logger
 from ..formats.forests import with_forest, without_lists
+from ..formats.from_docs import as_cell
 from ..formats.pharaoh import Link, read_alignments
 from ..formats.sentence import BLANK, Sentence
 from ..pipeline.parser import Parser
@@ -99,15 +100,27 @@ class Transfer:
         tags = [
             source.upos[counterpart[w]] if w in counterpart else BLANK for w in range(len(target))
         ]
-        tags = [tag if tag in UNIVERSAL_TAGS else BLANK for tag in tags]
+        target = replace(target, upos=tuple(t if t in UNIVERSAL_TAGS else BLANK for t in tags))
         if self._parser and doc:
+            target = _with_confirmed_tags(target, doc)
             marginals = self._parser.marginals(doc)
             projected = projection.prune(forest, marginals, self.prune)
             forest = projection.supplement(projected, marginals, self.supplement)
             forest = projection.with_known_labels(forest, self._parser.labels)
         if self.fill:
             forest = projection.fill(forest, projected)
-        return with_forest(replace(target, upos=tuple(tags)), forest)
+        return with_forest(target, forest)
+
+
+def _with_confirmed_tags(sentence: Sentence, doc: Doc) -> Sentence:
+    """Projected tags are often wrong. Those that the model gives too stay, with its XPOS."""
+    upos, xpos = zip(
+        *(
+            (tag, as_cell(token.tag_)) if tag == token.pos_ else (BLANK, BLANK)
+            for tag, token in zip(sentence.upos, doc)
+        )
+    )
+    return replace(sentence, upos=upos, xpos=xpos)
 
 
 def _words_of(sentence: Sentence) -> Sentence:

@@ -137,7 +137,8 @@ def test_invalid_extra_sentences_can_be_skipped(train):
 
 def test_transfer_with_a_target_model(graphdep, model):
     source = "Eulen>2:nsubj:odd jagen>0 bei>1:case Nacht>2:unseen .>2:punct"
-    Path("source").write_text(forests.conllu(source))
+    tagged = forests.conllu(source).replace("Eulen\t_\t_", "Eulen\t_\tNOUN")
+    Path("source").write_text(tagged.replace("jagen\t_\t_", "jagen\t_\tADJ"))
     Path("target").write_text("Owls hunt at night.\n")
     Path("links").write_text("0-0 1-1 2-2 3-3 4-4\n")
 
@@ -151,3 +152,5 @@ def test_transfer_with_a_target_model(graphdep, model):
     assert transfer("--prune 0 --supplement 1").split()[2] == "at>1:case"
     result = graphdep("transfer source target --json --output forest.conllu --model", model)
     assert json.loads(result.out)["words"] == 5
+    confirmed = Path("forest.conllu").read_text()
+    assert "Owls\t_\tNOUN\tNNS\t" in confirmed and "hunt\t_\t_\t_\t" in confirmed

@@ -5,6 +5,7 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from spacy_graphdep import GraphdepError
+from spacy_graphdep.annotations.forests import read_arcs
 from spacy_graphdep.formats.docs import to_doc
 from spacy_graphdep.formats.forests import forest_of, holding_trees, relaxed, with_forest
 from spacy_graphdep.formats.from_docs import from_doc
@@ -67,6 +68,13 @@ def test_a_partial_tree_joins_a_whole_one():
     vocab, texts = Vocab(), ["Owls>2:nsubj hunt>0", SAMPLES[3], "Owls>2:nsubj hunt>0"]
     doc = Doc.from_docs([to_doc(vocab, [forests.sentence(text)]) for text in texts])
     assert list(map(forests.brief, from_doc(doc))) == texts
+
+
+def test_merging_drops_only_the_arcs_between_the_merged_words():
+    doc = to_doc(Vocab(), [forests.sentence("Go>0,3:x to>1:x,3:case New>1,4 York>1:obl,3:x")])
+    with doc.retokenize() as retokenizer:
+        retokenizer.merge(doc[2:])
+    assert [arc[:2] for arc in read_arcs(doc)] == [(0, 0), (0, 2), (1, 0), (1, 2), (2, 0), (2, 0)]
 
 
 @pytest.mark.parametrize(
