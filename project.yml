@@ -241,7 +241,7 @@ commands:
       - >-
         python scripts/train.py corpus/${vars.lang}_${vars.name} --lang ${vars.lang}
         --epochs ${vars.epochs} --preset ${vars.second_preset}
-        --extra training/${vars.lang}_${vars.name}/tagged.conllu
+        --extra training/${vars.lang}_${vars.name}/tagged.conllu --extra-share 0.001
         --set components.graphdep_parser.tagging=pipeline
         --output training/${vars.lang}_${vars.name}/uptrained
       - >-

@@ -80,7 +80,8 @@ def _like_lengths(lengths: list[int]) -> list[list[int]]:
 
 def _has_bfloat16() -> bool:
     """Without the processor's own instructions, bfloat16 is slower than float32."""
-    return getattr(torch.cpu, "get_capabilities", dict)().get("avx512_bf16", False)
+    capabilities = torch.cpu.get_capabilities() if hasattr(torch.cpu, "get_capabilities") else {}
+    return capabilities.get("avx512_bf16", False)
 
 
 def pretrained_vectors(

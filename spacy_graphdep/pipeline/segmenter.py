@@ -132,7 +132,9 @@ def _clings(text: str, index: int) -> bool:
 
 def _with_whitespace(words: list[str], text: str) -> tuple[list[str], list[bool]]:
     """Tokens and their trailing spaces. Other whitespace becomes tokens, as in spaCy's own."""
-    tokens, spaces, end = [], [], 0
+    tokens: list[str] = []
+    spaces: list[bool] = []
+    end = 0
     for word in [*words, ""]:
         start = text.index(word, end) if word else len(text)
         gap = text[end:start]

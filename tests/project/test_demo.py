@@ -7,7 +7,6 @@ import sys
 import venv
 import zipfile
 
-import pytest
 import spacy
 from spacy.cli import app
 from typer.testing import CliRunner
@@ -63,10 +62,13 @@ def test_spacy_evaluate(demo, tmp_path):
     assert scores["dep_las"] > 0.7 and scores["srl_f"] > 0.7
 
 
-@pytest.mark.parametrize("command", ["config", "data"])
-def test_spacy_debug(demo, command):
-    printed = spacy_cli("debug", command, demo / "training/demo/config.cfg")
-    assert {"config": "Config is valid", "data": "checks passed"}[command] in printed
+def test_spacy_debug(demo, tmp_path):
+    config, train = demo / "training/demo/config.cfg", tmp_path / "train.conllu"
+    assert "Config is valid" in spacy_cli("debug", "config", config)
+    # spaCy counts fewer than 100 examples as an error.
+    train.write_bytes((demo / "corpus/demo/train.conllu").read_bytes() * 3)
+    printed = spacy_cli("debug", "data", config, "--paths.train", train)
+    assert "Pipeline can be initialized with data" in printed
 
 
 def test_a_saved_pipeline_trains_on(demo):
