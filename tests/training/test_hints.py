@@ -202,6 +202,23 @@ def test_a_guide_of_other_sentences_is_not_trained_again(
     assert "jackknife" not in capsys.readouterr().err
 
 
+def test_a_folds_copy_goes_through_the_whole_schedule(files, tmp_path, monkeypatch):
+    guide = train(files, tmp_path / "guide", preset="default", steps=12)
+    rates = []
+
+    def noting(nlp, optimizer, *arguments, **options):
+        rates.append(
+            [optimizer.learn_rate for _ in run_loop(nlp, optimizer, *arguments, **options)]
+        )
+        return ()
+
+    run_loop = jackknife.train_while_improving
+    monkeypatch.setattr(jackknife, "train_while_improving", noting)
+    train(files, tmp_path / "out", "--guide", guide, steps=2)
+    assert len(rates) == 2
+    assert all(len(own) < 12 and own[-1] < max(own) / 4 for own in rates)
+
+
 def test_a_resumed_run_keeps_its_rehearsal_and_the_lexicons_trees(files, tmp_path, monkeypatch):
     seen, save = [], loop.RunFolder.save
 

@@ -127,8 +127,11 @@ def _retrained(guide: Language, examples: list[Example], share: float, title: st
         raise ValueError("its treebank is too small to split")
     config = guide.config.copy()
     training, present = config["training"], guide.pipe_names
-    if isinstance(training["max_steps"], int):
-        training["max_steps"] = math.ceil(share * training["max_steps"])
+    # The learning rate must have run its course when the copy stops.
+    schedule = training["optimizer"].get("learn_rate")
+    for section, length in ((training, "max_steps"), (schedule, "total_steps")):
+        if isinstance(section, dict) and isinstance(section.get(length), int):
+            section[length] = math.ceil(share * section[length])
     # The vocabulary is the guide's, and has these already.
     config["initialize"].update(vectors=None, vocab_data=None, lookups=None)
     nlp = load_model_from_config(config, vocab=guide.vocab, auto_fill=True)
