@@ -10,8 +10,8 @@ from spacy.tokens import Doc
 from ..errors import GraphdepError
 from ..formats.docs import UNIVERSAL_TAGS, to_doc
 from ..formats.faults import count, logger
-from ..formats.forests import with_forest, without_lists
-from ..formats.from_docs import as_cell
+from ..formats.forests import Choices, allow, with_forest, without_lists
+from ..formats.from_docs import DocTokens
 from ..formats.pharaoh import Link, read_alignments
 from ..formats.sentence import BLANK, Sentence
 from ..pipeline.parser import Parser
@@ -97,30 +97,31 @@ class Transfer:
             return target
         counterpart = projection.counterparts(source, links)
         forest = projected = projection.project(source, counterpart, len(target))
-        tags = [
-            source.upos[counterpart[w]] if w in counterpart else BLANK for w in range(len(target))
-        ]
-        target = replace(target, upos=tuple(t if t in UNIVERSAL_TAGS else BLANK for t in tags))
         if self._parser and doc:
-            target = _with_confirmed_tags(target, doc)
+            # Projected tags, even those that the model confirms, made a worse tagger than its own.
+            parsed = DocTokens(doc).sentence(range(len(doc)))
+            target = replace(target, upos=parsed.upos, xpos=parsed.xpos)
             marginals = self._parser.marginals(doc)
             projected = projection.prune(forest, marginals, self.prune)
             forest = projection.supplement(projected, marginals, self.supplement)
             forest = projection.with_known_labels(forest, self._parser.labels)
+            forest = _with_own_labels(forest, parsed)
+        else:
+            tags = {word: source.upos[other] for word, other in counterpart.items()}
+            upos = (tags.get(word, BLANK) for word in range(len(target)))
+            target = replace(target, upos=tuple(t if t in UNIVERSAL_TAGS else BLANK for t in upos))
         if self.fill:
             forest = projection.fill(forest, projected)
         return with_forest(target, forest)
 
 
-def _with_confirmed_tags(sentence: Sentence, doc: Doc) -> Sentence:
-    """Projected tags are often wrong. Those that the model gives too stay, with its XPOS."""
-    upos, xpos = zip(
-        *(
-            (tag, as_cell(token.tag_)) if tag == token.pos_ else (BLANK, BLANK)
-            for tag, token in zip(sentence.upos, doc)
-        )
-    )
-    return replace(sentence, upos=upos, xpos=xpos)
+def _with_own_labels(forest: Sequence[Choices], parsed: Sentence) -> list[Choices]:
+    """A labelled arc that the model has too also gets the model's label."""
+    result = [{head: list(labels) for head, labels in choices.items()} for choices in forest]
+    for choices, head, label in zip(result, parsed.heads, parsed.deprels):
+        if head and choices.get(head):
+            allow(choices, head, label)
+    return result
 
 
 def _words_of(sentence: Sentence) -> Sentence:

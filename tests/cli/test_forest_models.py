@@ -136,9 +136,8 @@ def test_invalid_extra_sentences_can_be_skipped(train):
 
 
 def test_transfer_with_a_target_model(graphdep, model):
-    source = "Eulen>2:nsubj:odd jagen>0 bei>1:case Nacht>2:unseen .>2:punct"
-    tagged = forests.conllu(source).replace("Eulen\t_\t_", "Eulen\t_\tNOUN")
-    Path("source").write_text(tagged.replace("jagen\t_\t_", "jagen\t_\tADJ"))
+    source = "Eulen>2:nsubj:odd jagen>0 bei>1:case Nacht>2:unseen .>2:obj"
+    Path("source").write_text(forests.conllu(source).replace("jagen\t_\t_", "jagen\t_\tADJ"))
     Path("target").write_text("Owls hunt at night.\n")
     Path("links").write_text("0-0 1-1 2-2 3-3 4-4\n")
 
@@ -146,11 +145,10 @@ def test_transfer_with_a_target_model(graphdep, model):
         line = f"transfer source target --from lines --alignments links {options} --model"
         return forests.briefs(graphdep(line, model).out)[0]
 
-    assert transfer("--no-fill --prune 0.1") == "Owls>2:nsubj hunt>0 at night>2 .>2:punct"
+    assert transfer("--no-fill --prune 0.1") == "Owls>2:nsubj hunt>0 at night>2 .>2:obj,2:punct"
     assert transfer("--prune 0.1").split()[2] == "at>2,4"
     assert transfer("--prune 0").split()[2] == "at>1:case,4"
     assert transfer("--prune 0 --supplement 1").split()[2] == "at>1:case"
     result = graphdep("transfer source target --json --output forest.conllu --model", model)
     assert json.loads(result.out)["words"] == 5
-    confirmed = Path("forest.conllu").read_text()
-    assert "Owls\t_\tNOUN\tNNS\t" in confirmed and "hunt\t_\t_\t_\t" in confirmed
+    assert "hunt\t_\tVERB\tVBP\t" in Path("forest.conllu").read_text()
