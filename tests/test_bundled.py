@@ -11,7 +11,7 @@ from spacy.tokens import DocBin
 import spacy_graphdep
 from spacy_graphdep.models import simd
 from spacy_graphdep.models.words import plain_form
-from tests import tiny
+from tests import phrases, tiny
 
 PROJECT = Path(__file__).parents[1]
 
@@ -35,6 +35,16 @@ def test_who_did_what_to_whom(nlp):
         ("ARGM-TMP", "last week"),
     ]
     assert frame.arguments[0].description == "giver"
+
+
+def test_constituents_and_leaving_them_out(nlp):
+    text = "The committee gave Maria a prize."
+    assert phrases.trees_of(nlp(text)) == [
+        "(S (NP (DT The) (NN committee)) "
+        "(VP (VBD gave) (NP (NNP Maria)) (NP (DT a) (NN prize))) (. .))"
+    ]
+    doc = spacy_graphdep.load("en", exclude=[phrases.NAME])(text)
+    assert doc[:]._.constituency is None and tiny.analysis(doc) == tiny.analysis(nlp(text))
 
 
 def test_noun_chunks_after_reloading(nlp):
@@ -66,6 +76,7 @@ def test_awkward_texts(nlp, cases_dir):
         doc = nlp(case["text"])
         assert doc.text == case["text"]
         tiny.assert_well_formed(doc)
+        phrases.assert_covered(doc)
         senses = {frame.predicate.text: frame.sense for frame in doc._.frames}
         assert case.get("senses", {}).items() <= senses.items()
         found = [[f.predicate.text, a.role, a.span.text] for f in doc._.frames for a in f.arguments]
@@ -90,7 +101,7 @@ def test_size_and_credits(nlp):
     assert all(source["author"] for source in nlp.meta["sources"])
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/components.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/components.md", "docs/constituency.md"])
 def test_the_python_in_the_docs_runs(page, capsys):
     blocks = re.findall(r"```python\n(.*?)```", (PROJECT / page).read_text("utf-8"), re.DOTALL)
     exec("\n".join(blocks), {})
