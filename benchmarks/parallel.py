@@ -1,10 +1,11 @@
 """`graphdep parse` on local processes and on a Dask cluster, against one process.
 
-    python benchmarks/parallel.py DATA [--words N] [--workers N] [--only jobs|cluster|killed]...
+    python benchmarks/parallel.py DATA [--words N] [--workers N] [--only KIND]...
 
 The text is that of DATA/en_ewt/train.conllu, repeated. Each time is the whole command's, by the
 wall clock. The cluster is on 127.0.0.1; its workers are running, but have not loaded the model.
-`killed` takes one of them away after a third of the output.
+The kinds are `jobs`, `cluster`, `killed` (a worker goes after a third of the output) and `apart`:
+separate commands at once, each on its share of the words, which shows what the machine allows.
 """
 
 import argparse
@@ -14,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -68,7 +70,7 @@ def cluster(size):
 
 
 def main():
-    kinds = ("jobs", "cluster", "killed")
+    kinds = ("apart", "jobs", "cluster", "killed")
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     parser.add_argument("--model", default="en")
@@ -79,7 +81,8 @@ def main():
     treebank = (arguments.data / "en_ewt" / "train.conllu").read_text(encoding="utf-8")
     count = arguments.workers
 
-    def rows(*common):
+    def rows(text, share):
+        common = (text, "--model", arguments.model)
         alone = parse(*common)
 
         def row(title, run):
@@ -89,6 +92,11 @@ def main():
 
         yield row("one process", alone)
         for kind in arguments.only or kinds:
+            if kind == "apart":
+                with ThreadPoolExecutor(count) as pool:
+                    runs = list(pool.map(lambda _: parse(share, *common[1:]), range(count)))
+                yield row(f"{count} separate commands", max(runs))[:-1] + ("",)
+                continue
             if kind == "jobs":
                 yield row(f"--jobs {count}", parse(*common, "--jobs", count))
                 continue
@@ -103,9 +111,12 @@ def main():
             yield row(f"{count} Dask workers" + f", {lost} killed" * bool(lost), run)
 
     with tempfile.TemporaryDirectory() as folder:
-        text = write_inputs(Path(folder), treebank.strip().split("\n\n"), arguments.words)["txt"]
+        text, share = (
+            write_inputs(Path(folder), treebank.strip().split("\n\n"), words)["txt"]
+            for words in (arguments.words, arguments.words // count)
+        )
         header = ("", "seconds", "words/s", "speed", "idle cores", "output")
-        print_table(header, rows(text, "--model", arguments.model))
+        print_table(header, rows(text, share))
 
 
 if __name__ == "__main__":

@@ -107,7 +107,7 @@ def main():
     parser.add_argument("--clients", type=int, default=16)
     parser.add_argument("--requests", type=int, default=5000)
     parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--rounds", type=int, default=4)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--paragraphs", action="store_true")
     arguments = parser.parse_args()
     path = arguments.data / "en_ewt" / "train.conllu"
@@ -148,7 +148,7 @@ def main():
             faults = count_faults(novel, send(port, novel, arguments.clients)[0])
             print(f"{new:,} new words: {faults}; {megabytes(process):.1f} MB", flush=True)
         if arguments.rounds:
-            wait, seconds = slowest_health(port, text := "\n\n".join(texts)[:900_000])
+            wait, seconds = slowest_health(port, text := "\n\n".join(texts)[:300_000])
             print(f"{len(text):,} characters at once: {seconds:.1f} s; /health within {wait:.2f} s")
 
 

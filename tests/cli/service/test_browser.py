@@ -64,6 +64,7 @@ def test_typed_markup_is_shown_as_text_with_arcs_and_frames(page, server):
     assert len(arcs) == len(words) and "none" not in arcs
     frame = page.locator(".frame", has_text="give.01").first
     assert frame.is_visible() and frame.locator(".core0 mark").inner_text() == "She"
+    assert page.locator(".constituents .phrase").first.is_visible()
     assert requested == [home, f"{home}page.js", f"{home}parse"]
 
     page.get_by_role("textbox").fill("a" * server.max_bytes)

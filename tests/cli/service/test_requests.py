@@ -72,7 +72,7 @@ def test_texts_get_a_document_each_with_true_offsets(server):
     assert server.parse(texts=[]).json() == []
 
 
-@pytest.mark.parametrize("format", sorted(WRITERS.keys() & READERS.keys() - {"json", "ptb"}))
+@pytest.mark.parametrize("format", sorted(WRITERS.keys() & READERS.keys() - {"json"}))
 def test_format_reads_back(server, format):
     answer = server.parse(texts=["Owls hunt.", "Zoë left."], format=format)
     assert [s.forms for s in read(answer.body, format)] == [
