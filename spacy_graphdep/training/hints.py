@@ -12,6 +12,8 @@ from ..models.hint_atoms import hints_named
 from ..models.hint_templates import GROUPS
 
 PARSER, CONSTITUENCY = "graphdep_parser", "graphdep_constituency"
+# A network soon fits its training set, and then leaves a guide's templates nothing to learn.
+_GUIDE_RATE_BESIDE_DENSE = 0.12
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,10 @@ def _absolute(source: str | Path) -> str:
 
 
 def _scorer(given: set[str], model: dict[str, Any]) -> dict[str, Any]:
+    is_dense = model["@architectures"] == "graphdep.DenseScorer.v1"
     return {
         "@architectures": "graphdep.HintScorer.v1",
+        **({"learn_rate": _GUIDE_RATE_BESIDE_DENSE} if is_dense and "guide" in given else {}),
         "first_pass_weight": model.get("first_pass_weight", 1.0),
         **{
             f"{group}_templates": [line for line in lines if hints_named(line) <= given]
