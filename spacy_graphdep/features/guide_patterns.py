@@ -14,7 +14,7 @@ _NOTHING = -2  # what is above ROOT
 
 
 def arc_patterns(guide: Ints, heads: Ints, deps: Ints) -> Ints:
-    above = np.append(guide, np.int32([_NOTHING, _NOTHING]))  # so that both can index it
+    above = np.append(guide, np.full(2, _NOTHING, np.int32))  # so that both can index it
     over_head, over_dep = above[heads], above[deps]
     shapes = {
         CONSISTENT: over_dep == heads,

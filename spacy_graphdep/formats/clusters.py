@@ -12,7 +12,7 @@ from .faults import Unreadable, quote
 from .sources import open_sources
 
 # Only between tabs can a word hold spaces.
-_LINE = re.compile(r"([01]+)(?: *\t([^\t]+?) *(?:\t *[0-9]+)?|\s+(\S+)(?:\s+[0-9]+)?)")
+_LINE = re.compile(r"([01]+)(?: *\t([^\t]+?) *(?:\t *[0-9]+)?| +(\S+)(?:\s+[0-9]+)?)")
 
 
 class Member(NamedTuple):

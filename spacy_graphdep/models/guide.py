@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import nullcontext
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import srsly
@@ -48,7 +48,7 @@ def _rows(doc: Doc, text: Text) -> Hashes:
     """
     lengths = np.array([len(form) + space for form, space in zip(*text)], np.uint64)
     word_starts, token_starts = np.cumsum(lengths) - lengths, doc.to_array(IDX)
-    table = doc.to_array([*COLUMNS])
+    table = cast(Hashes, doc.to_array([*COLUMNS]))
     if np.array_equal(word_starts, token_starts):
         return table
     tokens = np.searchsorted(token_starts, word_starts, side="right") - 1

@@ -35,7 +35,7 @@ class FirstTagger:
                 table.update(keys, d_words)
                 table.update(transitions, d_moves)
 
-        self.weights.fit(corpus, learn, ~allowed.all(axis=1))
+        self.weights.fit(corpus, learn, np.asarray(~allowed.all(axis=1)))
 
     def __call__(self, sentences: Sentences, held_out: bool) -> Floats:
         """The log of each tag's marginal probability."""

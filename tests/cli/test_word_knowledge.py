@@ -78,6 +78,7 @@ def test_cluster_files_as_other_tools_write_them(tmp_path, data):
     [
         (b"00\towl\t3\ncat\t01\n", "file:2: .* is no line of a Brown cluster file"),
         (b"00\towl\t3\n01\n", "file:2"),
+        (b"00\t\t3\n", "file:1"),
         (b"\n", "holds no clusters"),
         (b"00\tcaf\xe9\t3\n", "UTF-8"),
     ],

@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
@@ -135,7 +136,10 @@ def _retrained(guide: Language, examples: list[Example], share: float, title: st
     # The vocabulary is the guide's, and has these already.
     config["initialize"].update(vectors=None, vocab_data=None, lookups=None)
     nlp = load_model_from_config(config, vocab=guide.vocab, auto_fill=True)
-    unused = {"before_to_disk": None, "logger": {"@loggers": "spacy.ConsoleLogger.v1"}}
+    unused: dict[str, Any] = {
+        "before_to_disk": None,
+        "logger": {"@loggers": "spacy.ConsoleLogger.v1"},
+    }
     settings = registry.resolve(
         {**nlp.config.interpolate()["training"], **unused}, schema=ConfigSchemaTraining
     )
