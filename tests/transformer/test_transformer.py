@@ -145,7 +145,8 @@ def test_the_gradient_reaches_the_transformer_rightly(bert):
 
     def loss_after(change):
         weights.data += change
-        return sum((y * slope).sum(dtype=float) for y, slope in zip(model.predict(docs), slopes))
+        outputs, _ = model.begin_update(docs)  # prediction rounds its products
+        return sum((y * slope).sum(dtype=float) for y, slope in zip(outputs, slopes))
 
     rise = loss_after(step) - loss_after(-2 * step)
     assert rise / 0.02 == pytest.approx(weights.grad.norm().item(), rel=0.02)
