@@ -32,7 +32,7 @@ class StoredSpans:
         for packed in srsly.msgpack_loads(self._group.to_bytes())["spans"]:
             _, kb_id, label, _, _, start, end = struct.unpack(">QQQllll", packed)
             spans.append(self._doc.char_span(start, end, label, kb_id, alignment_mode="expand"))
-        self._doc.spans[self._key] = spans
+        self._doc.spans[self._key] = [span for span in spans if span is not None]
         self._group = self._doc.spans[self._key]
 
 

@@ -20,9 +20,8 @@ from .train import train
 from .transfer import transfer
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (parse, train, convert, check, evaluate, serve):
-    app.command()(command)
-for command in (lexicon, clusters, ensemble, transfer):
+_FOR_MORE_DATA = lexicon, clusters, ensemble, transfer
+for command in (parse, train, convert, check, evaluate, serve, *_FOR_MORE_DATA):
     app.command()(command)
 
 
