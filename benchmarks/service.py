@@ -5,7 +5,7 @@
 
 A request is one sentence of DATA/en_ewt/train.conllu, or with --paragraphs one paragraph, and is
 answered in JSON. The clients share the machine with the server. Each answer must hold its own
-text, and is compared with the pipeline's analysis. Then come rounds in which every third word is
+text, and is compared with the pipeline's analysis. Then come rounds in which every word is
 one that the server has never seen, with the memory of all its processes after each.
 """
 
@@ -74,9 +74,7 @@ def count_faults(texts, answers):
 
 
 def with_new_words(text, chance):
-    words = text.split()
-    words[::3] = ("".join(chance.choices(string.ascii_lowercase, k=9)) for _ in words[::3])
-    return " ".join(words)
+    return " ".join("".join(chance.choices(string.ascii_lowercase, k=9)) for _ in text.split())
 
 
 def megabytes(process):
@@ -144,7 +142,7 @@ def main():
         chance = random.Random(0)
         for _ in range(arguments.rounds):
             novel = [with_new_words(text, chance) for text in texts]
-            new = sum(len(text.split()[::3]) for text in novel)
+            new = sum(len(text.split()) for text in novel)
             faults = count_faults(novel, send(port, novel, arguments.clients)[0])
             print(f"{new:,} new words: {faults}; {megabytes(process):.1f} MB", flush=True)
         if arguments.rounds:

@@ -15,6 +15,9 @@ from ..annotating import Item
 from ..recipe import Recipe
 from .parsing import LOADING, Job, Model, answer_jobs
 
+# Short jobs count alike, so that each worker keeps as many clients as it has learned to wait for.
+_WORDS_A_JOB = 200
+
 
 class WorkerLost(GraphdepError):
     def __init__(self) -> None:
@@ -31,7 +34,7 @@ class _Worker:
         self._process.start()
         far_end.close()
         self.model: Future[Model] = Future()
-        self.alive, self.words = True, 0
+        self.alive, self.load = True, 0
         self._awaited: dict[int, Future[Any]] = {LOADING: self.model}
         self._lock = threading.Lock()
         self._sender = ThreadPoolExecutor(1)  # a full pipe must not hold up the server
@@ -45,11 +48,11 @@ class _Worker:
                 raise WorkerLost
             self._awaited[job.number] = answer
         self._sender.submit(self._pipe.send, job)
-        self.words += job.words
+        self.load += (load := 1 + job.words // _WORDS_A_JOB)
         try:
             return await asyncio.wrap_future(answer)
         finally:
-            self.words -= job.words
+            self.load -= load
 
     def close(self) -> None:
         self._process.kill()
@@ -92,5 +95,5 @@ class Pool:
                 )
                 worker.close()
                 self._workers[index] = _Worker(self._recipe)
-        freest = min(self._workers, key=lambda worker: worker.words)
+        freest = min(self._workers, key=lambda worker: worker.load)
         return await freest.run(Job(next(self._numbers), passages, constituents))
