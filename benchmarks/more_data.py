@@ -137,6 +137,7 @@ def transfer(args):
         ["alone", *runs.mean("de.alone", train, *LINEAR)],
         ["direct projection", *transferred("de.direct")],
         ["pruned and supplemented", *transferred("de.pruned", "--model", model)],
+        ["with --prune 0.02", *transferred("de.pruned-less", "--model", model, "--prune", 0.02)],
     ]
     print_gains("200 German sentences", rows)
 
