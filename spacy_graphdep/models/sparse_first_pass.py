@@ -6,6 +6,7 @@ from ..arrays import Flags, Floats, Hashes, Ints, offsets
 from ..features.chain import chain_marginals
 from ..features.hashing import Features
 from ..features.templates import Templates
+from ..features.tree_atoms import mix
 from ..features.weights import ClassWeights, HashedWeights
 from .kernels import choice_loss
 from .sparse_folds import Folded
@@ -89,7 +90,12 @@ class FirstHeads:
                 scores = table.scores(features, training=True)
                 table.update(features, choice_loss(scores, runs, right)[1])
 
-        self.weights.fit(corpus, learn, ~np.logical_and.reduceat(allowed, word_runs[:-1]))
+        # Two forests of one sentence may each rule out what the other allows.
+        cells = np.flatnonzero(allowed)
+        firsts = np.searchsorted(cells, word_runs)
+        counts = np.diff(firsts)
+        choices = np.add.reduceat(mix(cells - word_runs[:-1].repeat(counts)), firsts[:-1])
+        self.weights.fit(corpus, learn, counts < np.diff(word_runs), choices * (counts > 1))
 
     def __call__(self, sentences: Sentences, held_out: bool) -> Floats:
         """A block of log probabilities [dependent, head] for each sentence, end to end."""

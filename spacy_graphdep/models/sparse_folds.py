@@ -46,16 +46,18 @@ class Folded(Generic[Table]):
         corpus: Sentences,
         learn: Callable[[Sentences, Ints, list[Table]], None],
         taught: Flags | None = None,
+        choices: Hashes | None = None,
     ) -> None:
         """`learn` gets a batch, its words' places in the corpus, and the tables to update.
 
-        It is spared the sentences that have no `taught` word.
+        It is spared the sentences that have no `taught` word, and repeated ones, unless their
+        words' `choices` differ.
         """
         self.partial = [copy.deepcopy(self.whole) for _ in range(self.settings.folds)]
         # A corpus may hold each sentence twice, alone and in its paragraph.
         useful = np.unique(owners(corpus.starts)[slice(None) if taught is None else taught])
-        distinct, firsts = np.unique(_fingerprints(corpus)[useful], return_index=True)
-        folds = [useful[firsts[members]] for members in self._members(distinct)]
+        kept = useful[np.unique(_fingerprints(corpus, choices)[useful], return_index=True)[1]]
+        folds = [kept[members] for members in self._members(_fingerprints(corpus)[kept])]
         steps = epochs = 0
         while len(useful) and (epochs < self.settings.epochs or steps < MIN_STEPS):
             batches = [
@@ -86,8 +88,9 @@ class Folded(Generic[Table]):
         return [np.flatnonzero(folds == fold).astype(np.int32) for fold in range(count)]
 
 
-def _fingerprints(sentences: Sentences) -> Hashes:
+def _fingerprints(sentences: Sentences, marks: Hashes | None = None) -> Hashes:
     """A hash of each sentence's words, which finds its fold in any batch."""
     positions = np.arange(len(sentences.table)) - sentences.starts[owners(sentences.starts)]
-    terms = sentences.table[:, COLUMN["form"]] * (2 * positions + 1).astype(np.uint64)
+    forms = sentences.table[:, COLUMN["form"]]
+    terms = (forms if marks is None else forms ^ marks) * (2 * positions + 1).astype(np.uint64)
     return np.diff(np.concatenate([np.zeros(1, np.uint64), np.cumsum(terms)])[sentences.starts])
