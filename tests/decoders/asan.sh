@@ -9,12 +9,12 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
-mkdir spacy_graphdep tests
+mkdir tests
 cp "$project"/{setup.py,pyproject.toml} .
-cp -r "$project"/spacy_graphdep/{arrays.py,errors.py,decoders} spacy_graphdep
+cp -r "$project"/spacy_graphdep .
 cp -r "$project"/tests/{__init__.py,conftest.py,decoders} tests
-touch spacy_graphdep/__init__.py
-rm -f spacy_graphdep/decoders/*.so
+# The other extensions stay as they were built.
+rm -f spacy_graphdep/decoders/*.so spacy_graphdep/{features,models}/*.pyx
 
 # The assertions also catch an index that stays within a vector's spare capacity.
 flags="-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
