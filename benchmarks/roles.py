@@ -9,7 +9,7 @@ from pathlib import Path
 
 from common import print_table, treebank_scores
 
-from spacy_graphdep.annotations.spans import argument_spans
+from spacy_graphdep.annotations.spans import SpanFinder
 from spacy_graphdep.formats.reading import read_sentences
 
 
@@ -21,12 +21,11 @@ def exact_spans(treebank):
         record = json.loads(line)
         sentence = sentences[record["sent_id"]]
         heads = [head - 1 if head else word for word, head in enumerate(sentence.heads)]
+        finder = SpanFinder(heads, sentence.deprels, sentence.forms)
         for frame in record["frames"]:
             gold = frame["arguments"]
             words = [argument["head"] for argument in gold]
-            found = argument_spans(
-                heads, sentence.deprels, frame["predicate"], words, sentence.forms
-            )
+            found = finder.spans(frame["predicate"], words)
             right += [span == (arg["start"], arg["end"]) for span, arg in zip(found, gold)]
     return 100 * sum(right) / len(right)
 

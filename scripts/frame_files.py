@@ -12,7 +12,7 @@ from overlap import HeldOut
 
 from spacy_graphdep.formats.sources import open_sources
 
-_EXAMPLE = re.compile(
+EXAMPLE = re.compile(
     rb"<example\b[^>]*(?<!/)>.*?(?:</example>|(?=<example\b|</roleset>))", re.DOTALL
 )
 _TEXT = re.compile(rb"<text\b[^>]*>(.*?)</text>", re.DOTALL)
@@ -41,10 +41,10 @@ def example_texts(content: bytes) -> Iterator[str]:
 
 def drop_overlapping(content: bytes, held_out: HeldOut) -> tuple[bytes, int]:
     """The file without the examples that overlap, and their number."""
-    examples = _EXAMPLE.findall(content)
+    examples = EXAMPLE.findall(content)
     dropped = [e for e in examples if any(map(held_out.overlaps, example_texts(e)))]
     if dropped:
-        content = _EXAMPLE.sub(lambda found: b"" if found[0] in dropped else found[0], content)
+        content = EXAMPLE.sub(lambda found: b"" if found[0] in dropped else found[0], content)
     return content, len(dropped)
 
 

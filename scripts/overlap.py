@@ -42,7 +42,6 @@ class HeldOut:
         return not self._stretches.isdisjoint(_stretches(letters))
 
 
-def held_out_of(corpus: Path) -> HeldOut:
-    return HeldOut(
-        s for split in ("dev", "test") for s in read_sentences(corpus / f"{split}.conllu")
-    )
+def held_out_of(corpus: Path, *others: Path) -> HeldOut:
+    paths = [corpus / "dev.conllu", corpus / "test.conllu", *others]
+    return HeldOut(sentence for path in paths for sentence in read_sentences(path))

@@ -8,22 +8,18 @@ from bisect import bisect_left
 
 import numpy as np
 from numpy.typing import ArrayLike
-from spacy.tokens import Doc, Span, SpanGroup, Token
+from spacy.tokens import Doc, Token
 
 from ..arrays import Floats
 from .anchors import StoredSpans, token_range
+from .span_groups import scored_tokens, store_spans
 
 HEAD_PROBS_KEY = "graphdep_head_probs"
 
 
 def write_head_probs(doc: Doc, probs: ArrayLike) -> None:
     """Store a probability for each token."""
-    spans = [
-        Span(doc, token, token + 1, kb_id=f"{prob:.4f}")
-        for token, prob in enumerate(np.asarray(probs).tolist())
-        if prob < 0.99995
-    ]
-    doc.spans[HEAD_PROBS_KEY] = SpanGroup(doc, name=HEAD_PROBS_KEY, spans=spans)
+    store_spans(doc, HEAD_PROBS_KEY, scored_tokens(np.asarray(probs, np.float64)))
 
 
 def read_head_probs(doc: Doc) -> Floats | None:

@@ -8,11 +8,12 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from spacy.tokens import Doc, Span, SpanGroup
+from spacy.tokens import Doc, Span
 
 from ..errors import GraphdepError
 from .anchors import StoredSpans, token_range
 from .brackets import TOP, UNKNOWN_TAG, Bracket, bracketed, nested, rooted, walk
+from .span_groups import store_spans
 
 CONSTITUENTS_KEY = "graphdep_constituents"
 
@@ -83,11 +84,11 @@ class Constituent:
 def write_trees(doc: Doc, trees: Iterable[TreeRecord]) -> None:
     """Replace the Doc's trees with these, which are in text order."""
     spans = [
-        Span(doc, start, end, label)
+        (start, end, label, "")
         for tree in trees
         for label, start, end in ((TOP, tree.start, tree.end), *tree.phrases)
     ]
-    doc.spans[CONSTITUENTS_KEY] = SpanGroup(doc, name=CONSTITUENTS_KEY, spans=spans)
+    store_spans(doc, CONSTITUENTS_KEY, spans)
 
 
 def read_trees(doc: Doc, first: int = 0, count: int | None = None) -> list[TreeRecord]:

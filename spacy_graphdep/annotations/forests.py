@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from spacy.tokens import Doc, Span, SpanGroup
+from spacy.tokens import Doc
 
 from .anchors import StoredSpans, token_range
+from .span_groups import store_spans
 
 FOREST_KEY = "graphdep_forest"
 # In the user data of a gold Doc from an extra file: that file's number, from 1.
@@ -30,12 +31,12 @@ class Arc(NamedTuple):
 
 def write_forest(doc: Doc, arcs: Iterable[Arc], sentences: Iterable[tuple[int, int]] = ()) -> None:
     """Store the arcs of the words that have a choice, and the bounds of all sentences."""
-    spans = [Span(doc, start, end, kb_id=_SENTENCE) for start, end in sentences]
+    spans = [(start, end, "", _SENTENCE) for start, end in sentences]
     for dep, head, label in arcs:
         side = _ROOT if head == dep else _HEAD_FIRST if head < dep else _HEAD_LAST
-        spans.append(Span(doc, min(dep, head), max(dep, head) + 1, label, kb_id=side))
+        spans.append((min(dep, head), max(dep, head) + 1, label, side))
     if spans:
-        doc.spans[FOREST_KEY] = SpanGroup(doc, name=FOREST_KEY, spans=spans)
+        store_spans(doc, FOREST_KEY, spans)
 
 
 def read_arcs(doc: Doc) -> list[Arc]:

@@ -16,10 +16,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from spacy.tokens import Doc, Span, SpanGroup, Token
+from spacy.tokens import Doc, Span, Token
 
 from ..errors import GraphdepError
 from .anchors import StoredSpans, token_range
+from .span_groups import four_decimals, store_spans
 
 FRAMES_KEY = "graphdep_frames"
 UNANNOTATED_KEY = "graphdep_frames_unannotated"
@@ -73,13 +74,13 @@ def write_frames(doc: Doc, frames: Iterable[FrameRecord]) -> None:
     """Replace the Doc's frames. An empty list says that the text has no predicates."""
     spans = []
     for word, sense, arguments, score, definition in sorted(frames, key=lambda f: f.predicate):
-        spans.append(Span(doc, word, word + 1, sense, kb_id=f"p{score:.4f}"))
+        spans.append((word, word + 1, sense, "p" + four_decimals(score)))
         if definition:
-            spans.append(Span(doc, word, word + 1, sense, kb_id=f"d{definition}"))
+            spans.append((word, word + 1, sense, "d" + definition))
         for role, head, start, end, score, description in arguments:
-            spans.append(Span(doc, head, head + 1, role, kb_id=f"a{score:.4f}"))
-            spans.append(Span(doc, start, end, role, kb_id=f"s{description or ''}"))
-    doc.spans[FRAMES_KEY] = SpanGroup(doc, name=FRAMES_KEY, spans=spans)
+            spans.append((head, head + 1, role, "a" + four_decimals(score)))
+            spans.append((start, end, role, "s" + (description or "")))
+    store_spans(doc, FRAMES_KEY, spans)
 
 
 def set_frames(doc: Doc, frames: Iterable[Mapping[str, Any]]) -> None:
@@ -127,20 +128,20 @@ def read_frames(doc: Doc, start: int = 0, end: int | None = None) -> list[FrameR
         return token_range(group[index])[0]
 
     first = bisect_left(range(len(group)), start, key=predicate_at) if start else 0
-    spans = (group[index] for index in range(first, len(group)))
+    spans = map(group.__getitem__, range(first, len(group)))
     frames: list[FrameRecord] = []
     arguments: list[ArgumentRecord] = []
     for span in spans:
-        word, mark = token_range(span)[0], span.kb_id_
+        mark = span.kb_id_
         if mark[:1] == "p":
-            if word >= end:
+            if (word := token_range(span)[0]) >= end:
                 break
             arguments = []
             frames.append(FrameRecord(word, span.label_, arguments, float(mark[1:])))
         elif mark[:1] == "d" and frames:
             frames[-1] = frames[-1]._replace(definition=mark[1:])
         elif mark[:1] == "a" and (whole := next(spans, None)) is not None:
-            left, right = token_range(whole)
+            (word, _), (left, right) = token_range(span), token_range(whole)
             score, description = float(mark[1:]), whole.kb_id_[1:] or None
             arguments.append(ArgumentRecord(span.label_, word, left, right, score, description))
         else:

@@ -78,7 +78,13 @@ cdef class Beams:
         shape = self.search.frontier.size(), self.search.actions.size()
         if (scores.shape[0], scores.shape[1]) != shape or not shape[0]:
             raise ValueError(f"The scores must have the shape {shape}.")
-        cdef bint is_legal
+        cdef const float *values = &scores[0, 0]
+        cdef bint is_legal, is_finite = True
+        cdef Py_ssize_t k
+        for k in range(scores.shape[0] * scores.shape[1]):
+            is_finite &= values[k] - values[k] == 0
+        if not is_finite:
+            raise ValueError("The scores hold NaN or an infinity.")
         with nogil:
             is_legal = self.search.advance(&scores[0, 0])
         if not is_legal:

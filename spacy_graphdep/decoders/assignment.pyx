@@ -36,11 +36,16 @@ def assign_roles(probs, starts, unique, float threshold, str method):
     cdef const unsigned char[::1] flags = np.ascontiguousarray(unique, bool).view(np.uint8)
     if not table.shape[1] or flags.shape[0] != table.shape[1] or flags[0]:
         raise ValueError("unique needs a flag for each column, and a false one for column 0")
-    if not len(starts) or starts[0] or starts[len(starts) - 1] != len(probs) or (
-        np.diff(starts) < 0
-    ).any():
+    cdef Py_ssize_t k, last = bounds.shape[0] - 1
+    cdef bint is_valid = last >= 0 and bounds[0] == 0 and bounds[last] == table.shape[0]
+    for k in range(last):
+        is_valid &= bounds[k] <= bounds[k + 1]
+    if not is_valid:
         raise ValueError("starts must rise from 0 to the number of rows")
-    if not (np.isfinite(probs) & (np.asarray(probs) >= 0)).all():
+    cdef const float *values = &table[0, 0]
+    for k in range(table.shape[0] * table.shape[1]):
+        is_valid &= (values[k] >= 0) & (values[k] < INFINITY)
+    if not is_valid:
         raise ValueError("probabilities must be finite, and not negative")
     cdef int[::1] labels = np.zeros(table.shape[0], np.int32)
     cdef int choice = METHODS.index(method), index, first

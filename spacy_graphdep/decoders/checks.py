@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats, Ints
 from ..errors import GraphdepError
+from ..packing import owners
 
 _INT32 = np.iinfo(np.int32)
 
@@ -31,10 +32,12 @@ def checked_scores(
     name: str, values: ArrayLike, size: int | None, *, may_rule_out: bool = False
 ) -> Floats:
     """With `may_rule_out`, minus infinity is a valid score."""
-    with np.errstate(over="ignore"):
-        array = np.ascontiguousarray(values, dtype=np.float32)
+    if getattr(values, "dtype", None) != np.float32:
+        with np.errstate(over="ignore"):
+            values = np.asarray(values, np.float32)
+    array = np.ascontiguousarray(values)
     _check_size(name, array, size)
-    if not (array < np.inf if may_rule_out else np.isfinite(array)).all():
+    if np.count_nonzero(array < np.inf if may_rule_out else np.isfinite(array)) < array.size:
         raise GraphdepError(
             f"{name} hold NaN or infinite values. The model's weights may have diverged: "
             "train it again with a lower learning rate."
@@ -44,16 +47,15 @@ def checked_scores(
 
 def checked_starts(starts: ArrayLike) -> Ints:
     array = checked_ints("starts", starts)
-    if not array.size or array[0] != 0 or (array[1:] <= array[:-1]).any():
+    if not array.size or array[0] != 0 or np.count_nonzero(array[1:] <= array[:-1]):
         raise GraphdepError("starts must rise from 0, with at least one word in each sentence.")
     return array
 
 
 def check_heads(starts: Ints, deps: Ints, heads: Ints) -> None:
-    lengths = np.diff(starts)
-    first, last = np.repeat(starts[:-1], lengths), np.repeat(starts[1:], lengths)
-    outside = (heads < first[deps]) | (heads >= last[deps])
-    if outside.any():
+    sentences = owners(starts)[deps]
+    outside = (heads < starts[sentences]) | (heads >= starts[1:][sentences])
+    if np.count_nonzero(outside):
         arc = outside.argmax()
         raise GraphdepError(f"Word {deps[arc]} has head {heads[arc]}, outside its sentence.")
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Ints, offsets
+from ..arrays import Ints
 from ..errors import GraphdepError
+from ..packing import offsets
 from .checks import check_heads, checked_ints, checked_starts
 
 
@@ -43,8 +44,8 @@ def index_lattice(lattice: Lattice) -> tuple[Ints, Ints, Ints, Ints]:
 
 
 def _first_of_each_word(name: str, words: Ints, n_words: int) -> Ints:
-    steps = np.diff(words)
-    if not len(words) or words[0] != 0 or words[-1] != n_words - 1 or (steps & ~1).any():
+    leaps = np.count_nonzero((words[1:] - words[:-1]) & ~1)
+    if not len(words) or words[0] != 0 or words[-1] != n_words - 1 or leaps:
         raise GraphdepError(
             f"The lattice's {name} must be sorted, and name each of its {n_words} words at least "
             "once and no other."

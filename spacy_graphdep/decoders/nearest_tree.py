@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..arrays import ranges
+from ..packing import ranges
 from .lattice import Lattice
 from .spanning import SpanningChart
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, offsets
+from ..arrays import Flags, Floats, Ints
+from ..packing import offsets
 from ._beam import Beams
 
 SHIFT, UNARY, LEFT, RIGHT, FINISH, IDLE = "shift", "unary", "left", "right", "finish", "idle"
@@ -153,7 +154,4 @@ def _checked(bounds: Ints) -> Ints:
 
 def _run(beams: Beams, scorer: Scorer) -> None:
     while len(states := beams.frontier()):
-        scores = np.ascontiguousarray(scorer(states), np.float32)
-        if not np.isfinite(scores).all():
-            raise ValueError("The scores hold NaN or an infinity.")
-        beams.advance(scores)
+        beams.advance(np.ascontiguousarray(scorer(states), np.float32))

@@ -19,6 +19,7 @@ cdef class Features:
     cdef Py_ssize_t stride  # the width, rounded up to whole vectors
     cdef Py_ssize_t most_hashes
 
+    cdef _check_rows(self, const int32_t[:, ::1] slots, const uint64_t[:, ::1] extras)
     cdef _find_sentences(self, const int32_t[::1] starts)
     cdef uint64_t _node_hash(self, Py_ssize_t atom, int32_t node) noexcept nogil
     cdef int prepare(self) except -1

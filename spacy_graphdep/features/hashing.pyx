@@ -44,10 +44,7 @@ cdef class Features:
         self.atoms, self.salts, self.table = atoms, salts, table
         self.anchors, self.slots, self.extras = anchors, slots, extras
         self.rows, self.width = len(slots), members.shape[0]
-        if len(extras) != len(slots):
-            raise ValueError("Slots and extras need the same number of rows.")
-        if slots.size and not -1 <= slots.min() <= slots.max() < len(table):
-            raise ValueError("A slot names a node that is not in the table.")
+        self._check_rows(self.slots, self.extras)
         self._find_sentences(starts)
         cdef Py_ssize_t atom, number
         self.users.resize(self.atoms.shape[0])
@@ -55,6 +52,19 @@ cdef class Features:
             for number in range(self.width):
                 if members[number, atom]:
                     self.users[atom].push_back(number)
+
+    cdef _check_rows(self, const int32_t[:, ::1] slots, const uint64_t[:, ::1] extras):
+        if extras.shape[0] != slots.shape[0]:
+            raise ValueError("Slots and extras need the same number of rows.")
+        if slots.shape[1] != self.slots.shape[1] or extras.shape[1] != self.extras.shape[1]:
+            raise ValueError("Each slot and each extra needs a column.")
+        cdef const int32_t *nodes = &slots[0, 0]
+        cdef int32_t low = -1, high = -1
+        cdef Py_ssize_t place
+        for place in range(slots.shape[0] * slots.shape[1]):
+            low, high = min(low, nodes[place]), max(high, nodes[place])
+        if low < -1 or high >= self.table.shape[0]:
+            raise ValueError("A slot names a node that is not in the table.")
 
     cdef _find_sentences(self, const int32_t[::1] starts):
         cdef Py_ssize_t sentence, node, covered = 0, nodes = self.table.shape[0]
@@ -161,19 +171,24 @@ cdef class Features:
 
     def keys(self):
         """A set counts as one value here."""
-        result = np.zeros((self.rows, self.width), dtype=np.uint64)
+        return self.keys_of(self.slots, self.extras)
+
+    def keys_of(self, const int32_t[:, ::1] slots, const uint64_t[:, ::1] extras):
+        """The keys of other rows over the same table."""
+        self._check_rows(slots, extras)
+        result = np.zeros((slots.shape[0], self.width), np.uint64)
         cdef uint64_t[:, ::1] keys = result
         cdef Py_ssize_t row, atom
         cdef int32_t number, slot
         cdef uint64_t hashed
         with nogil:
-            for row in range(self.rows):
+            for row in range(slots.shape[0]):
                 for atom in range(self.atoms.shape[0]):
                     slot = self.atoms[atom, SLOT]
                     if slot < 0:
-                        hashed = mix(self.salts[atom] + self.extras[row, self.atoms[atom, COLUMN]])
+                        hashed = mix(self.salts[atom] + extras[row, self.atoms[atom, COLUMN]])
                     else:
-                        hashed = self._node_hash(atom, self.slots[row, slot])
+                        hashed = self._node_hash(atom, slots[row, slot])
                     for number in self.users[atom]:
                         keys[row, number] += hashed
                 for number in range(self.width):

@@ -2,7 +2,7 @@
 """Walks over a batch of dependency trees, in which a root is its own head."""
 
 from libc.stdint cimport uint64_t
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport count as count_of, sort
 from libcpp.vector cimport vector
 
 import numpy as np
@@ -13,26 +13,29 @@ cdef inline uint64_t extend(uint64_t path, uint64_t step) noexcept nogil:
     return path ^ (path >> 29)
 
 
-cdef _check_words(words, Py_ssize_t count):
-    words = np.asarray(words)
-    if words.size and (words.min() < 0 or words.max() >= count):
-        raise ValueError(f"word numbers must be from 0 to {count - 1}")
+cdef _check_words(const int[::1] words, Py_ssize_t count):
+    cdef Py_ssize_t k
+    for k in range(words.shape[0]):
+        if not 0 <= words[k] < count:
+            raise ValueError(f"word numbers must be from 0 to {count - 1}")
 
 
 cdef class Walker:
     """Trees with their children, depths and subtree edges worked out."""
 
-    cdef const int[::1] heads
-    cdef int[::1] first_child, next_sibling, depths
+    cdef vector[int] heads, first_child, next_sibling, depths
+    cdef Py_ssize_t size
     cdef readonly object lefts, rights
 
     def __init__(self, const int[::1] heads):
         cdef int count = heads.shape[0], word, child, head
         _check_words(heads, count)
-        self.heads = np.array(heads)
-        self.first_child = np.full(count, -1, np.int32)
-        self.next_sibling = np.full(count, -1, np.int32)
-        self.depths = np.zeros(count, np.int32)
+        self.size = count
+        for word in range(count):
+            self.heads.push_back(heads[word])
+        self.first_child.assign(count, -1)
+        self.next_sibling.assign(count, -1)
+        self.depths.assign(count, 0)
         self.lefts, self.rights = np.arange(count, dtype=np.int32), np.arange(count, dtype=np.int32)
         cdef int[::1] lefts = self.lefts, rights = self.rights
         cdef vector[int] order
@@ -61,7 +64,7 @@ cdef class Walker:
 
     def neighbours(self, const int[::1] origins, int max_up, int max_down, int max_distance):
         """(starts, words): for each origin, in text order, the words that a short path reaches."""
-        _check_words(origins, self.heads.shape[0])
+        _check_words(origins, self.size)
         cdef int[::1] starts = np.zeros(origins.shape[0] + 1, np.int32)
         cdef vector[int] found, stack
         cdef int index, origin, top, below, word, child, _up
@@ -90,9 +93,23 @@ cdef class Walker:
                     below, top = top, self.heads[top]
                 sort(found.begin() + starts[index], found.end())
                 starts[index + 1] = found.size()
-        if found.empty():
-            return starts.base, np.zeros(0, np.int32)
-        return starts.base, np.array(<int[:found.size()]>found.data())
+        cdef int[::1] words = np.empty(found.size(), np.int32)
+        for index in range(words.shape[0]):
+            words[index] = found[index]
+        return starts.base, words.base
+
+    def child_sums(self, const uint64_t[:] values, const uint64_t[:] labels, wanted):
+        """For each word, the sum of the values of its children that have a `wanted` label."""
+        if not values.shape[0] == labels.shape[0] == self.size:
+            raise ValueError("each word needs a value and a label")
+        cdef uint64_t[::1] sums = np.zeros(values.shape[0], np.uint64)
+        cdef vector[uint64_t] chosen = wanted
+        cdef int word
+        with nogil:
+            for word in range(values.shape[0]):
+                if count_of(chosen.begin(), chosen.end(), labels[word]):
+                    sums[self.heads[word]] += values[word] * (self.heads[word] != word)
+        return sums.base
 
     def paths(self, const int[::1] origins, const int[::1] targets, const uint64_t[::1] values):
         """Rows of (steps up, steps down, hash of the values up, hash of those down, the top word).
@@ -100,9 +117,9 @@ cdef class Walker:
         The top word's own value is in neither hash. Between two trees, the top is the origin's
         root.
         """
-        _check_words(origins, self.heads.shape[0])
-        _check_words(targets, self.heads.shape[0])
-        if origins.shape[0] != targets.shape[0] or values.shape[0] != self.heads.shape[0]:
+        _check_words(origins, self.size)
+        _check_words(targets, self.size)
+        if origins.shape[0] != targets.shape[0] or values.shape[0] != self.size:
             raise ValueError("each origin needs a target, and each word a value")
         cdef uint64_t[:, ::1] out = np.zeros((origins.shape[0], 5), np.uint64)
         cdef Py_ssize_t row
@@ -124,7 +141,7 @@ cdef class Walker:
 
     def inner_bags(self, const uint64_t[::1] values, int limit):
         """For each word, a 64-bit set of the values strictly inside its subtree's edges."""
-        if values.shape[0] != self.heads.shape[0]:
+        if values.shape[0] != self.size:
             raise ValueError("each word needs a value")
         cdef uint64_t[::1] bags = np.zeros(values.shape[0], np.uint64)
         cdef int[::1] lefts = self.lefts, rights = self.rights

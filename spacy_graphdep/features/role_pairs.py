@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Hashes, Ints, owners
-from .tree_atoms import Parsed, TreeTemplates, mix
+from ..arrays import Hashes, Ints
+from ..packing import columns_of, mix, owners
+from .tree_atoms import Parsed, TreeTemplates
 
 # No argument's head is looked for further from its predicate than this many words.
 MAX_DISTANCE = 150
@@ -65,7 +66,7 @@ class RolePairs:
         return np.where(keys[rows] == wanted, rows, -1)
 
     def keys(self, templates: TreeTemplates) -> Hashes:
-        slots = np.column_stack([self.origins, self.arguments])
+        slots = columns_of(self.origins, self.arguments)
         return templates.keys(self.parsed, slots, self._extra)
 
     def _extra(self, name: str) -> np.ndarray:
@@ -73,7 +74,7 @@ class RolePairs:
             return self._atoms[name][self.frames]
         if name in ("side", "dist"):
             offsets = self.arguments - self.origins
-            steps = np.digitize(np.abs(offsets), _DISTANCES) if name == "dist" else 1
+            steps = _DISTANCES.searchsorted(np.abs(offsets), "right") if name == "dist" else 1
             return np.sign(offsets) * steps + len(_DISTANCES)
         own = name.removeprefix("second_")
         return self._of_path(own, own != name)

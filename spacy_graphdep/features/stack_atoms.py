@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Hashes, Ints
 from ..decoders.transitions import ITEMS, SLOTS, WORD
 from .dependency_counts import DependencyCounts
-from .stack_shapes import LENGTH_EXTRAS, SHAPE_SLOTS, TREE_EXTRAS, length_extras, tree_extras
+from .stack_shapes import LENGTH_EXTRAS, SHAPE_SLOTS, TREE_EXTRAS, StateReader
 from .templates import Templates
 from .tree_atoms import Tree
 
@@ -30,9 +30,7 @@ _LEXICAL = {
     "fR(s0,NONE,q0)": ("q0", "NONE", "s0"),
 }
 _EXTRAS = [*(f"{item}.label" for item in ITEMS), *LENGTH_EXTRAS, *TREE_EXTRAS, *_LEXICAL]
-_SHAPE_COLUMNS = np.array([_COLUMN[name] for name in SHAPE_SLOTS])
-_LENGTHS = slice(len(ITEMS), len(ITEMS) + len(LENGTH_EXTRAS))
-_IN_TREE = slice(_LENGTHS.stop, _LENGTHS.stop + len(TREE_EXTRAS))
+_SHAPE_COLUMNS = [_COLUMN[name] for name in SHAPE_SLOTS]
 
 
 def stack_templates(lines: Sequence[str]) -> Templates:
@@ -58,39 +56,29 @@ class StackAtoms:
         self.starts, self.counts, self._own_counts = starts, counts, own_counts
         self._read_tree = read_tree
         # The last entry answers for a slot that is empty.
-        self._words, self._tags = (np.append(atoms, np.uint64(0)) for atoms in (words, tags))
-        self._tables: dict[Templates, Hashes] = {}
+        self._words, self._tags = np.concatenate([words, np.zeros(1, np.uint64)]), tags
 
-    def keys(self, templates: Templates, states: Ints) -> Hashes:
-        """(states, templates) of keys."""
-        slots = states[:, : len(_SLOTS)].copy()
-        needs_tree = not templates.used_extras.isdisjoint(TREE_EXTRAS)
-        needs_next = needs_tree or "next" in templates.used_slots
-        slots[:, -1] = self._next[slots[:, _COLUMN["q0"]]] if needs_next else -1
-        extras = np.zeros((len(states), len(_EXTRAS)), np.uint64)
-        # A word on the stack has its tag for a label.
-        labels = states[:, len(SLOTS) :].astype(np.uint64)
-        extras[:, : len(ITEMS)] = np.where(
-            labels == WORD, self._tags[states[:, : len(ITEMS)]], labels
-        )
-        shapes = slots[:, _SHAPE_COLUMNS]
-        extras[:, _LENGTHS] = length_extras(shapes)
+    def keys_for(self, templates: Templates) -> Callable[[Ints], Hashes]:
+        """From states to their (states, templates) of keys."""
+        extras_used = templates.used_extras
+        needs_tree = "next" in templates.used_slots or not extras_used.isdisjoint(TREE_EXTRAS)
+        reader = StateReader(self._tags, _SHAPE_COLUMNS, len(SLOTS), len(ITEMS), len(_EXTRAS), WORD)
         if needs_tree:
-            walker = self._tree.walker
-            extras[:, _IN_TREE] = tree_extras(shapes, self._tree.heads, walker.lefts, walker.rights)
-        for column, name in enumerate(_LEXICAL, _IN_TREE.stop):
-            if name in templates.used_extras:
-                extras[:, column] = self._bands(name, lambda slot: slots[:, _COLUMN[slot]])
-        return templates.keys(self._table(templates), slots, extras, starts=self.starts)
+            reader.set_tree(self._tree.heads, self._tree.walker.lefts, self._tree.walker.rights)
+        columns = [self._words[:-1], self._tags]
+        for name, source in _TREE_ATTRIBUTES.items():
+            is_used = name in templates.used_attributes
+            columns.append(self._tree[source] if is_used else np.zeros_like(self._tags))
+        features = templates.features(np.array(columns).T, starts=self.starts)
+        lexical = [(_EXTRAS.index(name), name) for name in extras_used.intersection(_LEXICAL)]
 
-    def _table(self, templates: Templates) -> Hashes:
-        if templates not in self._tables:
-            columns = [self._words[:-1], self._tags[:-1]]
-            for name, source in _TREE_ATTRIBUTES.items():
-                is_used = name in templates.used_attributes
-                columns.append(self._tree[source] if is_used else np.zeros_like(columns[0]))
-            self._tables[templates] = np.column_stack(columns)
-        return self._tables[templates]
+        def keys(states: Ints) -> Hashes:
+            slots, extras = reader.read(states)
+            for column, name in lexical:
+                extras[:, column] = self._bands(name, lambda slot: slots[:, _COLUMN[slot]])
+            return features.keys_of(slots, extras)
+
+        return keys
 
     def _bands(self, name: str, at: Callable[[str], Ints]) -> np.ndarray:
         head, sibling, dependent = _LEXICAL[name]
@@ -116,11 +104,3 @@ class StackAtoms:
     @cached_property
     def _tree(self) -> Tree:
         return self._read_tree()
-
-    @cached_property
-    def _next(self) -> Ints:
-        lefts, rights = self._tree.walker.lefts, self._tree.walker.rights
-        tops = np.append(np.arange(len(lefts), dtype=np.int32), np.int32(-1))
-        by_size = np.argsort(rights - lefts, kind="stable")
-        tops[lefts[by_size]] = by_size  # the last assignment, of the largest subtree, stays
-        return tops

@@ -6,6 +6,7 @@ Indices are checked. A slot that is empty holds -1.
 """
 
 from libc.stdint cimport int32_t, uint64_t
+from libcpp.vector cimport vector
 
 import numpy as np
 
@@ -19,58 +20,94 @@ cdef enum:
 cdef int[8] LENGTH_STEPS = [1, 2, 3, 4, 6, 9, 15, 25]
 
 
-def length_extras(const int32_t[:, :] slots):
-    """(states, LENGTH_EXTRAS), from (states, SHAPE_SLOTS)."""
-    extras = np.zeros((slots.shape[0], len(LENGTH_EXTRAS)), np.uint64)
-    cdef uint64_t[:, ::1] out = extras
-    cdef int row, item, step, length
-    with nogil:
-        for row in range(slots.shape[0]):
-            for item in range(2):
-                length = slots[row, S0_LAST + item] - slots[row, S0_FIRST + item] + 1
-                for step in range(8):
-                    out[row, item] += LENGTH_STEPS[step] < length
-    return extras
+cdef class StateReader:
+    """From the beam's states to the slots and extras that templates read.
 
+    A state has `words` columns of words, which begin with the heads of its `items` and the
+    queue's front. Then come the items' labels. `shape_columns` says where SHAPE_SLOTS are.
+    """
 
-def tree_extras(
-    const int32_t[:, :] slots,
-    const int32_t[:] heads,
-    const int32_t[:] lefts,
-    const int32_t[:] rights,
-):
-    """(states, TREE_EXTRAS). `lefts` and `rights` are the ends of each word's subtree."""
-    extras = np.zeros((slots.shape[0], len(TREE_EXTRAS)), np.uint64)
-    cdef uint64_t[:, ::1] out = extras
-    cdef int row, item, word, first, last
-    with nogil:
-        for row in range(slots.shape[0]):
-            for item in range(2):
-                word = slots[row, S0 + item]
-                first, last = slots[row, S0_FIRST + item], slots[row, S0_LAST + item]
-                # Whether the head word's subtree starts before, at or after the item; so its end.
-                if first >= 0:
-                    out[row, item] = 3 * sign(lefts[word] - first) + sign(rights[word] - last) + 5
-                out[row, 2 + item] = link(slots, row, word, heads)
-            out[row, 4] = link(slots, row, slots[row, NEXT], heads)
-    return extras
+    cdef const uint64_t[:] tags
+    cdef const int32_t[:] heads, lefts, rights
+    cdef vector[int] shape_columns, largest  # for each word, the largest subtree that starts there
+    cdef int words, items, width, word_label
+
+    def __init__(self, tags, shape_columns, int words, int items, int width, int word_label):
+        self.tags, self.shape_columns = tags, shape_columns
+        self.words, self.items, self.width, self.word_label = words, items, width, word_label
+        if len(shape_columns) != len(SHAPE_SLOTS) or not 0 <= items <= words:
+            raise ValueError("each shape slot needs a column, and each item a word")
+
+    def set_tree(self, heads, lefts, rights):
+        """`lefts` and `rights` are the ends of each word's subtree."""
+        self.heads, self.lefts, self.rights = heads, lefts, rights
+        cdef int word, top, count = self.tags.shape[0]
+        self.largest = list(range(count))
+        cdef vector[int] ends = vector[int](count, -1)
+        for word in range(count):
+            top = self.lefts[word]
+            if not 0 <= top < count:
+                raise IndexError("a subtree starts outside the batch")
+            if self.rights[word] >= ends[top]:
+                self.largest[top], ends[top] = word, self.rights[word]
+
+    def read(self, const int32_t[:, ::1] states):
+        """The slots, with `next` last; the items' labels, LENGTH_EXTRAS, TREE_EXTRAS and zeros."""
+        cdef int32_t[:, ::1] slots = np.empty((states.shape[0], self.words + 1), np.int32)
+        cdef uint64_t[:, ::1] extras = np.zeros((states.shape[0], self.width), np.uint64)
+        cdef int row, column, label, front, step, length
+        cdef bint has_next
+        cdef int[9] shape
+        with nogil:
+            for row in range(states.shape[0]):
+                for column in range(self.words):
+                    slots[row, column] = states[row, column]
+                front = states[row, self.items]
+                has_next = front >= 0 and self.largest.size() > 0
+                slots[row, self.words] = self.largest.at(front) if has_next else -1
+                for column in range(self.items):
+                    label = states[row, self.words + column]
+                    if label == self.word_label:  # a word on the stack has its tag for a label
+                        extras[row, column] = self.tags[states[row, column]]
+                    else:
+                        extras[row, column] = label
+                for column in range(9):
+                    shape[column] = slots[row, self.shape_columns[column]]
+                for column in range(2):
+                    length = shape[S0_LAST + column] - shape[S0_FIRST + column] + 1
+                    for step in range(8):
+                        extras[row, self.items + column] += LENGTH_STEPS[step] < length
+                if self.largest.size():
+                    for column in range(2):
+                        extras[row, self.items + 2 + column] = self._waiting(shape, column)
+                        extras[row, self.items + 4 + column] = self._link(shape, shape[S0 + column])
+                    extras[row, self.items + 6] = self._link(shape, shape[NEXT])
+        return slots.base, extras.base
+
+    cdef int _waiting(self, const int *shape, int item) except -1 nogil:
+        """Whether the head word's subtree starts before, at or after the item; so its end."""
+        cdef int word = shape[S0 + item], first = shape[S0_FIRST + item]
+        if first < 0:
+            return 0
+        return 3 * sign(self.lefts[word] - first) + sign(
+            self.rights[word] - shape[S0_LAST + item]
+        ) + 5
+
+    cdef int _link(self, const int *shape, int word) except -1 nogil:
+        """Where the word's head is: in which item, and whether it is that item's head word."""
+        if word < 0:
+            return 0
+        cdef int head = self.heads[word]
+        if head == word:
+            return 1
+        cdef int slot, is_named = 0
+        cdef int place = head > shape[S0_LAST]
+        for slot in range(S0_FIRST, S2_FIRST + 1):
+            place += head >= shape[slot]
+        for slot in range(S0, NEXT + 1):
+            is_named |= head == shape[slot]
+        return 2 + 2 * place + is_named
 
 
 cdef inline int sign(int number) noexcept nogil:
     return (number > 0) - (number < 0)
-
-
-cdef int link(const int32_t[:, :] slots, int row, int word, const int32_t[:] heads) except -1 nogil:
-    """Where the word's head is: in which item, and whether it is that item's head word."""
-    if word < 0:
-        return 0
-    cdef int head = heads[word]
-    if head == word:
-        return 1
-    cdef int slot, is_named = 0
-    cdef int place = head > slots[row, S0_LAST]
-    for slot in range(S0_FIRST, S2_FIRST + 1):
-        place += head >= slots[row, slot]
-    for slot in range(S0, NEXT + 1):
-        is_named |= head == slots[row, slot]
-    return 2 + 2 * place + is_named

@@ -144,7 +144,7 @@ class Templates:
 
 def _matrix(values: np.ndarray | None, dtype: type, rows: int, names: list[str]) -> np.ndarray:
     if values is None:
-        values = np.zeros((rows, 0))
+        values = np.zeros((rows, 0 if rows else len(names)), dtype)
     matrix: np.ndarray = np.ascontiguousarray(values, dtype)
     if matrix.ndim != 2 or matrix.shape[1] != len(names):
         raise ValueError(f"Expected a column for each of {names}, but got shape {matrix.shape}.")

@@ -8,6 +8,7 @@ import numpy as np
 from spacy.strings import get_string_id
 
 from ..arrays import Flags, Hashes, Ints
+from ..packing import mix
 from .paths import Walker
 from .templates import Templates
 
@@ -43,25 +44,16 @@ _PARTICLES = "compound:prt prt PRT"
 _PASSIVE = "aux:pass auxpass nsubj:pass nsubjpass obl:agent agent LGS"
 
 
-def mix(*columns: np.ndarray) -> Hashes:
-    """A hash of each row of some columns."""
-    mixed = np.zeros(len(columns[0]), np.uint64)
-    for column in columns:
-        mixed = (mixed + column.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-        mixed ^= mixed >> np.uint64(29)
-    return mixed
-
-
 class Tree:
     """The trees of a batch. Each attribute is worked out when a template first asks for it."""
 
     def __init__(
-        self, word_atoms: dict[str, Hashes], heads: Ints, labels: Hashes, starts: Ints
+        self, word_atom: Callable[[str], Hashes], heads: Ints, labels: Hashes, starts: Ints
     ) -> None:
-        self.word_atoms, self.heads, self.starts = word_atoms, heads, starts
+        self.word_atom, self.heads, self.starts = word_atom, heads, starts
         self.labels = np.ascontiguousarray(labels)
         self.walker = Walker(heads)
-        self._atoms = {**word_atoms, "label": self.labels}
+        self._atoms = {"label": self.labels}
 
     def __getitem__(self, name: str) -> Hashes:
         if name not in self._atoms:
@@ -69,6 +61,8 @@ class Tree:
         return self._atoms[name]
 
     def _compute(self, name: str) -> Hashes:
+        if name in (*_WORD, "suffix"):
+            return self.word_atom(name)
         subject, _, rest = name.partition("_")
         if subject == "child":
             return self._of_children(*rest.split("_"))
@@ -77,17 +71,18 @@ class Tree:
         if rest:
             return np.append(self[rest], np.uint64(0))[self._relatives(subject)]
         if name == "core":
-            return self._sum_by_head(self._children_labelled(_CORE), mix(self.labels))
+            return self._sum_of_children(_CORE, mix(self.labels))
         if name in ("marker", "particle"):
             labels = _MARKERS if name == "marker" else _PARTICLES
-            return self._sum_by_head(self._children_labelled(labels), self["word"])
+            return self._sum_of_children(labels, self["word"])
         if name == "pattern":
             bags = self.walker.inner_bags(np.ascontiguousarray(self["tag"]), 40)
             return mix(self["first_tag"], bags, self["last_tag"])
         # Voice: where auxiliaries head their verbs, as in the papers, the head's lemma tells.
-        passives = self._sum_by_head(self._children_labelled(_PASSIVE), np.ones_like(self.labels))
-        auxiliary = _is_among(self["head_lemma"], "be get") & (self.labels == _ids("VC"))
-        return ((passives > 0) | auxiliary | (self.labels == _ids("APPO"))).astype(np.uint64)
+        is_passive = self._sum_of_children(_PASSIVE, np.ones_like(self.labels)) > 0
+        if np.count_nonzero(in_chain := self.labels == _ids("VC")[0]):
+            is_passive |= in_chain & _is_among(self["head_lemma"], "be get")
+        return (is_passive | (self.labels == _ids("APPO")[0])).astype(np.uint64)
 
     @cached_property
     def roots(self) -> Ints:
@@ -124,8 +119,8 @@ class Tree:
         relatives[self.heads[firsts]] = firsts
         return relatives
 
-    def _children_labelled(self, labels: str) -> Ints:
-        return self._children[_is_among(self.labels[self._children], labels)]
+    def _sum_of_children(self, labels: str, values: Hashes) -> Hashes:
+        return self.walker.child_sums(values, self.labels, _ids(labels))
 
     def _sum_by_head(self, children: Ints, values: Hashes) -> Hashes:
         sums = np.zeros(len(self.heads), np.uint64)
@@ -146,13 +141,12 @@ class Tree:
 
 
 def _is_among(values: Hashes, names: str) -> Flags:
-    # For a sentence, `np.isin` spends ten times as long on getting ready.
-    return np.logical_or.reduce(_ids(names)[:, None] == values)
+    return np.isin(values, np.array(_ids(names), np.uint64))
 
 
 @cache
-def _ids(names: str) -> Hashes:
-    return np.array([get_string_id(name) for name in names.split()], np.uint64)
+def _ids(names: str) -> list[int]:
+    return [get_string_id(name) for name in names.split()]
 
 
 class Parsed(Protocol):

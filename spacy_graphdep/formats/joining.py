@@ -93,20 +93,26 @@ def _joined(tree: Sentence, partner: Sentence | None) -> Sentence:
         return replace(tree, frames=None, comments=(NOT_ANNOTATED, *comments))
     if None in tree.heads:
         raise GraphdepError(f"{tree.origin}: a head is missing; --trees needs whole trees.")
-    finder = _HeadFinder(tree)
-    frames = []
-    for word, sense, spans, *_ in partner.frames or ():
-        roles: dict[int, Role] = {}
-        for role in spans:  # where two spans share a head, the first keeps it
-            head = finder.head(*role.span or (role.head, role.head + 1))
-            roles.setdefault(head, role._replace(head=head))
-        lemma = tree.lemmas[word] if tree.lemmas[word] != BLANK else tree.forms[word].lower()
-        in_order = tuple(roles[head] for head in sorted(roles))
-        frames.append(Proposition(word, sense.replace(MASKED_LEMMA, lemma), in_order))
+    frames = frames_on_heads(partner.frames or (), tree)
     xpos = tree.xpos if is_filled(tree.xpos) else partner.xpos
     return replace(
         tree, frames=frames, comments=tuple(comments), xpos=xpos, brackets=partner.brackets
     )
+
+
+def frames_on_heads(frames: Iterable[Proposition], tree: Sentence) -> list[Proposition]:
+    """Each role on its span's head in the tree. Where two spans share one, the first keeps it."""
+    finder = _HeadFinder(tree)
+    placed = []
+    for word, sense, spans, *_ in frames:
+        roles: dict[int, Role] = {}
+        for role in spans:
+            head = finder.head(*role.span or (role.head, role.head + 1))
+            roles.setdefault(head, role._replace(head=head))
+        lemma = tree.lemmas[word] if tree.lemmas[word] != BLANK else tree.forms[word].lower()
+        in_order = tuple(roles[head] for head in sorted(roles))
+        placed.append(Proposition(word, sense.replace(MASKED_LEMMA, lemma), in_order))
+    return placed
 
 
 class _HeadFinder:

@@ -6,10 +6,11 @@ import numpy as np
 from thinc.api import Model
 
 from ..arrays import Floats
+from .kernels import scale_where_negative
 from .params import grad, normal, param, set_param
-from .rounding import product
+from .rounding import multiplier
 
-LEAK = np.float32(0.1)
+LEAK = 0.1
 
 
 def Affine(*, gain: float = 1.0) -> Model[Floats, Floats]:
@@ -30,7 +31,7 @@ def resize(model: Model, inputs: int, outputs: int) -> None:
 
 def forward(model: Model, X: Floats, is_train: bool) -> tuple[Floats, Callable[[Floats], Floats]]:
     W = param(model, "W")
-    Y = product(X, W, param(model, "b"), is_train)
+    Y = multiplier(W, param(model, "b"), is_train)(X)
 
     def backprop(dY: Floats) -> Floats:
         grad(model, "W")[...] += X.T @ dY
@@ -42,5 +43,9 @@ def forward(model: Model, X: Floats, is_train: bool) -> tuple[Floats, Callable[[
 
 def rectify(X: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
     """A leaky rectifier, in place."""
-    np.maximum(X, LEAK * X, out=X)
-    return X, lambda dY: dY * ((X > 0) * (1 - LEAK) + LEAK)
+    return scale_where_negative(X, X, LEAK), lambda dY: scale_where_negative(dY.copy(), X, LEAK)
+
+
+def halves(X: Floats) -> tuple[Floats, Floats]:
+    """`np.hsplit(X, 2)`, which takes ten times as long."""
+    return X[:, : X.shape[1] // 2], X[:, X.shape[1] // 2 :]

@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from thinc.api import Model
 
-from ..arrays import Floats, Ints, block_cells
+from ..arrays import Floats, Ints
+from ..packing import block_cells, columns_of
 from .kernels import backprop_products, products
 from .params import grad, param, set_param
-from .rounding import product
+from .rounding import multiplier
 
 REACH = 24  # distances beyond this share a bias
 
@@ -32,12 +33,11 @@ def forward(
 ) -> tuple[Floats, Callable[[Floats], tuple[Floats, Floats]]]:
     dependents, heads, starts = batch
     count, W = len(heads), param(model, "W")
-    table = np.concatenate(
-        [product(dependents, W, param(model, "b"), is_train), heads, param(model, "root")]
-    )
+    queries = multiplier(W, param(model, "b"), is_train)(dependents)
+    table = np.concatenate([queries, heads, param(model, "root")])
     dep, head = block_cells(starts)
-    rows = np.stack([dep, np.where(dep == head, 2 * count, count + head)], axis=1, dtype=np.int32)
-    distance = np.clip(head - dep, -REACH, REACH) + REACH
+    rows = columns_of(dep, np.where(dep == head, 2 * count, count + head))
+    distance = np.minimum(np.maximum(head - dep, -REACH), REACH) + REACH
 
     def backprop(d_scores: Floats) -> tuple[Floats, Floats]:
         d_queries, d_heads, d_root = np.split(

@@ -1,8 +1,8 @@
 """Matrix products through NumPy, which is about three times as fast as Thinc's BLIS."""
 
 import ctypes
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -22,18 +22,18 @@ def _thread_controls() -> tuple[Callable[[], int], Callable[[int], None]] | None
     return None
 
 
-@contextmanager
-def one_thread() -> Iterator[None]:
+class one_thread:
     """Keep OpenBLAS to one thread for a while.
 
     On matrices this small its other threads mostly spin, and they starve `n_process` workers.
     """
-    controls = _thread_controls()
-    if controls is None or (threads := controls[0]()) == 1:
-        yield
-        return
-    controls[1](1)
-    try:
-        yield
-    finally:
-        controls[1](threads)
+
+    def __enter__(self) -> None:
+        self._get, self._set = _thread_controls() or (lambda: 1, lambda _: None)
+        self._threads = self._get()
+        if self._threads != 1:
+            self._set(1)
+
+    def __exit__(self, *_: object) -> None:
+        if self._threads != 1:
+            self._set(self._threads)

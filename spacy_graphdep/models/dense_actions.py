@@ -15,14 +15,18 @@ from ..decoders.transitions import SLOTS
 from . import affine
 from .feature_embed import FeatureEmbed
 from .kernels import add_to_rows, sum_rows
-from .params import dropout_mask
+from .params import dropout_mask, param
 from .phrase_scoring import LEXICON_TEMPLATES, ActionScoring, PhraseBatch, StateTemplates
-from .scoring import Scores
+from .rounding import multiplier
+from .scoring import Scores, ignore
 from .storage import StoredModel
+from .table_rows import hashed_rows, slot_rows
 from .word_vectors import encode, initialize_encoder
 from .words import Words
 
-_ENCODED = [SLOTS.index(slot) for slot in ("s0", "s1", "q0", "s0first", "s0last", "s1first")]
+_ENCODED = np.array(
+    [*map(SLOTS.index, ("s0", "s1", "q0", "s0first", "s0last", "s1first"))], np.int32
+)
 TEMPLATES = [
     "s0.label",
     "s1.label",
@@ -74,9 +78,8 @@ def forward(model: Model, batch: PhraseBatch, is_train: bool) -> tuple[ActionSco
     tok2vec, project, _, _ = model.layers
     X, backprop_encoder = encode(tok2vec, batch.words, is_train)
     projected, backprop_project = project(X, is_train)
-    scoring = DenseActionScoring(
-        model, batch, projected.reshape(len(X) * len(_ENCODED), -1), is_train
-    )
+    table = projected.reshape(len(X) * len(_ENCODED), -1)
+    scoring = DenseActionScoring(model, batch, table, is_train)
 
     def backprop(_: None) -> None:
         backprop_encoder(backprop_project(scoring.d_table.reshape(len(X), -1)))
@@ -86,22 +89,26 @@ def forward(model: Model, batch: PhraseBatch, is_train: bool) -> tuple[ActionSco
 
 class DenseActionScoring:
     def __init__(self, model: Model, batch: PhraseBatch, table: Floats, is_train: bool) -> None:
-        self.model, self.atoms, self.table, self.is_train = model, batch.atoms, table, is_train
+        self.model, self.table, self.is_train = model, table, is_train
+        _, _, self._embed, self._output = model.layers
+        self._keys = model.attrs["templates"].keys_for(batch.atoms)
         if is_train:
             self.d_table = np.zeros_like(table)
+        else:
+            # The beam asks at every step, often about one state, so the layers are looked up once.
+            self._embeddings = param(self._embed, "E")
+            self._multiply = multiplier(param(self._output, "W"), param(self._output, "b"), False)
 
     def actions(self, states: Ints) -> Scores:
-        _, _, embed, output = self.model.layers
-        words = states[:, _ENCODED]
-        rows = np.maximum(words * len(_ENCODED) + np.arange(len(_ENCODED)), -1)
-        rows = np.ascontiguousarray(rows, np.int32)
-        keys = self.model.attrs["templates"].keys(self.atoms, states)
-        sums, backprop_embed = embed(keys, self.is_train)
-        sums += sum_rows(self.table, rows)
-        hidden, backprop_rectifier = affine.rectify(sums)
-        rate = self.model.attrs["dropout_rate"] if self.is_train else 0
+        keys, rows = self._keys(states), slot_rows(states, _ENCODED)
+        if not self.is_train:
+            sums = sum_rows(self._embeddings, hashed_rows(keys, len(self._embeddings)))
+            return self._multiply(affine.rectify(sum_rows(self.table, rows, sums))[0]), ignore
+        sums, backprop_embed = self._embed(keys, True)
+        hidden, backprop_rectifier = affine.rectify(sum_rows(self.table, rows, sums))
+        rate = self.model.attrs["dropout_rate"]
         mask = dropout_mask(rate / 2, *hidden.shape) if rate else np.float32(1)
-        scores, backprop_output = output(hidden * mask, self.is_train)
+        scores, backprop_output = self._output(hidden * mask, True)
 
         def backprop(d_scores: Floats) -> None:
             d_sums = backprop_rectifier(backprop_output(d_scores) * mask)

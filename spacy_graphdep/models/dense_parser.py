@@ -7,9 +7,10 @@ from spacy.tokens import Doc
 from spacy.util import registry
 from thinc.api import Model
 
-from ..arrays import Floats, Ints, block_index
+from ..arrays import Floats, Ints
 from ..decoders.parts import BaseChart
 from ..errors import GraphdepError
+from ..packing import block_index
 from . import affine, biaffine, multilinear
 from .kernels import add_to_rows
 from .params import dropout_mask, grad, normal, param, set_param
@@ -98,8 +99,8 @@ class DenseScoring:
         return self.model.get_ref(layer)(inputs, self.is_train)
 
     def boundaries(self) -> Scores:
-        after, closing = np.hsplit(self.hidden[:, self._boundary_columns], 2)
-        before = np.roll(closing, 1, axis=0)
+        after, closing = affine.halves(self.hidden[:, self._boundary_columns])
+        before = np.concatenate([closing[-1:], closing[:-1]])
         scores, backprop_output = self._run("boundaries", _pair_features(after, before))
 
         def backprop(d_scores: Floats) -> None:
@@ -118,7 +119,7 @@ class DenseScoring:
         self.dX += self._backprop_tags(d_scores)
 
     def heads(self, best_tags: Ints) -> Scores:
-        as_dependent, as_head = np.hsplit(self.hidden[:, self._arc_columns], 2)
+        as_dependent, as_head = affine.halves(self.hidden[:, self._arc_columns])
         batch = (as_dependent, as_head, self._starts)
         self._head_scores, self._backprop_heads = self._run("heads", batch)
         return self._head_scores, self._learn_heads
@@ -157,9 +158,10 @@ class DenseScoring:
 
     def labels(self, heads: Ints, deps: Ints, tags: Ints, bigrams: bool = True) -> Scores:
         vectors = self.hidden[:, self._label_columns] + param(self.model, "label_tags")[tags]
-        as_dependent, as_head = np.hsplit(vectors, 2)
+        as_dependent, as_head = affine.halves(vectors)
         dependent, head = as_dependent[deps], as_head[heads]
-        features = np.column_stack([_pair_features(dependent, head, bigrams), heads < deps])
+        columns = [_pair_features(dependent, head, bigrams), (heads < deps)[:, None]]
+        features = np.concatenate(columns, axis=1)
         scores, backprop_output = self._run("labels", features)
 
         def backprop(d_scores: Floats) -> None:
@@ -186,7 +188,7 @@ class DenseScoring:
 
 
 def _pair_features(left: Floats, right: Floats, joined: bool = True) -> Floats:
-    return np.hstack([left, right, left * right if joined else np.zeros_like(left)])
+    return np.concatenate([left, right, left * right if joined else np.zeros_like(left)], axis=1)
 
 
 def _unpair(

@@ -9,10 +9,11 @@ from thinc.api import Model
 
 from ..arrays import Floats
 from ..features.role_pairs import RolePairs, role_templates
+from ..packing import columns_of
 from . import affine
 from .feature_embed import FeatureEmbed
 from .frame_scoring import ParsedWords, RoleScoring
-from .kernels import add_to_rows
+from .kernels import add_pair_terms, add_to_rows
 from .params import param
 from .scoring import Scores
 from .storage import StoredModel
@@ -90,13 +91,8 @@ class DenseRoleScoring:
     def roles(self, pairs: RolePairs) -> Scores:
         _, as_predicate, _, embed, output = self.model.layers
         predicates, backprop_predicates = as_predicate(self.X[pairs.predicates], self.is_train)
-        # Each word's vector has a half that is added, and a half that is multiplied.
-        predicate_term, predicate_factor = np.hsplit(predicates[pairs.frames], 2)
-        argument_term, argument_factor = np.hsplit(self.arguments[pairs.arguments], 2)
         sums, backprop_embed = embed(pairs.keys(self.model.attrs["templates"]), self.is_train)
-        sums += predicate_term
-        sums += argument_term
-        sums += predicate_factor * argument_factor
+        add_pair_terms(sums, predicates, self.arguments, columns_of(pairs.frames, pairs.arguments))
         hidden, backprop_rectifier = affine.rectify(sums)
         scores, backprop_output = output(hidden, self.is_train)
 
@@ -104,9 +100,10 @@ class DenseRoleScoring:
             d_sums = backprop_rectifier(backprop_output(d_scores))
             backprop_embed(d_sums)
             d_predicates = np.zeros_like(predicates)
+            # Each word's vector has a half that is added, and a half that is multiplied.
             for gradient, rows, factor in (
-                (d_predicates, pairs.frames, argument_factor),
-                (self.d_arguments, pairs.arguments, predicate_factor),
+                (d_predicates, pairs.frames, affine.halves(self.arguments)[1][pairs.arguments]),
+                (self.d_arguments, pairs.arguments, affine.halves(predicates)[1][pairs.frames]),
             ):
                 add_to_rows(gradient, rows[:, None], np.hstack([d_sums, d_sums * factor]))
             add_to_rows(self.dX, pairs.predicates[:, None], backprop_predicates(d_predicates))

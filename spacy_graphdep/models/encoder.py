@@ -12,11 +12,13 @@ from spacy.tokens import Doc
 from spacy.util import registry
 from thinc.api import Model
 
-from ..arrays import Flags, Floats, Ints, offsets, owners, ranges
+from ..arrays import Flags, Floats, Ints
 from ..errors import GraphdepError
+from ..packing import offsets, owners, ranges
 from .bilstm import BiLSTM
 from .blas import one_thread
 from .kernels import add_to_rows
+from .language_model import LanguageModel, word_classes
 from .params import dropout_mask
 from .recurrence import PANEL_WIDTH
 from .spelling import SpellingEmbed
@@ -38,17 +40,22 @@ def build_encoder(
     rows: int = 30000,
     recurrent_dropout: float = 0.0,
     static_vectors: bool = False,
+    language_model: float = 0.0,
 ) -> Model[list[Doc], list[Floats]]:
-    """`width` counts both directions. `rows` is the most spelling features that are kept."""
+    """`docs/components.md` describes the settings."""
     if min(embed_width, rows) < 1:
         raise GraphdepError("The encoder's embed_width and rows must be at least 1.")
     embed = SpellingEmbed(embed_width, rows)
     embed = WithVectors(embed) if static_vectors else embed
-    return encoder_over(embed, width, depth, recurrent_dropout)
+    return encoder_over(embed, width, depth, recurrent_dropout, language_model)
 
 
 def encoder_over(
-    embed: Model[Words, Floats], width: int, depth: int, recurrent_dropout: float
+    embed: Model[Words, Floats],
+    width: int,
+    depth: int,
+    recurrent_dropout: float,
+    language_model: float = 0.0,
 ) -> Model[list[Doc], list[Floats]]:
     if width < 1 or width % (2 * PANEL_WIDTH):
         raise GraphdepError(
@@ -58,6 +65,9 @@ def encoder_over(
         raise GraphdepError(
             "The encoder's depth must be at least 1, and its recurrent_dropout from 0 to below 1."
         )
+    if language_model < 0:
+        raise GraphdepError("The encoder's language_model is a weight, and cannot be negative.")
+    side_tasks: list[Model] = [LanguageModel(width, language_model)] if language_model else []
     embed_width = embed.get_dim("nO")
     lstms = [BiLSTM(width if i else embed_width, width, recurrent_dropout) for i in range(depth)]
     return StoredModel(
@@ -65,7 +75,7 @@ def encoder_over(
         forward,
         init=init,
         dims={"nO": width},
-        layers=[embed, *lstms],
+        layers=[embed, *side_tasks, *lstms],
         attrs={"dropout_rate": 0.0},
     )
 
@@ -84,16 +94,19 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
         )
     words = Words(docs)
     Y = np.zeros((words.token_starts[-1], model.get_dim("nO")), np.float32)
-    outputs = np.split(Y, words.token_starts[1:-1]) if docs else []
+    outputs = words.by_doc(Y)
     if not len(words):
         return outputs, lambda d_outputs: []
     embedded, backprop_embed = model.layers[0](words, is_train)
+    classes = word_classes(words) if is_train else None
     steps = []
     with one_thread():
         for read, starts, kept in chunk_windows(
             words.paragraph_starts, None if is_train else CHUNK
         ):
-            encoded, backprop_layers = _run_layers(model, embedded[read], starts, is_train)
+            encoded, backprop_layers = _run_layers(
+                model, embedded[read], starts, None if classes is None else classes[read]
+            )
             Y[words.tokens[read[kept]]] = encoded[kept]
             if is_train:
                 steps.append((read, kept, backprop_layers))
@@ -115,6 +128,8 @@ def chunk_windows(
     paragraphs: Ints, size: int | None, window_size: int = WINDOW
 ) -> list[tuple[Ints, Ints, Flags]]:
     """For each chunk: the words to read, where its sequences start, and the outputs to keep."""
+    if (count := paragraphs[-1]) <= min(window_size, size or window_size):
+        return [(np.arange(count, dtype=np.int32), paragraphs, np.ones(count, bool))]
     counts = -(-np.diff(paragraphs) // window_size)
     paragraph = owners(offsets(counts))
     first, last = paragraphs[paragraph], paragraphs[paragraph + 1]
@@ -133,7 +148,12 @@ def chunk_windows(
     return chunks
 
 
-def _run_layers(model: Model, X: Floats, starts: Ints, is_train: bool) -> tuple[Floats, Callable]:
+def _run_layers(
+    model: Model, X: Floats, starts: Ints, classes: Ints | None
+) -> tuple[Floats, Callable]:
+    """The words' classes, for the language model, are given in training alone."""
+    is_train = classes is not None
+    has_side_task = model.layers[1].name == "graphdep_language_model"
     rate = model.attrs["dropout_rate"] if is_train else 0
 
     def dropout(values: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
@@ -143,16 +163,18 @@ def _run_layers(model: Model, X: Floats, starts: Ints, is_train: bool) -> tuple[
         return values * mask, lambda gradient: gradient * mask
 
     callbacks = []
-    for depth, lstm in enumerate(model.layers[1:]):
+    for depth, lstm in enumerate(model.layers[1 + has_side_task :]):
         dropped, backprop_dropout = dropout(X)
         Y, backprop_lstm = lstm((dropped, starts), is_train)
         X = X + Y if depth else Y
-        callbacks.append((depth, backprop_dropout, backprop_lstm))
+        callbacks.append((depth, Y, backprop_dropout, backprop_lstm))
     X, backprop_output = dropout(X)
 
     def backprop(dY: Floats) -> Floats:
         dY = backprop_output(dY)
-        for depth, backprop_dropout, backprop_lstm in reversed(callbacks):
+        for depth, Y, backprop_dropout, backprop_lstm in reversed(callbacks):
+            if has_side_task and not depth:
+                dY = dY + model.layers[1]((Y, classes, starts), True)[1](None)
             dX = backprop_dropout(backprop_lstm(dY))
             dY = dY + dX if depth else dX
         return dY

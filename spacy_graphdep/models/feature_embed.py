@@ -8,6 +8,7 @@ from thinc.api import Model
 from ..arrays import Floats, Hashes
 from .kernels import add_to_rows, sum_rows
 from .params import grad, param, set_param
+from .table_rows import hashed_rows
 
 # Features are dropped at this share of the dropout rate, so that the encoder learns to do without.
 DROPOUT_SHARE = 0.7
@@ -30,7 +31,7 @@ def init(model: Model, X: None = None, Y: None = None) -> None:
 
 def forward(model: Model, keys: Hashes, is_train: bool) -> tuple[Floats, Callable[[Floats], None]]:
     table = param(model, "E")
-    rows = ((keys >> np.uint64(32)) * np.uint64(len(table)) >> np.uint64(32)).astype(np.int32)
+    rows = hashed_rows(keys, len(table))
     if is_train and (rate := model.attrs["dropout_rate"]):
         rows[np.random.random(rows.shape) < rate * DROPOUT_SHARE] = -1
 

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from spacy.strings import hash_string  # type: ignore[attr-defined]
 
-from ..arrays import Hashes, Ints, owners
+from ..arrays import Hashes, Ints
 from ..features import guide_patterns
 from ..features.dependency_counts import DependencyCounts
 from ..features.lexicon import Lexicon
+from ..packing import owners
 from .sparse_words import COLUMN, attributes_to, word_table
 from .static_vectors import TREE_DEPTH, tree_leaves, type_vectors
 from .words import Words

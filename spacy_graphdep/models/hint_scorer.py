@@ -7,13 +7,14 @@ import numpy as np
 from spacy.util import registry
 from thinc.api import Model
 
-from ..arrays import Hashes, Ints, block_cells
+from ..arrays import Hashes, Ints
 from ..decoders.parts import BaseChart
 from ..features.between import ARC_EXTRAS
 from ..features.hashing import Features
 from ..features.lexicon import Lexicon
 from ..features.templates import Templates
 from ..features.weights import ClassWeights, HashedWeights, Learning
+from ..packing import block_cells
 from . import hint_templates as default
 from .guide import Guide
 from .hint_atoms import (

@@ -3,6 +3,7 @@ from collections.abc import Sequence
 from ..arrays import Floats, Ints
 
 def are_fast() -> bool: ...
+def sample_of(arrays: Sequence[Floats]) -> float: ...
 
 class Rounded:
     inputs: int

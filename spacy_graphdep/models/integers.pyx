@@ -31,8 +31,25 @@ cdef extern from "integers.hpp" nogil:
                       const float*, float*) except +
 
 
+cdef enum:
+    SAMPLES = 16
+
+
 def are_fast():
     return simd.level != PORTABLE
+
+
+def sample_of(arrays):
+    """A sum of some entries of each array, at even steps."""
+    cdef const float[::1] values
+    cdef double total = 0
+    cdef Py_ssize_t k, step
+    for array in arrays:
+        values = array.ravel()
+        step = values.shape[0] // SAMPLES | 1
+        for k in range((values.shape[0] + step - 1) // step):
+            total += values[k * step] * (1 + 0.1 * k)
+    return total
 
 
 cdef _aligned_copy(array):

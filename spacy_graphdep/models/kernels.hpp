@@ -34,6 +34,47 @@ INLINE void scatter_sums_body(Picks p, float* table, const float* values) {
 }
 DISPATCH(scatter_sums, (Picks p, float* table, const float* values), (p, table, values))
 
+// Each row of `left` and `right` has a half that is added, and a half that is multiplied.
+template <int L>
+INLINE void add_pairs_body(Picks p, const float* left, const float* right, float* sums) {
+    for (ptrdiff_t i = 0; i < p.items; i++) {
+        const float *a = left + p.at(i, 0) * 2 * p.width, *b = right + p.at(i, 1) * 2 * p.width;
+        float* __restrict sum = sums + i * p.width;
+        for (ptrdiff_t k = 0; k < p.width; k++)
+            sum[k] += a[k] + b[k] + a[p.width + k] * b[p.width + k];
+    }
+}
+DISPATCH(add_pairs, (Picks p, const float* left, const float* right, float* sums),
+         (p, left, right, sums))
+
+template <int L>
+INLINE void leak_body(ptrdiff_t size, float slope, const float* signs, float* values) {
+    for (ptrdiff_t k = 0; k < size; k++) values[k] *= signs[k] > 0 ? 1 : slope;
+}
+DISPATCH(leak, (ptrdiff_t size, float slope, const float* signs, float* values),
+         (size, slope, signs, values))
+
+// In place. A score that is far below its row's best gets a tiny probability, but never zero.
+template <int L>
+INLINE void softmax_rows_body(ptrdiff_t rows, ptrdiff_t width, float* values) {
+    for (float* row = values; row < values + rows * width; row += width) {
+        const float best = *std::max_element(row, row + width);
+        for (ptrdiff_t k = 0; k < width; k++) row[k] -= best;
+    }
+    ptrdiff_t k = 0, size = rows * width;
+    for (; k + L <= size; k += L) store(values + k, fast_exp(load<L>(values + k)));
+    float rest[L] = {};
+    std::copy(values + k, values + size, rest);
+    store(rest, fast_exp(load<L>(rest)));
+    std::copy(rest, rest + size - k, values + k);
+    for (float* row = values; row < values + size; row += width) {
+        float total = 0;
+        for (k = 0; k < width; k++) total += row[k];
+        for (k = 0; k < width; k++) row[k] /= total;
+    }
+}
+DISPATCH(softmax_rows, (ptrdiff_t rows, ptrdiff_t width, float* values), (rows, width, values))
+
 // The width is a multiple of 8.
 template <int L>
 INLINE void sum_products_body(Picks p, const float* table, float* out) {

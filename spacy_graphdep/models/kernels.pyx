@@ -1,7 +1,7 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True
 """Loops that NumPy would run in several passes, or on a copy of the rows that they choose."""
 
-from libc.math cimport INFINITY, expf, log
+from libc.math cimport INFINITY, expf, log, sqrtf
 
 import numpy as np
 
@@ -27,6 +27,9 @@ cdef extern from "kernels.hpp" nogil:
 
     void gather_sums(int, Picks, const float*, float*)
     void scatter_sums(int, Picks, float*, const float*)
+    void add_pairs(int, Picks, const float*, const float*, float*)
+    void leak(int, ptrdiff_t, float, const float*, float*)
+    void softmax_rows(int, ptrdiff_t, ptrdiff_t, float*)
     void sum_products(int, Picks, const float*, float*)
     void unsum_products(int, Picks, const float*, const float*, float*)
     void run_adam(int, AdamStep, ptrdiff_t, float*, float*, float*, float*)
@@ -61,13 +64,69 @@ cdef Picks _factors(const float[:, ::1] table, const int[:, ::1] rows) except *:
     return _picks(table, rows, 0)
 
 
-def sum_rows(const float[:, ::1] table, const int[:, ::1] rows):
-    """out[i] = the sum of table[rows[i]]. A row of -1 adds nothing."""
+def sum_rows(const float[:, ::1] table, const int[:, ::1] rows, sums=None):
+    """The sum of table[rows[i]] for each i, added to `sums` if given. A row of -1 adds nothing."""
     cdef Picks picks = _picks(table, rows, -1)
-    cdef float[:, ::1] out = np.zeros((rows.shape[0], table.shape[1]), np.float32)
+    if sums is None:
+        sums = np.zeros((rows.shape[0], table.shape[1]), np.float32)
+    cdef float[:, ::1] out = sums
+    _check(out.shape[0] == rows.shape[0] and out.shape[1] == table.shape[1],
+           "sums must have a row for each row of indices, as wide as the table")
     with nogil:
         gather_sums(simd.level, picks, &table[0, 0], &out[0, 0])
+    return sums
+
+
+def add_pair_terms(float[:, ::1] sums, const float[:, ::1] left, const float[:, ::1] right,
+                   const int[:, ::1] pairs):
+    """To each row of sums add a + b + c * d, where its pair's rows are [a, c] and [b, d]."""
+    cdef Py_ssize_t i, width = sums.shape[1]
+    _check(left.shape[1] == right.shape[1] == 2 * width, "the rows must be twice as wide as sums")
+    _check(pairs.shape[0] == sums.shape[0] and pairs.shape[1] == 2, "each sum needs a pair")
+    for i in range(pairs.shape[0]):
+        if not (0 <= pairs[i, 0] < left.shape[0] and 0 <= pairs[i, 1] < right.shape[0]):
+            raise IndexError("a pair names a row that its table lacks")
+    with nogil:
+        add_pairs(simd.level, Picks(&pairs[0, 0], pairs.shape[0], 2, width), &left[0, 0],
+                  &right[0, 0], &sums[0, 0])
+
+
+def scale_where_negative(values, const float[:, ::1] signs, float slope):
+    """In place, multiply by `slope` the values whose sign is not positive."""
+    cdef float[:, ::1] out = values
+    _check(out.shape[0] == signs.shape[0] and out.shape[1] == signs.shape[1],
+           "each value needs a sign")
+    with nogil:
+        leak(simd.level, out.shape[0] * out.shape[1], slope, &signs[0, 0], &out[0, 0])
+    return values
+
+
+def softmax(scores):
+    """Of each row."""
+    cdef float[:, ::1] out = np.array(scores, np.float32, order="C")
+    _check(out.shape[1] > 0, "a row needs at least one score")
+    with nogil:
+        softmax_rows(simd.level, out.shape[0], out.shape[1], &out[0, 0])
     return out.base
+
+
+def normalise_rows(float[:, ::1] values, float epsilon):
+    """In place, to mean 0 and variance 1. Returns what each row was multiplied by."""
+    cdef float[::1] scales = np.empty(values.shape[0], np.float32)
+    cdef Py_ssize_t i, k, width = values.shape[1]
+    cdef float total, squares, mean
+    with nogil:
+        for i in range(values.shape[0]):
+            total = squares = 0
+            for k in range(width):
+                total += values[i, k]
+            mean = total / width
+            for k in range(width):
+                squares += (values[i, k] - mean) * (values[i, k] - mean)
+            scales[i] = 1 / sqrtf(squares / width + epsilon)
+            for k in range(width):
+                values[i, k] = (values[i, k] - mean) * scales[i]
+    return scales.base
 
 
 def add_to_rows(float[:, ::1] table, const int[:, ::1] rows, const float[:, ::1] values):

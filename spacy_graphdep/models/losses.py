@@ -6,13 +6,8 @@ from ..arrays import Flags, Floats, Ints
 from .kernels import choice_loss
 
 
-def softmax(scores: Floats) -> Floats:
-    exps = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -60))
-    return exps / exps.sum(axis=1, keepdims=True)
-
-
 def sigmoid(scores: Floats) -> Floats:
-    return np.reciprocal(1 + np.exp(-np.clip(scores, -30, 30)), dtype=np.float32)
+    return np.reciprocal(1 + np.exp(np.minimum(-scores, 30)), dtype=np.float32)
 
 
 def row_loss(scores: Floats, allowed: Flags) -> tuple[float, Floats]:

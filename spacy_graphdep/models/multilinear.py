@@ -15,7 +15,8 @@ from ..arrays import Floats, Ints
 from ..decoders.lattice import Lattice
 from .kernels import add_to_rows, backprop_products, products
 from .params import grad, normal, param, set_param
-from .rounding import product
+from .rounding import multiplier
+from .table_rows import part_rows
 
 
 class Layout(NamedTuple):
@@ -63,13 +64,9 @@ def forward(
     tags = np.concatenate(([len(tag_table) - 1], lattice.node_tags), dtype=np.int32)
     vectors = tag_table[tags]
     if layout.encoded:
-        vectors[1:] += product(X, param(model, "W"), None, is_train)[lattice.node_words]
+        vectors[1:] += multiplier(param(model, "W"), None, is_train)(X)[lattice.node_words]
     tables = [vectors.reshape(-1, shapes.shape[1]), shapes]
-    rows = np.empty((len(parts), layout.nodes + 1), np.int32)
-    rows[:, :-1] = (parts[:, : layout.nodes] + 1) * layout.nodes + np.arange(layout.nodes)
-    rows[:, -1] = len(tables[0])
-    for bit, (head, dep) in enumerate(layout.arcs):
-        rows[:, -1] += (parts[:, head] > parts[:, dep]) << bit
+    rows = part_rows(parts, layout.nodes, layout.arcs, len(tables[0]))
     if layout.upper_arc is not None:
         labels = lattice.arc_labels[parts[:, layout.upper_arc]] + 1
         rows = np.column_stack([rows, labels + len(tables[0]) + len(shapes)])

@@ -1,6 +1,6 @@
 """What the constituency parser asks of its scorers, in the manner of `scoring.py`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from ..arrays import Hashes, Ints
@@ -52,5 +52,5 @@ class StateTemplates:
         self._plain = stack_templates(lines)
         self._lexical = stack_templates([*lines, *lexicon_lines])
 
-    def keys(self, atoms: StackAtoms, states: Ints) -> Hashes:
-        return atoms.keys(self._plain if atoms.counts is None else self._lexical, states)
+    def keys_for(self, atoms: StackAtoms) -> Callable[[Ints], Hashes]:
+        return atoms.keys_for(self._plain if atoms.counts is None else self._lexical)

@@ -22,11 +22,13 @@ PANEL_WIDTH = PANEL
 
 
 def longest_first(starts, Py_ssize_t words):
-    lengths = np.diff(starts)
-    if not len(lengths) or starts[0] != 0 or starts[len(lengths)] != words or lengths.min() < 1:
+    starts = np.asarray(starts, np.int32)
+    lengths = starts[1:] - starts[: len(starts) - 1]
+    order = (-lengths).argsort(kind="stable")
+    lengths = lengths[order]
+    if not len(order) or starts[0] or starts[len(order)] != words or lengths[len(order) - 1] < 1:
         raise ValueError(f"starts must rise from 0 to the number of words, {words}")
-    order = np.argsort(-lengths, kind="stable")
-    return np.asarray(starts, np.int32)[order], lengths[order].astype(np.int32)
+    return starts[order], lengths
 
 
 def _check_shape(name, array, shape):

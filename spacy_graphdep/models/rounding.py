@@ -5,14 +5,13 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from ..arrays import Floats
-from .integers import Rounded, are_fast
+from .integers import Rounded, are_fast, sample_of
 
 Copy = TypeVar("Copy")
 
 MIN_WEIGHTS = 16_000  # a smaller product gains nothing
-SAMPLES = 61
 
-_copies: dict[int, tuple[bytes, Any]] = {}
+_copies: dict[int, tuple[float, Any]] = {}
 
 
 def is_worth_rounding(W: Floats) -> bool:
@@ -25,7 +24,7 @@ def rounded_copy(make: Callable[..., Copy], *weights: Floats) -> Copy:
     An update changes the weights in place, but all of them, so a sample shows it.
     """
     key = id(weights[0])
-    sample = b"".join([W.ravel()[:: W.size // SAMPLES | 1].tobytes() for W in weights])
+    sample = sample_of(weights)
     if key not in _copies:
         weakref.finalize(weights[0], _copies.pop, key, None)
     elif (kept := _copies[key])[0] == sample:
@@ -34,11 +33,15 @@ def rounded_copy(make: Callable[..., Copy], *weights: Floats) -> Copy:
     return copy
 
 
-def product(X: Floats, W: Floats, b: Floats | None, is_train: bool) -> Floats:
-    """X @ W + b."""
+def multiplier(W: Floats, b: Floats | None, is_train: bool) -> Callable[[Floats], Floats]:
+    """From X to X @ W + b."""
     if not is_train and is_worth_rounding(W):
-        return rounded_copy(Rounded, *([W] if b is None else [W, b]))(X)
-    Y = X @ W
-    if b is not None:
-        Y += b
-    return Y
+        return rounded_copy(Rounded, W) if b is None else rounded_copy(Rounded, W, b)
+
+    def multiply(X: Floats) -> Floats:
+        Y = X @ W
+        if b is not None:
+            Y += b
+        return Y
+
+    return multiply

@@ -19,7 +19,7 @@ Scores = tuple[Floats, Callable[[Floats], None]]
 
 
 def ignore(gradient: object) -> None:
-    """The callback of what learns nothing from the parser's losses."""
+    """The callback of what learns nothing from a loss."""
 
 
 @dataclass(frozen=True)

@@ -89,10 +89,10 @@ def forward(model: Model, batch: PhraseBatch, is_train: bool) -> tuple[ActionSco
 
 class SparseActionScoring:
     def __init__(self, attrs: dict, atoms: StackAtoms, is_train: bool) -> None:
-        self.templates, self.weights = attrs["templates"], attrs["weights"]
-        self.atoms, self.is_train = atoms, is_train
+        self._keys, self.weights = attrs["templates"].keys_for(atoms), attrs["weights"]
+        self.is_train = is_train
 
     def actions(self, states: Ints) -> Scores:
-        keys = self.templates.keys(self.atoms, states)
+        keys = self._keys(states)
         scores = self.weights.scores(keys, training=self.is_train)
         return scores, lambda d_scores: self.weights.update(keys, d_scores)

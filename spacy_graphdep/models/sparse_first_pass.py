@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Hashes, Ints, offsets
+from ..arrays import Flags, Floats, Hashes, Ints
 from ..features.chain import chain_marginals
 from ..features.hashing import Features
 from ..features.templates import Templates
-from ..features.tree_atoms import mix
 from ..features.weights import ClassWeights, HashedWeights
+from ..packing import mix, offsets
 from .kernels import choice_loss
 from .sparse_folds import Folded
 from .sparse_words import Sentences, word_keys

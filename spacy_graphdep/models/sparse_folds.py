@@ -11,9 +11,10 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..arrays import Flags, Hashes, Ints, owners
+from ..arrays import Flags, Hashes, Ints
 from ..errors import GraphdepError
 from ..features.weights import Weights
+from ..packing import owners
 from .sparse_words import COLUMN, Sentences
 
 Table = TypeVar("Table", bound=Weights)

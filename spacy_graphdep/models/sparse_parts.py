@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Hashes, Ints, block_index
+from ..arrays import Floats, Hashes, Ints
 from ..decoders.lattice import Lattice
 from ..decoders.parts import BaseChart
 from ..features.between import ARC_EXTRAS
 from ..features.hashing import Features
 from ..features.templates import Templates
 from ..features.weights import HashedWeights
+from ..packing import block_index
 from .scoring import Scores
 from .sparse_words import COLUMN, Sentences, attributes_to
 

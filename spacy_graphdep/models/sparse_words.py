@@ -10,9 +10,10 @@ from spacy.attrs import LEMMA, MORPH, SPACY
 from spacy.lang.lex_attrs import is_punct, word_shape
 from spacy.strings import hash_string  # type: ignore[attr-defined]
 
-from ..arrays import Hashes, Ints, offsets
+from ..arrays import Hashes, Ints
 from ..features.between import arc_extras
 from ..features.templates import Templates
+from ..packing import offsets
 from .words import Words
 
 AFFIXES = (*(f"prefix{n}" for n in range(1, 5)), *(f"suffix{n}" for n in range(1, 6)))

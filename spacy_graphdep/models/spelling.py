@@ -9,13 +9,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from spacy.lang.lex_attrs import word_shape
-from spacy.strings import hash_string  # type: ignore[attr-defined]
 from thinc.api import Model, deserialize_attr, serialize_attr
 
 from ..arrays import Floats, Hashes, Ints
-from .kernels import add_to_rows, sum_rows
+from ..packing import mix
+from .kernels import add_to_rows, normalise_rows, sum_rows
 from .params import grad, normal, param, set_param
+from .spelling_keys import feature_rows, spelling_features
 from .words import Words
 
 # The word's own row is dropped most, so that the affixes learn to stand in for unseen words.
@@ -23,24 +23,8 @@ DROPOUT_SHARES = np.array([1.0] + [0.4] * 8, np.float32)
 # A tiny corpus repeats nothing, so the first rows go to features on sight.
 FREE_ROWS = 1500
 MAX_CACHED_FORMS = 50_000
-
-
-def spelling_features(form: str) -> list[int]:
-    lower = form.lower()
-    return [
-        hash_string(feature)
-        for feature in (
-            f"w{lower}",
-            f"1{lower[-1:]}",
-            f"2{lower[-2:]}",
-            f"3{lower[-3:]}",
-            f"4{lower[-4:]}",
-            f"a{lower[:1]}",
-            f"c{lower[:3]}",
-            f"e{lower[:5]}",
-            f"s{word_shape(form)}",
-        )
-    ]
+# With a = RARITY * rate, a feature that was seen in n contexts is also dropped at a / (a + n).
+RARITY = 4
 
 
 class FeatureRows:
@@ -49,7 +33,8 @@ class FeatureRows:
     def __init__(self, keys: Hashes | None = None) -> None:
         self._rows = {} if keys is None else {key: row for row, key in enumerate(keys.tolist())}
         self._first_contexts: dict[int, int] = {}
-        self._by_form: dict[str, list[int]] = {}
+        self._context_bits: Hashes = np.zeros(0, np.uint64)
+        self._by_form: dict[str, bytes] = {}
 
     def keys(self) -> Hashes:
         return np.array(list(self._rows), np.uint64)
@@ -58,19 +43,16 @@ class FeatureRows:
         if len(self._by_form) > MAX_CACHED_FORMS:
             self._by_form = {}
         cached = self._by_form
-        for form in forms:
-            if form not in cached:
-                cached[form] = [self._rows.get(key, -1) for key in spelling_features(form)]
-        return np.array([cached[form] for form in forms], np.int32).reshape(len(forms), -1)
+        for form in set(forms).difference(cached):
+            cached[form] = feature_rows(form, self._rows)
+        rows = b"".join(map(cached.__getitem__, forms))
+        return np.frombuffer(rows, np.int32).reshape(len(forms), -1)
 
     def learn(self, words: Words, capacity: int) -> None:
+        if (before := len(self._rows)) >= capacity:
+            return
         forms, types = words.types
-        rows = self.look_up(forms)
-        before = len(self._rows)
-        padded = np.pad(words.orths, 1)
-        contexts = padded[:-2] * np.uint64(31) + padded[2:]
-        # The ends of a Doc have no steady neighbours, so they do not count as a new context.
-        contexts[words.doc_starts[:-1] % len(words)] = contexts[words.doc_starts[1:] - 1] = 0
+        rows, contexts = self.look_up(forms), _contexts(words)
         for word in np.flatnonzero(rows.min(axis=1)[types] < 0).tolist():
             context = int(contexts[word])
             for key in spelling_features(forms[types[word]]):
@@ -82,6 +64,24 @@ class FeatureRows:
                     del self._first_contexts[key]
         if len(self._rows) > before:
             self._by_form = {}
+
+    def count_contexts(self, words: Words, rows: Ints, capacity: int) -> Ints:
+        """Note the words' contexts, and say in about how many each row was seen, up to 64."""
+        if len(self._context_bits) <= capacity:
+            self._context_bits = np.zeros(capacity + 1, np.uint64)  # the last is for row -1
+        bits = np.uint64(1) << (mix(_contexts(words), words.orths) >> np.uint64(58))
+        np.bitwise_or.at(self._context_bits, rows.ravel(), bits.repeat(rows.shape[1]))
+        seen = np.unpackbits(self._context_bits[rows].view(np.uint8), axis=1)
+        return seen.reshape(*rows.shape, 64).sum(axis=2, dtype=np.int32)
+
+
+def _contexts(words: Words) -> Hashes:
+    """A hash of each word's two neighbours."""
+    padded = np.pad(words.orths, 1)
+    contexts = padded[:-2] * np.uint64(31) + padded[2:]
+    # The ends of a Doc have no steady neighbours, so they do not count as a new context.
+    contexts[words.doc_starts[:-1] % len(words)] = contexts[words.doc_starts[1:] - 1] = 0
+    return contexts
 
 
 @serialize_attr.register(FeatureRows)
@@ -117,12 +117,13 @@ def forward(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callabl
         features.learn(words, model.get_dim("nV"))
     rows = features.look_up(forms)[types]
     if is_train and (rate := model.attrs["dropout_rate"]):
-        rows[np.random.random(rows.shape) < rate * DROPOUT_SHARES] = -1
+        counts = features.count_contexts(words, rows, model.get_dim("nV"))
+        # One draw for all of a word's features, since an unseen word lacks its rare ones together.
+        is_unseen = np.random.random((len(rows), 1)) * (RARITY * rate + counts) < RARITY * rate
+        rows[is_unseen | (np.random.random(rows.shape) < rate * DROPOUT_SHARES)] = -1
     # The LSTM's own weights and bias make a learned gain and bias needless here.
     Y = sum_rows(param(model, "E"), rows)
-    Y -= Y.mean(axis=1, keepdims=True)
-    scale = 1 / np.sqrt(np.square(Y).mean(axis=1, keepdims=True) + np.float32(1e-3))
-    Y *= scale
+    scale = normalise_rows(Y, 1e-3)[:, None]
 
     def backprop(dY: Floats) -> None:
         centred = dY - dY.mean(axis=1, keepdims=True)

@@ -13,6 +13,7 @@ from thinc.api import Model, Optimizer
 from ..arrays import Floats
 from ..errors import GraphdepError
 from .adam import can_fuse, fused_step
+from .rounding import MIN_WEIGHTS
 
 FORMAT_VERSION = 1
 
@@ -21,7 +22,10 @@ _compact: ContextVar[bool] = ContextVar("compact", default=False)
 
 @contextmanager
 def compact_weights() -> Iterator[None]:
-    """While this holds, embedding tables are saved in 8 bits and other weights in 16."""
+    """While this holds, weights are saved rounded.
+
+    Embeddings take 8 bits, large matrices the 7 that prediction rounds them to, and the rest 16.
+    """
     token = _compact.set(True)
     try:
         yield
@@ -94,9 +98,12 @@ def _checksum(message: dict) -> int:
 def _pack(name: str, value: Floats | None) -> Any:
     if value is None:
         return None
-    if name != "E":
+    if name == "E":
+        steps = np.abs(value).max(axis=1, keepdims=True) / np.float32(127)
+    elif name in ("W", "U") and value.size >= MIN_WEIGHTS:
+        steps = np.abs(value).max(axis=-2, keepdims=True) / np.float32(63)
+    else:
         return value.astype(np.float16)
-    steps = (np.abs(value).max(axis=1, keepdims=True) / 127).astype(np.float32)
     return {"steps": steps, "counts": np.rint(value / np.maximum(steps, 1e-12)).astype(np.int8)}
 
 

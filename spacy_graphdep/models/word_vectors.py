@@ -23,20 +23,20 @@ def encode(tok2vec: Model, words: Words, is_train: bool) -> tuple[Floats, Callab
     if isinstance(tok2vec, Tok2VecListener):
         _check_tensors(tok2vec, words, is_train)
     outputs, backprop_docs = tok2vec(words.docs, is_train)
-    tokens = np.concatenate([output for output in outputs if len(output)])
-    has_spaces = len(tokens) != len(words)
+    filled = [output for output in outputs if len(output)]
+    tokens = np.concatenate(filled) if len(filled) > 1 else np.ascontiguousarray(filled[0])
 
     def backprop(dX: Floats) -> None:
         d_tokens = dX
-        if has_spaces:
+        if words.has_spaces:
             d_tokens = np.zeros_like(tokens)
             d_tokens[words.tokens] = dX
-        backprop_docs(np.split(d_tokens, words.token_starts[1:-1]))
+        backprop_docs(words.by_doc(d_tokens))
         if isinstance(tok2vec, Tok2VecListener):
             # The spent batch holds memory, and closures that cannot be pickled.
             tok2vec.receive(cast(int, None), None, None)
 
-    return tokens[words.tokens] if has_spaces else tokens, backprop
+    return words.of_words(tokens), backprop
 
 
 def _check_tensors(listener: Tok2VecListener, words: Words, is_train: bool) -> None:

@@ -3,13 +3,15 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
 from spacy.attrs import IS_SPACE, ORTH
 from spacy.tokens import Doc
 
-from ..arrays import Flags, Hashes, Ints, offsets, owners
+from ..arrays import Flags, Hashes, Ints
+from ..packing import distinct, offsets, owners
 from ..typography import as_learned
 
 _PLAIN_QUOTES = str.maketrans("‘’‚‛“”„‟", "''''\"\"\"\"")
@@ -34,22 +36,31 @@ class Words:
         table = self.token_columns([ORTH, IS_SPACE])
         self._token_orths = table[:, 0]
         self.is_word: Flags = table[:, 1] == 0
-        self.tokens: Ints = np.flatnonzero(self.is_word).astype(np.int32)
-        self.orths: Hashes = table[self.tokens, 0]
-        self.doc_starts: Ints = np.searchsorted(self.tokens, self.token_starts).astype(np.int32)
+        self.tokens: Ints = self.is_word.nonzero()[0].astype(np.int32)
+        self.has_spaces = len(self.tokens) < len(table)
+        self.orths: Hashes = self.of_words(self._token_orths)
+        self.doc_starts: Ints = self.token_starts
+        if self.has_spaces:
+            self.doc_starts = self.tokens.searchsorted(self.token_starts).astype(np.int32)
 
     def __len__(self) -> int:
         return len(self.tokens)
 
+    def of_words(self, token_rows: np.ndarray) -> np.ndarray:
+        return token_rows[self.tokens] if self.has_spaces else token_rows
+
+    def by_doc(self, token_rows: np.ndarray) -> list[np.ndarray]:
+        return [token_rows[start:end] for start, end in pairwise(self.token_starts.tolist())]
+
     def token_columns(self, attributes: list[int]) -> Hashes:
-        tables = [
-            doc.to_array([*attributes]).reshape(len(doc), len(attributes)) for doc in self.docs
-        ]
-        return np.concatenate(tables) if tables else np.zeros((0, len(attributes)), np.uint64)
+        tables = [doc.to_array(cast(list, attributes)) for doc in self.docs]
+        if len(tables) != 1:
+            tables = [np.concatenate(tables) if tables else np.zeros(0, np.uint64)]
+        return tables[0].reshape(-1, len(attributes))
 
     def columns(self, attributes: list[int]) -> Hashes:
         """spaCy's token attributes, a row for each word."""
-        return self.token_columns(attributes)[self.tokens]
+        return self.of_words(self.token_columns(attributes))
 
     @cached_property
     def word_docs(self) -> Ints:
@@ -63,24 +74,31 @@ class Words:
     @cached_property
     def types(self) -> tuple[list[str], Ints]:
         """The distinct forms, made plain, and each word's index among them."""
-        forms, inverse = self._distinct(self.orths, self.word_docs)
-        forms = [plain_form(form) for form in forms]
+        forms, inverse = self.distinct_strings(self.orths)
+        if not "".join(forms).isascii():
+            forms = list(map(plain_form, forms))
         return as_learned(self.docs[0].vocab, forms) if forms else forms, inverse
 
     def strings(self, column: Hashes, docs: Ints | None = None) -> list[str]:
         """The strings of a column of hashes, which is a word's each unless `docs` says whose."""
-        names, inverse = self._distinct(column, self.word_docs if docs is None else docs)
-        return [names[index] for index in inverse.tolist()]
+        names, inverse = self.distinct_strings(column, docs)
+        return list(map(names.__getitem__, inverse.tolist()))
 
-    def _distinct(self, column: Hashes, docs: Ints) -> tuple[list[str], Ints]:
-        keys, firsts, inverse = np.unique(column, return_index=True, return_inverse=True)
+    def distinct_strings(self, column: Hashes, docs: Ints | None = None) -> tuple[list[str], Ints]:
+        """The same, each string once, and each row's index among them."""
+        firsts, inverse = distinct(column)
+        keys, stores = column[firsts].tolist(), [doc.vocab.strings for doc in self.docs]
+        if len(set(map(id, stores))) == 1:
+            return list(map(stores[0].__getitem__, keys)), inverse
         # The Docs of one batch need not share a vocabulary.
-        owned = zip(keys.tolist(), docs[firsts].tolist())
-        return [self.docs[doc].vocab.strings[key] for key, doc in owned], inverse.astype(np.int32)
+        owned = zip(keys, (self.word_docs if docs is None else docs)[firsts].tolist())
+        return [stores[doc][key] for key, doc in owned], inverse
 
     @cached_property
     def paragraph_starts(self) -> Ints:
         """The words that open a Doc or follow a blank line, then the number of words."""
+        if not self.has_spaces:
+            return self.doc_starts[distinct(self.doc_starts)[0]]
         spaces = np.flatnonzero(~self.is_word)
         docs = np.searchsorted(self.token_starts, spaces, side="right") - 1
         blank_lines = [

@@ -43,6 +43,13 @@ class WordAlignment:
         table[self.aligned] = self.gold.columns(attributes)[self.to_gold[self.aligned]]
         return table
 
+    def heads(self, shifts: np.ndarray) -> Ints:
+        """Each word's gold head among our words, or -1, from its column of HEAD."""
+        heads = np.full(len(self.words), -1, np.int32)
+        tokens = self.gold.tokens[self.to_gold[self.aligned]] + shifts[self.aligned]
+        heads[self.aligned] = self.word_of_gold_token[tokens]
+        return heads
+
     def strings(self, column: Hashes) -> list[str]:
         """The strings of one of those columns."""
         return self.gold.strings(column, self.words.word_docs)

@@ -46,7 +46,7 @@ def untrained(name: str) -> GraphdepError:
 
 
 class WordLearner:
-    """spaCy's `update`, for a component that learns from a batch's `Words`."""
+    """spaCy's `pipe` and `update`, for a component that works on a batch's `Words`."""
 
     model: Model
     name: str
@@ -58,6 +58,19 @@ class WordLearner:
     @abstractmethod
     def learn(self, words: Words, examples: list[Example]) -> float:
         """Add the gradient of a batch that has words to the model, and return the loss."""
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+        pipe_batch = super().pipe  # type: ignore[misc]
+        batch: list[Doc] = []
+        size = 0
+        for doc in stream:
+            batch.append(doc)
+            size += len(doc)
+            if size >= BATCH_WORDS or len(batch) >= batch_size:
+                yield from pipe_batch(batch, batch_size=len(batch))
+                batch, size = [], 0
+        if batch:
+            yield from pipe_batch(batch, batch_size=len(batch))
 
     def update(
         self,
@@ -111,18 +124,6 @@ class Component(WordLearner, TrainablePipe):
         strings: Any = self.vocab.strings
         for label in labels:
             strings.add(label, allow_transient=False)
-
-    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
-        batch: list[Doc] = []
-        size = 0
-        for doc in stream:
-            batch.append(doc)
-            size += len(doc)
-            if size >= BATCH_WORDS or len(batch) >= batch_size:
-                yield from super().pipe(batch, batch_size=len(batch))
-                batch, size = [], 0
-        if batch:
-            yield from super().pipe(batch, batch_size=len(batch))
 
     def finish_update(self, sgd: Optimizer) -> None:
         self.model.finish_update(sgd)

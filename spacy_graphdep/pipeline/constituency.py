@@ -23,6 +23,7 @@ from ..models.blas import one_thread
 from ..models.losses import class_loss
 from ..models.phrase_scoring import ActionScoring, PhraseBatch
 from ..models.words import Words
+from ..packing import columns_of
 from .alignment import WordAlignment
 from .component import Component, own_encoder
 from .framing.syntax import Syntax
@@ -153,12 +154,12 @@ class ConstituencyParser(Component):
             return [[] for _ in words.docs]
         sentences = find_sentences(words, np.full(len(words), -np.inf, np.float32), 0.5)
         pieces = sentences
-        if np.diff(sentences).max() > self.max_length:
+        if len(words) > self.max_length and np.diff(sentences).max() > self.max_length:
             pieces = cut_into_pieces(sentences, weak_points(words), self.max_length)
         with one_thread():
             scoring, _ = self.model(self._batch(words, pieces, None, False), False)
             phrases, _ = self._system.parse(
-                np.column_stack([pieces[:-1], pieces[1:]]),
+                columns_of(pieces[:-1], pieces[1:]),
                 lambda states: scoring.actions(states)[0],
                 self.beam,
                 gap=self._gap,

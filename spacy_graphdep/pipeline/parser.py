@@ -14,7 +14,7 @@ from thinc.api import Config, Model
 
 from ..annotations.chunks import install_chunker
 from ..annotations.confidence import write_head_probs
-from ..arrays import Floats, Hashes, Ints, offsets
+from ..arrays import Floats, Hashes, Ints
 from ..errors import GraphdepError
 from ..models.blas import one_thread
 from ..models.guide import texts_of
@@ -22,6 +22,7 @@ from ..models.losses import binary_loss
 from ..models.scoring import Scoring
 from ..models.sum_scorer import build_sum_scorer
 from ..models.words import Words
+from ..packing import offsets
 from .alignment import WordAlignment
 from .component import Component, own_encoder
 from .parsing import sections
@@ -122,7 +123,7 @@ class Parses(NamedTuple):
 
     @staticmethod
     def joined(parts: list["Parses"]) -> "Parses":
-        return Parses(*map(np.concatenate, zip(*parts)))
+        return parts[0] if len(parts) == 1 else Parses(*map(np.concatenate, zip(*parts)))
 
 
 def _batches(docs: Iterable[Doc]) -> Iterator[list[Doc]]:

@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
-from spacy.attrs import LEMMA, POS
+from spacy.attrs import LEMMA
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example, validate_get_examples
 from thinc.api import Config, Model
 
 from ..annotations.frames import FrameRecord, read_frames, write_frames
-from ..arrays import Hashes, Ints
+from ..arrays import Ints
 from ..errors import require_choice
 from ..models.blas import one_thread
-from ..models.kernels import choice_loss
-from ..models.losses import binary_loss, hinge_loss, sigmoid, softmax
+from ..models.kernels import choice_loss, softmax
+from ..models.losses import binary_loss, hinge_loss, sigmoid
 from ..models.words import Words, plain_form
 from .alignment import WordAlignment
 from .component import Component, own_encoder
@@ -83,7 +83,7 @@ class PredicateFinder(TreeReader, Component):
         alignment = WordAlignment(words, examples)
         gold = [frame for frame in GoldFrames(alignment).frames if frame.sense]
         predicates = np.array([frame.predicate for frame in gold], np.int32)
-        lemmas, forms = _spellings(alignment, alignment.columns([LEMMA])[:, 0], predicates)
+        lemmas, forms = _spellings(words, alignment, predicates)
         senses, tables = count_senses(zip(lemmas, forms, (frame.sense for frame in gold)))
         rolesets = read_rolesets(frames) if frames else []
         self.cfg["labels"] = senses
@@ -112,13 +112,12 @@ class PredicateFinder(TreeReader, Component):
                 probs = sigmoid(scoring.predicates()[0])
             else:
                 probs = _marked(words).astype(np.float32)
-            predicates = np.flatnonzero(probs > 0.5).astype(np.int32)
-            table = words.columns([LEMMA, POS])
-            lemmas, forms = _spellings(WordAlignment(words), table[:, 0], predicates)
+            predicates = (probs > 0.5).nonzero()[0].astype(np.int32)
+            lemmas, forms = _spellings(words, None, predicates)
             candidates, priors = candidate_senses(self.tables, lemmas, forms)
             sense_probs = softmax(scoring.senses(predicates, candidates)[0] + priors)
         if syntax.tree_was_read:
-            self.warn_of_foreign_labels(words)
+            self.warn_of_foreign_labels(syntax)
         chosen = candidates[np.arange(len(candidates)), sense_probs.argmax(axis=1)].tolist()
         confidence = (probs[predicates] * sense_probs.max(axis=1)).tolist()
         labels, definitions = self.cfg["labels"], self.tables["definitions"]
@@ -155,7 +154,7 @@ class PredicateFinder(TreeReader, Component):
         loss, d_logits = binary_loss(logits, truths)
         backprop(d_logits)
 
-        lemmas, forms = _spellings(alignment, alignment.columns([LEMMA])[:, 0], predicates)
+        lemmas, forms = _spellings(words, alignment, predicates)
         candidates, priors = candidate_senses(self.tables, lemmas, forms)
         senses = np.array([self._sense_index.get(frame.sense, -2) for frame in gold.frames], int)
         sense_scores, backprop = scoring.senses(predicates, candidates)
@@ -170,12 +169,13 @@ class PredicateFinder(TreeReader, Component):
 
 
 def _spellings(
-    source: WordAlignment, lemmas: Hashes, predicates: Ints
+    words: Words, gold: WordAlignment | None, predicates: Ints
 ) -> tuple[list[str], list[str]]:
     """The predicates' lemmas and forms, in lower case. The form stands in for a missing lemma."""
-    all_forms, types = source.words.types
+    all_forms, types = words.types
     forms = [all_forms[index].lower() for index in types[predicates].tolist()]
-    names = source.gold.strings(lemmas[predicates], source.words.word_docs[predicates])
+    lemmas = (words if gold is None else gold).columns([LEMMA])[predicates, 0]
+    names = (words if gold is None else gold.gold).strings(lemmas, words.word_docs[predicates])
     return [plain_form(name).lower() or form for name, form in zip(names, forms)], forms
 
 

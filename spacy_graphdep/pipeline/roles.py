@@ -19,7 +19,8 @@ from ..decoders.assignment import METHODS, assign_roles
 from ..errors import GraphdepError, require_choice
 from ..features.role_pairs import RolePairs
 from ..models.blas import one_thread
-from ..models.losses import row_loss, softmax
+from ..models.kernels import softmax
+from ..models.losses import row_loss
 from ..models.words import Words
 from .alignment import WordAlignment
 from .component import Component, own_encoder
@@ -140,7 +141,7 @@ class RoleLabeller(TreeReader, Component):
             return [[] for _ in words.docs]
         syntax = Syntax(self._nlp, self.name, words)
         tree = syntax.tree
-        self.warn_of_foreign_labels(words)
+        self.warn_of_foreign_labels(syntax)
         if any(len(doc) and not has_frames(doc) for doc in words.docs):
             raise GraphdepError(
                 f"'{self.name}' needs predicates, and the Doc has none marked: put "
@@ -154,12 +155,11 @@ class RoleLabeller(TreeReader, Component):
         ]
         if not tokens:
             return frames
-        predicates = np.searchsorted(words.tokens, tokens).clip(max=len(words) - 1).tolist()
+        predicates = words.tokens[:-1].searchsorted(tokens).tolist()
         senses = [frame.sense for records in frames for frame in records]
         forms, types = words.types
-        finder = SpanFinder(
-            tree.heads.tolist(), words.strings(tree.labels), [forms[i] for i in types.tolist()]
-        )
+        texts = list(map(forms.__getitem__, types.tolist()))
+        finder = SpanFinder(tree.heads.tolist(), words.strings(tree.labels), texts)
         positions, arguments = words.positions.tolist(), []
         with one_thread():
             scoring, _ = self.model(syntax, False)
@@ -180,11 +180,11 @@ class RoleLabeller(TreeReader, Component):
         senses: list[str],
     ) -> list[list[ArgumentRecord]]:
         unique = self.cfg["no_duplicates"] if self.no_duplicates is None else self.no_duplicates
-        roles = ["", *self.labels]
-        is_unique = np.array([role in unique for role in roles])
+        roles = ["", *self.cfg["labels"]]
+        is_unique = np.frombuffer(bytes(map(set(unique).__contains__, roles)), bool)
         columns: Ints = assign_roles(probs, pairs.starts, is_unique, self.threshold, self.inference)
-        chosen = np.flatnonzero(columns)
-        bounds = np.searchsorted(chosen, pairs.starts).tolist()
+        chosen = columns.nonzero()[0]
+        bounds = chosen.searchsorted(pairs.starts).tolist()
         heads, names = (
             pairs.arguments[chosen].tolist(),
             [roles[i] for i in columns[chosen].tolist()],

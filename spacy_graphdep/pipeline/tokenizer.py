@@ -1,4 +1,4 @@
-"""A language's own rule tokenizer, made blind to typography and taught a treebank's exceptions."""
+"""A language's own rule tokenizer, made blind to typography and taught a treebank's habits."""
 
 import unicodedata
 from collections import Counter, defaultdict
@@ -13,8 +13,9 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
 
-from ..arrays import owners
 from ..models.words import Words, plain_form
+from ..packing import owners
+from .token_patterns import Split, learn_patterns
 
 
 @registry.tokenizers("graphdep.Tokenizer.v1")
@@ -60,17 +61,16 @@ class TreebankTokenizer(Tokenizer):
     def initialize(
         self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
     ) -> None:
-        """Add an exception for each string that the treebank mostly splits another way."""
-        # A sentence may come twice, so the sentences are counted and not the uses.
-        contexts: dict[str, dict[tuple[str, ...], set]] = defaultdict(lambda: defaultdict(set))
+        """Add patterns, and exceptions for strings that the treebank still splits another way."""
         references = Words(
             eg.reference for eg in get_examples() if not eg.reference.has_unknown_spaces
         )
-        for split, sentence in _chunks(references):
-            contexts["".join(split)][split].add(sentence)
+        learn_patterns(self, _count_splits(references, trim=False))
+        by_text: dict[str, Counter[Split]] = defaultdict(Counter)
+        for split, count in _count_splits(references, trim=True).items():
+            by_text["".join(split)][split] = count
         rules = dict(self.rules or {})
-        for text, uses in contexts.items():
-            counts = Counter({split: len(seen) for split, seen in uses.items()})
+        for text, counts in by_text.items():
             split, count = counts.most_common(1)[0]
             if count >= 2 and len(text.split()) == 1:
                 own = tuple(token.text for token in self(text))
@@ -79,14 +79,19 @@ class TreebankTokenizer(Tokenizer):
         self.rules = rules
 
 
-def _chunks(words: Words) -> Iterator[tuple[tuple[str, ...], int]]:
-    """Each string between spaces, less the punctuation around it: its words, and its sentence."""
+def _count_splits(words: Words, trim: bool) -> Counter[Split]:
+    # A sentence may come twice, so the sentences are counted and not the uses.
+    return Counter(split for split, _ in dict.fromkeys(_chunks(words, trim)))
+
+
+def _chunks(words: Words, trim: bool) -> Iterator[tuple[Split, int]]:
+    """Each string between spaces: its words, and its sentence. `trim` drops outer punctuation."""
     forms, types = words.types
     spaced, is_punct, opens = words.columns([SPACY, IS_PUNCT, SENT_START]).T == 1
     sentences = np.union1d(np.flatnonzero(opens), words.doc_starts)
     gaps = np.flatnonzero(spaced[:-1] | (np.diff(words.tokens) > 1)) + 1
     bounds = np.union1d(gaps, sentences).tolist()
-    texts, punctuation = [forms[index] for index in types.tolist()], is_punct.tolist()
+    texts, punctuation = [forms[index] for index in types.tolist()], (is_punct & trim).tolist()
     keys = [hash(tuple(texts[start:end])) for start, end in pairwise(sentences.tolist())]
     for (start, end), sentence in zip(pairwise(bounds), owners(sentences)[bounds[:-1]].tolist()):
         while start < end - 1 and punctuation[start]:

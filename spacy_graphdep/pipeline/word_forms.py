@@ -19,6 +19,7 @@ from ..arrays import Hashes, Ints
 from ..errors import GraphdepError
 from ..models.losses import class_loss
 from ..models.words import Words, plain_form, write_columns
+from ..packing import distinct, mix
 from .alignment import WordAlignment
 from .component import WordLearner, own_encoder, untrained
 
@@ -60,13 +61,6 @@ class _OnWords(WordLearner):
             start += len(doc)
 
 
-def _distinct_rows(table: np.ndarray) -> tuple[list[int], np.ndarray]:
-    """The first of each distinct row of two columns, and each row's index among those."""
-    keys = table[:, 0].astype(np.uint64) * np.uint64(1000003) + table[:, 1].astype(np.uint64)
-    _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    return firsts.tolist(), inverse
-
-
 @Language.factory(
     "graphdep_morphologizer",
     assigns=["token.morph"],
@@ -77,9 +71,22 @@ class FeatureTagger(_OnWords, Morphologizer):
     """Chooses among the feature sets seen with the word's UPOS, and never sets that."""
 
     attribute = MORPH
+    _listed: tuple[dict[str, str], list[str], Hashes] | None = None
 
     def __init__(self, nlp: Language, name: str, model: Model, scorer: Callable | None) -> None:
         Morphologizer.__init__(self, nlp.vocab, model, name, overwrite=False, scorer=scorer)
+
+    def _classes(self) -> tuple[list[str], Hashes]:
+        """Each class's features and UPOS, worked out again when the labels have changed."""
+        labels = self.cfg["labels_morph"]
+        if (
+            self._listed is None
+            or self._listed[0] is not labels
+            or len(self._listed[1]) != len(labels)
+        ):
+            upos = np.array([*map(self.cfg["labels_pos"].__getitem__, labels)], np.uint64)
+            self._listed = labels, list(labels.values()), upos
+        return self._listed[1:]
 
     def _truths(self, alignment: WordAlignment) -> Ints:
         classes = {
@@ -95,16 +102,18 @@ class FeatureTagger(_OnWords, Morphologizer):
         words = Words(docs)
         values = np.zeros(words.token_starts[-1], np.uint64)
         if len(words):
-            labels = self.cfg["labels_morph"]
-            upos = np.array([*map(self.cfg["labels_pos"].__getitem__, labels)], np.uint64)
-            tags, rows = np.unique(words.columns([POS])[:, 0], return_inverse=True)
+            names, upos = self._classes()
+            tags = words.columns([POS])
+            firsts, rows = distinct(tags[:, 0])
             scores = self.model.predict(words)
-            scores += (np.float32(1e3) * (tags[:, None] == upos))[rows]
-            used, choices = np.unique(scores.argmax(axis=1), return_inverse=True)
-            names, morphology = list(labels.values()), words.docs[0].vocab.morphology
-            keys = np.array([morphology.add(names[index]) for index in used.tolist()], np.uint64)
-            values[:] = morphology.add("")
-            values[words.tokens] = keys[choices]
+            scores += (np.float32(1e3) * (tags[firsts] == upos))[rows]
+            best = scores.argmax(axis=1)
+            firsts, rows = distinct(best)
+            add = words.docs[0].vocab.morphology.add
+            keys = np.array([add(names[index]) for index in best[firsts].tolist()], np.uint64)
+            if words.has_spaces:
+                values[:] = add("")
+            values[words.tokens] = keys[rows]
         return values
 
 
@@ -144,12 +153,12 @@ class Lemmatizer(_OnWords, EditTreeLemmatizer):
         classes = {tree: index for index, tree in enumerate(self.cfg["labels"])}
         lemmas = alignment.columns([LEMMA])[:, 0]
         names = alignment.strings(lemmas)
-        firsts, inverse = _distinct_rows(np.column_stack([types.astype(np.uint64), lemmas]))
+        firsts, inverse = distinct(mix(types, lemmas))
         truths = [
             classes.get(self.trees.add(forms[types[i]], plain_form(names[i])), -1)
             if names[i]
             else -1
-            for i in firsts
+            for i in firsts.tolist()
         ]
         return np.array(truths, np.int32)[inverse]
 
@@ -165,18 +174,17 @@ class Lemmatizer(_OnWords, EditTreeLemmatizer):
         pending = np.arange(len(words))
         for attempt in range(self.top_k + 1):
             choices = scores.argmax(axis=1)
-            pairs = np.column_stack([types[pending], choices])
-            firsts, inverse = _distinct_rows(pairs)
+            firsts, inverse = distinct(mix(types[pending], choices))
             lemmas = [
                 self.trees.apply(trees[choice], forms[form])
                 if attempt < self.top_k
                 else forms[form]
-                for form, choice in pairs[firsts].tolist()
+                for form, choice in zip(types[pending[firsts]].tolist(), choices[firsts].tolist())
             ]
             keys = np.array([add(lemma) if lemma else 0 for lemma in lemmas], np.uint64)[inverse]
             values[words.tokens[pending]] = keys
             failed = keys == 0
-            if not failed.any():
+            if not np.count_nonzero(failed):
                 break
             pending, scores = pending[failed], scores[failed]
             scores[np.arange(len(scores)), choices[failed]] = -np.inf

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Ints, offsets, owners, ranges
+from ..arrays import Floats, Ints
 from ..formats.pharaoh import Link
+from ..packing import offsets, owners, ranges
 
 STEM_LETTERS = 5
 ITERATIONS = 8

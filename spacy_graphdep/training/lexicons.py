@@ -5,13 +5,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Hashes, offsets
+from ..arrays import Hashes
 from ..errors import GraphdepError
 from ..features.dependency_counts import MAX_COUNT, tree_keys
 from ..features.lexicon import Lexicon, fingerprint, lexicon_keys
 from ..formats.faults import logger
 from ..formats.sentence import Sentence
 from ..models.words import plain_form
+from ..packing import offsets
 from .tally import Tally, in_batches
 
 MAX_ENTRIES = 5_000_000

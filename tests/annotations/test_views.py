@@ -5,7 +5,7 @@ from spacy.tokens import Doc
 from spacy_graphdep import GraphdepError, set_frames
 from spacy_graphdep.annotations.chunks import install_chunker
 from spacy_graphdep.annotations.confidence import write_head_probs
-from spacy_graphdep.annotations.spans import argument_spans
+from spacy_graphdep.annotations.spans import SpanFinder
 from tests import tiny
 
 
@@ -79,7 +79,7 @@ def test_bad_frames_are_refused(doc, frame):
 def test_argument_spans(text, predicate, expected):
     doc = parsed(spacy.blank("en").vocab, text)
     heads, labels, forms = zip(*((t.head.i, t.dep_, t.text) for t in doc))
-    spans = argument_spans(heads, labels, predicate, list(expected), forms)
+    spans = SpanFinder(heads, labels, forms).spans(predicate, list(expected))
     assert [doc[start:end].text for start, end in spans] == list(expected.values())
 
 

@@ -2,10 +2,16 @@ import numpy as np
 import pytest
 import spacy
 import srsly
+from hypothesis import given
+from hypothesis import strategies as st
+from spacy.lang.lex_attrs import word_shape
+from spacy.strings import hash_string
+from thinc.api import fix_random_seed, set_dropout_rate
 
 from spacy_graphdep import GraphdepError
 from spacy_graphdep.models import spelling
 from spacy_graphdep.models.encoder import build_encoder
+from spacy_graphdep.models.spelling_keys import spelling_features
 from spacy_graphdep.models.storage import compact_weights
 from spacy_graphdep.models.words import Words
 from tests import tiny
@@ -41,6 +47,46 @@ def test_a_feature_gets_a_row_in_its_second_context(monkeypatch):
     assert rows.look_up(["zebra"])[0, 0] == -1
     rows.learn(Words([nlp("c zebra d")]), 100)
     assert rows.look_up(["zebra"]).min() >= 0
+
+
+@given(st.text(max_size=120))
+def test_the_shape_feature_is_spacys(form):
+    assert spelling_features(form)[-1] == hash_string(f"s{word_shape(form)}")
+
+
+def test_a_rare_word_is_dropped_more_often_than_a_common_one():
+    fix_random_seed(0)
+    embed = spelling.SpellingEmbed(8, 500).initialize()
+    set_dropout_rate(embed, 0.3)
+    words = Words([nlp(" ".join(f"{number} owl" for number in range(40)) + " Zebra .")])
+    embed(words, True)
+    whole = embed.predict(words)
+    kept = np.mean([np.isclose(embed(words, True)[0], whole).all(axis=1) for _ in range(300)], 0)
+    assert kept[1] == pytest.approx(0.7 * 0.88**8, abs=0.08) and kept[-2] < 0.7 * kept[1]
+
+
+def test_the_language_model_teaches_the_first_layer_and_changes_no_prediction():
+    doc = nlp(tiny.TEXT)
+    model = build_encoder(32, 2, 16, 500, language_model=0.5).initialize()
+    _, guesser, first, second = model.layers
+    for layer in guesser.layers:
+        layer.get_param("W")[...] = np.random.normal(size=layer.get_param("W").shape)
+    (Y,), backprop = model([doc], True)
+    backprop([np.zeros_like(Y)])
+    assert first.get_grad("W").any() and not second.get_grad("W").any()
+    np.testing.assert_allclose(model.predict([doc])[0], Y, atol=1e-6)
+
+
+def test_large_matrices_are_stored_as_prediction_rounds_them():
+    model, doc = build_encoder(128, 2, 64, 500).initialize(), nlp(tiny.TEXT)
+    with compact_weights():
+        loaded = build_encoder(128, 2, 64, 500).from_bytes(model.to_bytes())
+    for name in "WU":
+        ours, theirs = (m.layers[2].get_param(name) for m in (loaded, model))
+        counts = 63 * ours / abs(ours).max(axis=-2, keepdims=True)
+        np.testing.assert_allclose(counts, counts.round(), atol=1e-3)
+        np.testing.assert_allclose(ours, theirs, atol=abs(theirs).max() / 125)
+    np.testing.assert_allclose(loaded.predict([doc])[0], model.predict([doc])[0], atol=0.02)
 
 
 def test_compact_weights_are_smaller_and_nearly_the_same(model):

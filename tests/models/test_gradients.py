@@ -5,11 +5,12 @@ import pytest
 import spacy
 from thinc.api import fix_random_seed, set_dropout_rate
 
-from spacy_graphdep.arrays import offsets
 from spacy_graphdep.models import encoder
 from spacy_graphdep.models.bilstm import BiLSTM
 from spacy_graphdep.models.kernels import choice_loss
+from spacy_graphdep.models.language_model import LanguageModel
 from spacy_graphdep.models.losses import binary_loss, class_loss, hinge_loss
+from spacy_graphdep.packing import offsets
 from tests import tiny
 
 
@@ -64,6 +65,20 @@ def test_bilstm(lengths):
     dX = model((X, offsets(lengths)), True)[1](dY)
     assert_gradient(loss, X, dX, tolerance=0.003)
     assert_parameter_gradients(model, loss, {"bilstm.W", "bilstm.U", "bilstm.b"})
+
+
+def test_language_model():
+    fix_random_seed(0)
+    model = LanguageModel(16, 0.3).initialize()
+    shake(model, 0.5)
+    X = np.random.normal(size=(7, 16)).astype("f")
+    batch = X, np.array([3, 1, 4, 1, 5, 9, 2], np.int32), offsets([1, 4, 2])
+    dX = model(batch, True)[1](None)
+    # A sequence's last word has nothing to guess forwards, nor its first backwards.
+    assert np.flatnonzero(~dX[:, :8].any(axis=1)).tolist() == [0, 4, 6]
+    assert np.flatnonzero(~dX[:, 8:].any(axis=1)).tolist() == [0, 1, 5]
+    assert_gradient(lambda: model.predict(batch), X, dX)
+    assert_parameter_gradients(model, lambda: model.predict(batch), {"affine.W", "affine.b"})
 
 
 @pytest.mark.parametrize("dropout", [0.0, 0.3])

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from thinc.api import Adam
 
-from spacy_graphdep.arrays import offsets
 from spacy_graphdep.models import integers, kernels, simd
 from spacy_graphdep.models.adam import can_fuse, fused_step
 from spacy_graphdep.models.bilstm import BiLSTM
 from spacy_graphdep.models.integers import Rounded
 from spacy_graphdep.models.params import dropout_mask
-from spacy_graphdep.models.rounding import is_worth_rounding, product
+from spacy_graphdep.models.rounding import is_worth_rounding, multiplier
+from spacy_graphdep.packing import offsets
 
 
 @pytest.fixture(autouse=True, params=simd.INSTRUCTION_SETS)
@@ -63,7 +63,7 @@ def test_rounded_weights_follow_an_update():
     X, W, b = floats(3, 100), floats(100, 200) / 10, floats(200)
     for change in (0, 0.1):
         W += change
-        np.testing.assert_allclose(product(X, W, b, False), X @ W + b, atol=0.1)
+        np.testing.assert_allclose(multiplier(W, b, False)(X), X @ W + b, atol=0.1)
 
 
 @pytest.mark.parametrize("width", [8, 24, 32])
@@ -83,6 +83,30 @@ def test_products_and_sums_of_rows(width):
         kernels.products(table, rows)
     with pytest.raises(IndexError):
         kernels.sum_rows(table[:4], rows)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (3, 7), (5, 48), (0, 4)])
+def test_functions_of_rows(shape):
+    X, signs = floats(*shape) * 5, floats(*shape)
+    exps = np.exp(X - X.max(axis=1, keepdims=True))
+    np.testing.assert_allclose(kernels.softmax(X), exps / exps.sum(1, keepdims=True), atol=1e-6)
+    leaked = kernels.scale_where_negative(X.copy(), signs, 0.25)
+    np.testing.assert_array_equal(leaked, np.where(signs > 0, X, X / 4))
+    scales = 1 / np.sqrt(X.var(axis=1) + 0.01)
+    expected = (X - X.mean(axis=1, keepdims=True)) * scales[:, None]
+    np.testing.assert_allclose(kernels.normalise_rows(X, 0.01), scales, rtol=1e-5)
+    np.testing.assert_allclose(X, expected, atol=1e-5)
+
+
+def test_terms_of_pairs():
+    left, right, sums = floats(3, 26), floats(5, 26), floats(4, 13)
+    pairs = np.array([[0, 4], [2, 4], [2, 0], [1, 1]], np.int32)
+    (a, c), (b, d) = np.hsplit(left[pairs[:, 0]], 2), np.hsplit(right[pairs[:, 1]], 2)
+    expected = sums + a + b + c * d
+    kernels.add_pair_terms(sums, left, right, pairs)
+    np.testing.assert_allclose(sums, expected, atol=1e-5)
+    with pytest.raises(IndexError):
+        kernels.add_pair_terms(sums, right, left, pairs)
 
 
 @pytest.mark.parametrize("clip", [0.0, 0.5, 100.0])

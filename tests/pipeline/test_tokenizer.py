@@ -1,4 +1,5 @@
 import pickle
+import re
 import unicodedata
 
 import spacy
@@ -42,3 +43,31 @@ def test_a_treebanks_exceptions_are_learned_and_saved(tmp_path):
     nlp.to_disk(tmp_path)
     for loaded in (spacy.load(tmp_path), pickle.loads(pickle.dumps(nlp))):
         assert [t.text for t in loaded("(e-mail) x-raySend")] == "( e-mail ) x - raySend".split()  # noqa: SIM905
+
+
+def taught(*sentences):
+    """Each sentence has `|` between the words that touch."""
+    nlp = blank()
+    golds = []
+    for sentence in sentences:
+        pieces = re.findall(r"([^ |]+)([ |]?)", sentence)
+        golds.append(Doc(nlp.vocab, [w for w, _ in pieces], [gap == " " for _, gap in pieces]))
+    nlp.initialize(lambda: [Example(nlp(gold.text), gold) for gold in golds])
+    return nlp
+
+
+def test_a_treebanks_habits_carry_over_to_new_strings(tmp_path):
+    text = "Wow?!?! ***** call 555-0199, non-toxic well-made"
+    taught(
+        "Good|!! Call 123-4567 or 765-4321|.",
+        "What|?? *** A non-issue|, non-stop|.",
+        "So|!? **** well|-|known well|-|read",
+    ).to_disk(tmp_path)
+    found = " ".join(token.text for token in spacy.load(tmp_path)(text))
+    assert found == "Wow ?!?! ***** call 555-0199 , non-toxic well - made"
+    assert len(NLP(text)) == 21
+
+
+def test_a_pattern_that_the_treebank_mostly_contradicts_is_left_out():
+    nlp = taught("Good|!!", "Bad|??", "So|!|?", "No|!|!", "Yes|?|!")
+    assert [token.text for token in nlp("Wow?!")] == ["Wow", "?", "!"]

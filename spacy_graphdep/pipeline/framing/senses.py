@@ -59,14 +59,14 @@ def candidate_senses(
         tables["lemmas"].get(lemma) or tables["forms"].get(form, ())
         for lemma, form in zip(lemmas, forms)
     ]
-    lengths = np.array([len(senses) for senses in seen], int)
-    filled = np.arange(lengths.max(initial=1)) < lengths[:, None]
-    pairs = np.array([pair for senses in seen for pair in senses], np.int32).reshape(-1, 2)
-    candidates = np.full(filled.shape, -1, np.int32)
-    priors = np.full(filled.shape, -1e4, np.float32)
-    priors[:, 0] = 0  # an unseen lemma has one sense, which is not among these
-    candidates[filled], priors[filled] = pairs[:, 0], np.log(pairs[:, 1])
-    return candidates, priors
+    width = max(map(len, seen), default=0) or 1
+    table = np.full((len(seen), width, 2), -1, np.int32)
+    for row, senses in zip(table, seen):
+        # An unseen lemma has one sense, which is not among these.
+        row[: len(senses) or 1] = senses or (-1, 1)
+    counts = table[..., 1].astype(np.float32)
+    priors = np.log(counts, out=np.full_like(counts, -1e4), where=counts > 0)
+    return np.ascontiguousarray(table[..., 0]), priors
 
 
 def unseen_sense(tables: dict[str, Any], lemma: str, upos: str) -> str:

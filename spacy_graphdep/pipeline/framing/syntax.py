@@ -1,6 +1,7 @@
-"""The syntax that the frame components read: the Docs' own, or in training the gold one."""
+"""The syntax that later components read: the Docs' own, or in training the gold one."""
 
-from functools import cached_property
+from functools import cached_property, partial
+from operator import itemgetter
 
 import numpy as np
 from spacy.attrs import DEP, HEAD, LEMMA, MORPH, POS, TAG
@@ -21,39 +22,24 @@ class Syntax:
         self, nlp: Language, component: str, words: Words, gold: WordAlignment | None = None
     ) -> None:
         self.nlp, self.component, self.words = nlp, component, words
-        self._source = gold or WordAlignment(words)
-        self._is_gold = gold is not None
+        self._gold = gold
         self.tree_was_read = False
-
-    @cached_property
-    def _table(self) -> Hashes:
-        return self._source.columns([LEMMA, POS, TAG, MORPH, HEAD, DEP])
-
-    def _spellings(self, letters: slice) -> Hashes:
-        forms, types = self.words.types
-        return np.array([hash_string(form.lower()[letters]) for form in forms], np.uint64)[types]
 
     @cached_property
     def tree(self) -> Tree:
         self.tree_was_read = True
-        lemmas, upos, xpos, feats, shifts, labels = self._table.T
-        if not self._is_gold:
+        source = self.words if self._gold is None else self._gold
+        table = source.columns([LEMMA, POS, TAG, MORPH, HEAD, DEP])
+        shifts, labels = table[:, 4].view(np.int64), table[:, 5]
+        if self._gold is None:
             self._require_trees(labels)
-        source, heads = self._source, np.arange(len(self.words), dtype=np.int32)
-        linked = np.flatnonzero(source.aligned)
-        tokens = source.gold.tokens[source.to_gold[linked]] + shifts[linked].view(np.int64)
-        found = source.word_of_gold_token[tokens]
-        heads[linked] = np.where(found < 0, linked, found)
-        forms = self._spellings(slice(None))
-        atoms = {
-            "word": forms,
-            "suffix": self._spellings(slice(-3, None)),
-            "lemma": np.where(lemmas != 0, lemmas, forms),
-            "pos": np.where(upos != 0, upos, xpos),
-            "tag": np.where(xpos != 0, xpos, upos),
-            "feats": feats,
-        }
-        return Tree(atoms, heads, labels, self.words.doc_starts)
+        heads = np.arange(len(self.words), dtype=np.int32)
+        if self._gold is None and not self.words.has_spaces:
+            heads += shifts
+        else:
+            found = (self._gold or WordAlignment(self.words)).heads(shifts)
+            np.copyto(heads, found, where=found >= 0)
+        return Tree(partial(_word_atom, self.words, table), heads, labels, self.words.doc_starts)
 
     @cached_property
     def second_tree(self) -> Tree:
@@ -67,9 +53,11 @@ class Syntax:
         found = parsers[0].search_again(self.words.docs)
         trees = found.second_best()
         labels = found.inventory.label_values[trees.labels]
-        return Tree(self.tree.word_atoms, trees.heads, labels, self.words.doc_starts)
+        return Tree(self.tree.word_atom, trees.heads, labels, self.words.doc_starts)
 
     def _require_trees(self, labels: Hashes) -> None:
+        if np.count_nonzero(labels) == len(labels):
+            return
         parsed = np.bincount(self.words.word_docs, labels != 0)
         if not parsed[self.words.word_docs].all():
             raise GraphdepError(
@@ -77,3 +65,18 @@ class Syntax:
                 "graphdep_parser before it. To train on predicted trees, also set the parser's "
                 'annotate_updates = true; or else set trees = "gold".'
             )
+
+
+def _word_atom(words: Words, table: Hashes, name: str) -> Hashes:
+    """The form stands in for a missing lemma, and either kind of tag for the other."""
+    if name in ("word", "suffix"):
+        forms, types = words.types
+        letters = itemgetter(slice(None if name == "word" else -3, None))
+        spellings = map(letters, map(str.lower, forms))
+        return np.fromiter(map(hash_string, spellings), np.uint64, len(forms))[types]
+    lemmas, upos, xpos, feats, _, _ = table.T
+    if name == "lemma":
+        return np.where(lemmas, lemmas, _word_atom(words, table, "word"))
+    if name == "feats":
+        return feats
+    return np.where(upos, upos, xpos) if name == "pos" else np.where(xpos, xpos, upos)

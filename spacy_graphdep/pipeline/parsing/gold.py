@@ -6,9 +6,10 @@ import numpy as np
 from spacy.attrs import DEP, HEAD, POS, TAG
 
 from ...annotations.forests import Arc, read_arcs
-from ...arrays import Flags, Hashes, Ints, block_index, owners
+from ...arrays import Flags, Hashes, Ints
 from ...decoders.lifting import crossing_sentences, lift, plain_label
 from ...errors import GraphdepError
+from ...packing import block_index, owners
 from ..alignment import WordAlignment
 from .inventory import Inventory
 from .sentences import preset_boundaries
@@ -30,10 +31,8 @@ def read_annotations(alignment: WordAlignment) -> Annotations:
     words, gold = alignment.words, alignment.gold
     table = alignment.columns([POS, TAG, HEAD, DEP])
     shifts, deps = table[:, 2].view(np.int64), table[:, 3]
-    known = np.flatnonzero((shifts != 0) | (deps != 0))
-    heads = np.full(len(words), -1, np.int32)
-    head_tokens = gold.tokens[alignment.to_gold[known]] + shifts[known]
-    heads[known] = alignment.word_of_gold_token[head_tokens]
+    heads = alignment.heads(shifts)
+    heads[(shifts == 0) & (deps == 0)] = -1
     _refuse_cycles(heads, alignment)
 
     boundaries = np.append(preset_boundaries(gold), -1)[alignment.to_gold].astype(np.int32)

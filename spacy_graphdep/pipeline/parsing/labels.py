@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...models.losses import row_loss, softmax
+from ...models.kernels import softmax
+from ...models.losses import row_loss
 from ...models.scoring import Scoring
 from .gold import Forest
 from .settings import Settings
@@ -65,7 +66,7 @@ def choose_labels(
 
     `searched` holds the labels that the search chose, and -1 where it chose none.
     """
-    deps = np.flatnonzero((heads >= 0) & (heads != np.arange(len(heads)))).astype(np.int32)
+    deps = ((heads >= 0) & (heads != np.arange(len(heads)))).nonzero()[0].astype(np.int32)
     labels = np.full_like(heads, -1)
     if len(deps):
         scores, _ = scoring.labels(heads[deps], deps, tags)

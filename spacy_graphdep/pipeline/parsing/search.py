@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Flags, Floats, Ints, block_index, offsets, owners
+from ...arrays import Flags, Floats, Ints
 from ...decoders.chart import Chart
 from ...decoders.lattice import Lattice
 from ...decoders.pruning import prune_heads, prune_tags
@@ -12,6 +12,7 @@ from ...decoders.spanning import SpanningChart
 from ...models.kernels import choice_loss
 from ...models.losses import row_loss
 from ...models.scoring import Scoring
+from ...packing import block_index, block_rows
 from .gold import Forest
 from .labels import LabelledArcs
 from .settings import Settings
@@ -97,8 +98,7 @@ class Search:
         lattice = self.lattice
         tag_loss, d_tags = row_loss(self.tag_scores, forest.tags)
         self._learn_tags(d_tags)
-        rows = offsets(np.diff(self.starts)[owners(self.starts)])
-        head_loss, d_heads = choice_loss(self.head_scores, rows, forest.cells)
+        head_loss, d_heads = choice_loss(self.head_scores, block_rows(self.starts), forest.cells)
         self._learn_heads(d_heads)
         allowed_nodes = self._allowed_nodes
         if allowed_nodes is None:

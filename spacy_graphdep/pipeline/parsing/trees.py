@@ -9,9 +9,10 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from ...annotations.forests import drop_forest
-from ...arrays import Flags, Floats, Hashes, Ints, owners
+from ...arrays import Flags, Floats, Hashes, Ints
 from ...decoders.lifting import lower
 from ...models.words import Words, write_columns
+from ...packing import owners
 from .inventory import ROOT, Inventory
 from .labels import choose_labels
 from .search import Search
@@ -42,7 +43,7 @@ def finish_trees(
         search.scoring, search.settings, heads, tags, lattice.arc_labels[arcs], search.given
     )
     lifted = inventory.lifted[labels] & (labels >= 0) & (heads == searched)
-    if search.settings.projectivity == "pseudo":
+    if search.settings.projectivity == "pseudo" and np.count_nonzero(lifted):
         for piece in np.unique(owners(search.starts)[lifted]):
             start, end = search.starts[piece : piece + 2].tolist()
             names = [inventory.labels[label] for label in labels[start:end].tolist()]
@@ -60,6 +61,8 @@ def arc_masses(search: Search, trees: Trees, temperature: float) -> tuple[Ints, 
     A lowered arc takes its lifted arc's mass, and a joined piece's root that of being the root.
     """
     deps, heads = search.lattice.arc_deps, search.lattice.arc_heads
+    if not np.count_nonzero(trees.heads != trees.searched_heads):
+        return deps, heads, search.arc_probabilities(temperature)
     piece = owners(search.starts)
     piece_roots = np.flatnonzero(trees.searched_heads == np.arange(len(piece)))
     above = trees.heads[piece_roots]

@@ -1,0 +1,143 @@
+# cython: wraparound=False
+"""An argument's whole span, read off the dependency tree from its head word.
+
+The span is the head's subtree, less the branches that hold the predicate or another argument,
+and less the punctuation at its edges. Universal Dependencies hangs a clause's own words on a
+word that is also an argument (*cold* in "but the tea is cold"), so there they are left out too.
+"""
+
+from libcpp.vector cimport vector
+
+cdef enum:
+    PUNCTUATION = 1
+    AUXILIARY = 2
+    MARKS_A_CLAUSE = 4
+    OF_THE_CLAUSE = 8  # never part of an argument that heads its own predicate
+    OF_THE_PHRASE = 16  # may stand between a noun and a modifier that is the predicate
+    CONJUNCT = 32
+
+_KINDS = {
+    PUNCTUATION: "punct p f",
+    AUXILIARY: "cop aux auxpass",
+    MARKS_A_CLAUSE: "cop aux auxpass nsubj nsubjpass csubj expl obj xcomp ccomp",
+    OF_THE_CLAUSE: "cop aux auxpass nsubj nsubjpass csubj expl mark cc discourse vocative "
+    "parataxis",
+    OF_THE_PHRASE: "case appos conj list",
+    CONJUNCT: "conj",
+}
+cdef dict KINDS_OF_LABEL = {
+    label: sum([kind for kind, labels in _KINDS.items() if label in labels.split()])
+    for label in " ".join(_KINDS.values()).split()
+}
+cdef dict PAIRS = {"(": ")", "[": "]", '"': '"'}
+
+
+cdef class SpanFinder:
+    """Spans over one tree or several. The root is its own head.
+
+    Given the words' forms, a span keeps the bracket or quote that closes one inside it.
+    """
+
+    cdef vector[int] heads, kinds, left, right
+    cdef vector[vector[int]] children
+    cdef list forms
+
+    def __init__(self, heads, labels, forms=()):
+        self.heads, self.forms = heads, list(forms)
+        cdef int word, head, count = self.heads.size()
+        cdef dict kinds = {
+            label: KINDS_OF_LABEL.get(label.partition(":")[0].lower(), 0) for label in set(labels)
+        }
+        for label in labels:
+            self.kinds.push_back(kinds[label])
+        if self.kinds.size() != self.heads.size():
+            raise ValueError("each word needs a head and a label")
+        self.children.resize(count)
+        cdef vector[int] order
+        for word in range(count):
+            head = self._checked(self.heads[word])
+            self.left.push_back(word)
+            if head == word:
+                order.push_back(word)
+            else:
+                self.children[head].push_back(word)
+        self.right = self.left
+        cdef size_t done = 0
+        with nogil:
+            while done < order.size():
+                for word in self.children[order[done]]:
+                    order.push_back(word)
+                done += 1
+            while not order.empty():
+                word, head = order.back(), self.heads[order.back()]
+                self.left[head] = min(self.left[head], self.left[word])
+                self.right[head] = max(self.right[head], self.right[word])
+                order.pop_back()
+
+    cdef int _checked(self, int word) except -1:
+        if not 0 <= word < <int>self.heads.size():
+            raise IndexError(f"there is no word {word}")
+        return word
+
+    def spans(self, int predicate, arguments):
+        """The (start, end) of each argument of one predicate, given their head words."""
+        taken = {self._checked(word) for word in (predicate, *arguments)}
+        return [self._span(predicate, head, taken) for head in arguments]
+
+    cdef tuple _span(self, int predicate, int head, set taken):
+        if head == predicate or self.children[head].empty():
+            return head, head + 1
+        cdef int child, word, left = self.left[head], right = self.right[head]
+        cdef int excluded = self._excluded(predicate, head) if left <= predicate <= right else 0
+        if excluded:
+            for child in self.children[head]:
+                if (
+                    self.kinds[child] & excluded
+                    or child in taken
+                    or self._is_clause(child)
+                    or self.left[child] <= predicate <= self.right[child]
+                ):
+                    if child < head:
+                        left = max(left, min(self.right[child] + 1, head))
+                    else:
+                        right = min(right, max(self.left[child] - 1, head))
+        for word in taken:
+            if left <= word < head:
+                left = min(self.right[word], head - 1) + 1
+            elif head < word <= right:
+                right = max(self.left[word], head + 1) - 1
+        return self._trimmed(left, head, right)
+
+    cdef bint _is_clause(self, int child) noexcept:
+        """Whether a conjunct has a subject or verb of its own, unlike "cold *and weak*"."""
+        cdef int word, below = 0
+        for word in self.children[child]:
+            below |= self.kinds[word]
+        return self.kinds[child] & CONJUNCT and below & MARKS_A_CLAUSE
+
+    cdef int _excluded(self, int predicate, int head) noexcept:
+        cdef int above = predicate
+        cdef size_t steps = 0  # a cycle has no root to stop at
+        while above != head and self.heads[above] != above and steps < self.heads.size():
+            above, steps = self.heads[above], steps + 1
+        if above != head:
+            return 0
+        if self.kinds[predicate] & AUXILIARY and self.heads[predicate] == head:
+            return OF_THE_CLAUSE
+        return OF_THE_CLAUSE | OF_THE_PHRASE
+
+    cdef tuple _trimmed(self, int left, int head, int right):
+        cdef int start = left, end = right + 1
+        while start < head and self.kinds[start] & PUNCTUATION:
+            start += 1
+        while end - 1 > head and self.kinds[end - 1] & PUNCTUATION:
+            end -= 1
+        if self.forms and (start > left or end <= right):
+            for opener, closer in PAIRS.items():
+                inside, after = self.forms[start:end], self.forms[end : right + 1]
+                if (inside.count(opener) + (opener != closer) * inside.count(closer)) % 2:
+                    if closer in after:
+                        end += after.index(closer) + 1
+                    elif start > left and self.forms[start - 1] == opener:
+                        start -= 1
+        return start, end
