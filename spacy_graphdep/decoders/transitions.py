@@ -20,7 +20,7 @@ KINDS = (SHIFT, UNARY, LEFT, RIGHT, FINISH, IDLE)
 ITEMS = ["s0", "s1", "s2", "s3", "s0l", "s0r", "s0u", "s1l", "s1r", "s1u"]
 # Their head words; the queue's front; words at the items' edges; outermost dependents.
 SLOTS = [*ITEMS, "q0", "s0first", "s0last", "s1first", "s1last", "s2first", "s0ld", "s0rd", "s1rd"]
-NO_ITEM, WORD = 0, 1  # labels of items that are not phrases
+WORD = 1  # the label of an item that is no phrase; 0 stands for no item
 
 Scorer = Callable[[Ints], Floats]
 

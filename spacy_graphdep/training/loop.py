@@ -12,13 +12,13 @@ from spacy.training import Example
 from spacy.training.loop import (
     create_before_to_disk_callback,
     create_evaluation_callback,
-    train_while_improving,
     update_meta,
 )
 from spacy.util import registry, resolve_dot_names
 from thinc.api import fix_random_seed
 from tqdm import tqdm
 
+from ..pipeline.updates import updates
 from .checkpoints import Progress, RunFolder
 
 
@@ -56,23 +56,10 @@ def run_loop(nlp: Language, folder: RunFolder, progress: Progress) -> None:
         return is_best
 
     # Evaluation happens here instead, so that it falls on the last step and after a resume too.
-    steps = train_while_improving(
-        nlp,
-        optimizer,
-        islice(batches, done, total or None),
-        lambda: (0.0, {}),
-        dropout=settings["dropout"],
-        eval_frequency=sys.maxsize,
-        accumulate_gradient=settings["accumulate_gradient"],
-        patience=0,
-        max_steps=0,
-        exclude=frozen,
-        annotating_components=settings["annotating_components"],
-        before_update=settings["before_update"],
-    )
+    steps = updates(nlp, islice(batches, done, total or None), settings)
     best_step, info = done, None
     with tqdm(total=total or None, initial=done, unit="step", disable=None, leave=False) as bar:
-        for _, info, _ in steps:
+        for info in steps:
             progress.steps += 1
             bar.update()
             if progress.steps % frequency == 0 and progress.steps != total:

@@ -7,7 +7,6 @@ import hashlib
 import json
 import math
 import random
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -22,7 +21,7 @@ from spacy.language import Language
 from spacy.schemas import ConfigSchemaTraining
 from spacy.tokens import Doc
 from spacy.training import Example
-from spacy.training.loop import create_train_batches, train_while_improving
+from spacy.training.loop import create_train_batches
 from spacy.util import load_model_from_config, registry
 from tqdm import tqdm
 
@@ -32,6 +31,7 @@ from ...errors import GraphdepError
 from ...formats.faults import logger
 from ...models.guide import COLUMNS, Guide, Text, analyse
 from ...models.words import plain_form
+from ..updates import updates
 
 # spaCy's default config trains until dev stops improving, which a copy has no dev to tell.
 _MOST_EPOCHS = 30
@@ -153,24 +153,9 @@ def _retrained(guide: Language, examples: list[Example], share: float, title: st
     epochs, steps = settings["max_epochs"], settings["max_steps"]
     if epochs <= 0:
         epochs = _MOST_EPOCHS if settings["patience"] or not steps else 0
-    updates = train_while_improving(
-        nlp,
-        settings["optimizer"],
-        islice(
-            create_train_batches(nlp, lambda _: examples, settings["batcher"], epochs),
-            steps or None,
-        ),
-        lambda: (0.0, {}),
-        dropout=settings["dropout"],
-        eval_frequency=sys.maxsize,
-        accumulate_gradient=settings["accumulate_gradient"],
-        patience=0,
-        max_steps=0,
-        exclude=frozen,
-        annotating_components=[n for n in settings["annotating_components"] if n in present],
-        before_update=settings["before_update"],
-    )
-    for _ in tqdm(updates, f"guide, {title}", steps or None, False, unit="step", disable=None):
+    batches = create_train_batches(nlp, lambda _: examples, settings["batcher"], epochs)
+    reports = updates(nlp, islice(batches, steps or None), settings)
+    for _ in tqdm(reports, f"guide, {title}", steps or None, False, unit="step", disable=None):
         pass
     return nlp
 
