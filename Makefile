@@ -10,7 +10,7 @@ COMPILED := $(shell find spacy_graphdep -name '*.pyx' -o -name '*.pxd' -o -name 
 export GRAPHDEP_TEXT := $(value TEXT)
 unexport TEXT
 
-.PHONY: parse test test-transformer lint install-test asan bundle
+.PHONY: parse test test-transformer lint install-test asan
 
 parse: $(VENV)/.installed
 	@$(BIN)/graphdep parse --to table --text "$$GRAPHDEP_TEXT"
@@ -32,10 +32,6 @@ install-test: $(VENV)/.dev-installed
 
 asan: $(VENV)/.dev-installed
 	PYTHON=$(BIN)/python bash tests/decoders/asan.sh
-
-bundle: $(VENV)/.dev-installed
-	@test -n "$(DATA)" || { echo "make bundle needs DATA=FOLDER: see docs/training.md"; exit 2; }
-	$(BIN)/python scripts/bundle.py $(DATA) --work work/en
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -22,6 +22,8 @@ vars:
   epochs: 0
   settings: ""
   transformer: ""
+  # The bundled pipeline's first teacher.
+  teacher_preset: "transformer"
   # For the workflows that learn from more than the treebank. Texts have a sentence a line.
   text: "assets/text"
   second_preset: "linear"
@@ -33,12 +35,18 @@ vars:
   ewt_repo: "https://github.com/UniversalDependencies/UD_English-EWT"
   propbank_repo: "https://github.com/propbank/propbank-release"
   frames_repo: "https://github.com/propbank/propbank-frames"
+  wikitext_repo: "https://github.com/pytorch/examples"
+  ntrex_repo: "https://github.com/MicrosoftTranslator/NTREX"
+  pud_repo: "https://github.com/UniversalDependencies/UD_English-PUD"
 
 directories:
   - "assets/brackets"
+  - "assets/ntrex"
   - "assets/propbank-frames"
   - "assets/propbank-release"
   - "assets/text"
+  - "assets/ud-pud"
+  - "assets/wikitext-2"
   - "pictures"
 
 assets:
@@ -51,11 +59,20 @@ assets:
   - dest: "assets/propbank-frames"
     description: "PropBank's frame files (University of Colorado), CC BY-SA 4.0"
     git: {repo: "${vars.frames_repo}", branch: "main", path: "frames"}
+  - dest: "assets/wikitext-2"
+    description: "WikiText-2 (Merity and others), CC BY-SA"
+    git: {repo: "${vars.wikitext_repo}", branch: "main", path: "word_language_model/data/wikitext-2"}
+  - dest: "assets/ntrex"
+    description: "NTREX-128 (Federmann, Kocmi, Xin), CC BY-SA 4.0"
+    git: {repo: "${vars.ntrex_repo}", branch: "main", path: "NTREX-128"}
+  - dest: "assets/ud-pud"
+    description: "UD English-PUD (Uszkoreit, Macketanz and others), CC BY-SA 3.0; only to keep it out of training"
+    git: {repo: "${vars.pud_repo}", branch: "r2.16", path: ""}
 
 workflows:
   demo: [demo-convert, demo-train, demo-evaluate, demo-package, demo-visualise]
-  all: [convert, train, store, evaluate, package]
-  bundle: [convert, train, store, replace-bundled]
+  all: [convert, train, train-teacher, label-text, train-student, store, evaluate, package]
+  bundle: [convert, train, train-teacher, label-text, train-student, store, replace-bundled]
   lexicon: [convert, gather-text, train, parse-text, count, train-lexicon]
   uptraining: [convert, gather-text, train, parse-text, train-uptrained]
   ensemble: [convert, gather-text, train, parse-text, train-second, join-parses, train-ensemble]
@@ -140,14 +157,51 @@ commands:
     deps: ["corpus/${vars.lang}_${vars.name}"]
     outputs: ["training/${vars.lang}_${vars.name}/base/model-best"]
 
+  - name: train-teacher
+    help: "For the bundled pipeline: train a slower, better one"
+    script:
+      - >-
+        python scripts/teach.py teacher corpus/${vars.lang}_${vars.name}
+        --train '${vars.train}' --preset ${vars.preset} --epochs ${vars.epochs}
+        --teacher-preset ${vars.teacher_preset} --transformer '${vars.transformer}'
+        --work training/${vars.lang}_${vars.name}
+    deps: ["corpus/${vars.lang}_${vars.name}", "assets/wikitext-2", "assets/ntrex", "assets/ud-pud"]
+    outputs: ["training/${vars.lang}_${vars.name}/teacher"]
+
+  - name: label-text
+    help: "Let both label the frame examples, Wikipedia and news, less what is held out"
+    script:
+      - >-
+        python scripts/teach.py text corpus/${vars.lang}_${vars.name}
+        --teacher-preset ${vars.teacher_preset} --work training/${vars.lang}_${vars.name}
+    deps:
+      - "training/${vars.lang}_${vars.name}/teacher"
+      - "training/${vars.lang}_${vars.name}/base/model-best"
+      - "assets/wikitext-2"
+      - "assets/ntrex"
+      - "assets/ud-pud"
+    outputs: ["training/${vars.lang}_${vars.name}/lessons"]
+
+  - name: train-student
+    help: "Train on the treebank and that text"
+    script:
+      - >-
+        python scripts/teach.py student corpus/${vars.lang}_${vars.name} --epochs ${vars.epochs}
+        --settings ${vars.settings} --work training/${vars.lang}_${vars.name}
+    deps: ["corpus/${vars.lang}_${vars.name}", "training/${vars.lang}_${vars.name}/lessons"]
+    outputs: ["training/${vars.lang}_${vars.name}/student"]
+
   - name: store
     help: "Store the pipeline for shipping; one from EWT gets its credits"
     script:
       - >-
         python scripts/store.py training/${vars.lang}_${vars.name}/base/model-best
         corpus/${vars.lang}_${vars.name} --train '${vars.train}' --preset ${vars.preset}
-        --output training/${vars.lang}_${vars.name}/stored
-    deps: ["training/${vars.lang}_${vars.name}/base/model-best", "corpus/${vars.lang}_${vars.name}"]
+        --taught training/${vars.lang}_${vars.name}/student --output training/${vars.lang}_${vars.name}/stored
+    deps:
+      - "training/${vars.lang}_${vars.name}/base/model-best"
+      - "training/${vars.lang}_${vars.name}/student"
+      - "corpus/${vars.lang}_${vars.name}"
     outputs: ["training/${vars.lang}_${vars.name}/stored"]
 
   - name: evaluate

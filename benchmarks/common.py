@@ -12,8 +12,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from udtools import udeval  # noqa: E402
 
-from spacy_graphdep.formats.reading import read_sentences  # noqa: E402
-from spacy_graphdep.formats.spacing import one_line_text  # noqa: E402
+from spacy_graphdep._formats.reading import read_sentences  # noqa: E402
+from spacy_graphdep._formats.spacing import one_line_text  # noqa: E402
 
 
 def graphdep(*arguments, **settings):

@@ -10,10 +10,10 @@ import numpy as np
 from common import print_table
 
 import spacy_graphdep
-from spacy_graphdep.models.words import Words
-from spacy_graphdep.pipeline.alignment import WordAlignment
-from spacy_graphdep.pipeline.parsing.gold import Forest, read_annotations
-from spacy_graphdep.training.corpus import make_corpus
+from spacy_graphdep._models.words import Words
+from spacy_graphdep._pipeline.alignment import WordAlignment
+from spacy_graphdep._pipeline.parsing.gold import Forest, read_annotations
+from spacy_graphdep._training.corpus import make_corpus
 
 BINS = 10
 
@@ -40,10 +40,10 @@ def coverage(parser, examples):
     totals = np.zeros(5)
     for start in range(0, len(examples), 200):
         batch = examples[start : start + 200]
-        found = parser.search_again([eg.predicted for eg in batch])
+        found = parser._search_again([eg.predicted for eg in batch])
         lattice, words = found.search.lattice, Words(eg.predicted for eg in batch)
         known = read_annotations(WordAlignment(words, batch))
-        forest = Forest.of(known, lattice.starts, found.inventory, parser.settings.projectivity)
+        forest = Forest.of(known, lattice.starts, found.inventory, parser._settings.projectivity)
         tags = lattice.node_words[forest.tags[lattice.node_words, lattice.node_tags]]
         heads = lattice.arc_deps[forest.heads[lattice.arc_deps] == lattice.arc_heads]
         kept = 100 * len(set(tags)), 100 * len(set(heads))

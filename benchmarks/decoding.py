@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from spacy_graphdep.decoders.chart import Chart
-from spacy_graphdep.decoders.lattice import Lattice
-from spacy_graphdep.decoders.parts import ORDERS
-from spacy_graphdep.decoders.pruning import Thresholds, prune_heads, prune_tags
-from spacy_graphdep.decoders.spanning import SpanningChart
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.packing import offsets
+from spacy_graphdep._decoders.chart import Chart
+from spacy_graphdep._decoders.lattice import Lattice
+from spacy_graphdep._decoders.parts import ORDERS
+from spacy_graphdep._decoders.pruning import Thresholds, prune_heads, prune_tags
+from spacy_graphdep._decoders.spanning import SpanningChart
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._packing import offsets
 
 # How far the gold tag and the gold head stand above the noise.
 MARGINS = {"sharp": (11.5, 8.5), "blunt": (10.0, 6.0), "untrained": (0, 0)}

@@ -11,8 +11,8 @@ from pathlib import Path
 from common import graphdep, print_table
 from runs import Runs, write_conllu
 
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.sentence import BLANK
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import BLANK
 
 LINEAR = ("--preset", "linear")
 SMALL = 500

@@ -10,8 +10,8 @@ from spacy.pipeline._parser_internals import nonproj
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from spacy_graphdep.decoders.lifting import is_lifted, lift, lower
-from spacy_graphdep.formats.reading import read_sentences
+from spacy_graphdep._decoders.lifting import is_lifted, lift, lower
+from spacy_graphdep._formats.reading import read_sentences
 
 FILES = ["la_perseus/train.conllu", "la_perseus/test.conllu", "de_gsd/dev.conllu"]
 VOCAB = Vocab()

@@ -14,8 +14,8 @@ from pathlib import Path
 from common import graphdep, print_table
 from runs import Runs, write_conllu
 
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.sentence import BLANK, Sentence
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import BLANK, Sentence
 
 LINEAR = ("--preset", "linear")
 DEV_SENTENCES = 500  # enough to pick a checkpoint

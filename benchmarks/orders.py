@@ -19,9 +19,9 @@ import numpy as np
 from spacy.training.initialize import init_nlp
 from spacy.util import registry
 
-from spacy_graphdep.decoders.parts import ORDERS
-from spacy_graphdep.training.configuration import build_config
-from spacy_graphdep.training.corpus import make_corpus
+from spacy_graphdep._decoders.parts import ORDERS
+from spacy_graphdep._training.configuration import build_config
+from spacy_graphdep._training.corpus import make_corpus
 
 TAGGINGS = ("pipeline", "joint", "joint-context", "given")
 HEADER = ["seed", "tagging", "order", "UPOS", "UAS", "LAS", "root", "complete", "words/s"]
@@ -82,7 +82,7 @@ def rows(args):
         untrained = parser.model.to_bytes()
         for tagging, order in product(args.tagging or TAGGINGS, args.order or ORDERS):
             parser.model.from_bytes(untrained)
-            parser.settings = replace(parser.settings, order=order, tagging=tagging)
+            parser._settings = replace(parser._settings, order=order, tagging=tagging)
             start = time.process_time()
             train(nlp, examples, seed)
             seconds = round(time.process_time() - start)

@@ -6,9 +6,9 @@ import sys
 from common import words_per_cpu_second
 
 import spacy_graphdep
-from spacy_graphdep.formats.docs import to_doc
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.models.sparse_words import spelling_row
+from spacy_graphdep._formats.docs import to_doc
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._models.sparse.words import spelling_row
 
 ROUNDS = 4
 SYNTAX = {"tok2vec", "tagger", "parser", "graphdep_parser"}

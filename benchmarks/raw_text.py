@@ -12,8 +12,8 @@ from pathlib import Path
 from common import graphdep, print_table, trained, treebank_scores, ud_scores
 from runs import write_conllu
 
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.spacing import one_line_text
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.spacing import one_line_text
 
 FULL_WIDTH = dict(zip(",.:;()?!", "，。：；（）？！"))
 MEASURES = ["Words", "Sentences", "UPOS", "UAS", "LAS"]

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import conllu
 
-from spacy_graphdep.formats.reading import read_sentences
+from spacy_graphdep._formats.reading import read_sentences
 
 
 def with_graphdep(path: Path) -> int:

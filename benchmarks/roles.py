@@ -9,8 +9,8 @@ from pathlib import Path
 
 from common import print_table, treebank_scores
 
-from spacy_graphdep.annotations.spans import SpanFinder
-from spacy_graphdep.formats.reading import read_sentences
+from spacy_graphdep._annotations.spans import SpanFinder
+from spacy_graphdep._formats.reading import read_sentences
 
 
 def exact_spans(treebank):

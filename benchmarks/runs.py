@@ -7,7 +7,7 @@ from statistics import fmean
 
 from common import graphdep, trained
 
-from spacy_graphdep.formats.writing import encode_sentences
+from spacy_graphdep._formats.writing import encode_sentences
 
 
 def write_conllu(path, sentences):

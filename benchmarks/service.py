@@ -27,7 +27,7 @@ import psutil
 from common import paragraphs
 
 import spacy_graphdep
-from spacy_graphdep.formats.reading import read_sentences
+from spacy_graphdep._formats.reading import read_sentences
 
 
 @contextmanager

@@ -19,14 +19,14 @@ import atheris
 import spacy  # noqa: F401 - imported first, so that it is not instrumented
 
 with atheris.instrument_imports(include=["spacy_graphdep"], enable_loader_override=False):
-    from spacy_graphdep.errors import GraphdepError
-    from spacy_graphdep.evaluation.pairing import Treebank
-    from spacy_graphdep.evaluation.scoring import score
-    from spacy_graphdep.evaluation.statistics import Statistics
-    from spacy_graphdep.formats.joining import join_trees
-    from spacy_graphdep.formats.plain import Passage
-    from spacy_graphdep.formats.reading import READERS
-    from spacy_graphdep.formats.writing import WRITERS, Losses
+    from spacy_graphdep._errors import GraphdepError
+    from spacy_graphdep._evaluation.pairing import Treebank
+    from spacy_graphdep._evaluation.scoring import score
+    from spacy_graphdep._evaluation.statistics import Statistics
+    from spacy_graphdep._formats.joining import join_trees
+    from spacy_graphdep._formats.plain import Passage
+    from spacy_graphdep._formats.reading import READERS
+    from spacy_graphdep._formats.writing import WRITERS, Losses
     from tests.formats import samples
     from tests.formats.test_ptb import MERGED
 

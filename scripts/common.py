@@ -5,8 +5,8 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from spacy_graphdep.cli import run
-from spacy_graphdep.cli.failures import exit_status
+from spacy_graphdep._cli import run
+from spacy_graphdep._cli.failures import exit_status
 
 SPLITS = ("train", "dev", "test")
 FRAMES = "frames.tar.gz"

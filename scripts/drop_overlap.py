@@ -6,11 +6,11 @@ from pathlib import Path
 from common import run_step
 from overlap import held_out_of
 
-from spacy_graphdep.atomic import atomic_file
-from spacy_graphdep.formats.faults import count
-from spacy_graphdep.formats.options import ReadOptions
-from spacy_graphdep.formats.reading import read_treebank
-from spacy_graphdep.formats.writing import encode_sentences
+from spacy_graphdep._atomic import atomic_file
+from spacy_graphdep._formats.faults import count
+from spacy_graphdep._formats.options import ReadOptions
+from spacy_graphdep._formats.reading import read_treebank
+from spacy_graphdep._formats.writing import encode_sentences
 
 
 def drop_overlap(corpus: Path, forest: Path, output: Path) -> None:

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from common import arguments, graphdep
 
-from spacy_graphdep.atomic import atomic_file
+from spacy_graphdep._atomic import atomic_file
 
 HEADLINES = ("upos", "uas", "las", "semantic_f1", "bracket_f1")
 

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 from frame_files import EXAMPLE
 
-from spacy_graphdep.formats.sentence import Proposition, Role
+from spacy_graphdep._formats.sentence import Proposition, Role
 
 _ROLESET = re.compile(rb'<roleset\b[^>]*\bid="([^"]+)".*?</roleset>', re.DOTALL)
 # The Penn Treebank's spellings, which EWT and running text do not have.

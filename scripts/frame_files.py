@@ -10,7 +10,7 @@ from pathlib import Path
 
 from overlap import HeldOut
 
-from spacy_graphdep.formats.sources import open_sources
+from spacy_graphdep._formats.sources import open_sources
 
 EXAMPLE = re.compile(
     rb"<example\b[^>]*(?<!/)>.*?(?:</example>|(?=<example\b|</roleset>))", re.DOTALL

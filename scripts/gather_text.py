@@ -11,12 +11,12 @@ from common import FRAMES, run_step
 from frame_files import example_texts, has_files, read_frame_files
 from overlap import held_out_of
 
-from spacy_graphdep.atomic import atomic_file
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.formats.faults import count
-from spacy_graphdep.formats.options import ReadOptions
-from spacy_graphdep.formats.plain import Passage
-from spacy_graphdep.formats.reading import read_inputs
+from spacy_graphdep._atomic import atomic_file
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._formats.faults import count
+from spacy_graphdep._formats.options import ReadOptions
+from spacy_graphdep._formats.plain import Passage
+from spacy_graphdep._formats.reading import read_inputs
 
 
 def _sentences(corpus: Path, text: Path, encoding: str) -> Iterator[str]:

@@ -4,21 +4,20 @@ The second teacher was given the first's tags and trees, and added brackets. Eac
 more predicates and roles than it invents, so the frames are the union of theirs.
 """
 
-import argparse
 import re
 from dataclasses import replace
 from pathlib import Path
 
-from common import FRAMES, run_step
+from common import FRAMES
 from frame_examples import annotated_frames
 from frame_files import read_frame_files
 
-from spacy_graphdep.atomic import atomic_file
-from spacy_graphdep.formats.joining import frames_on_heads
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.sentence import Proposition, Sentence
-from spacy_graphdep.formats.writing import encode_sentences
-from spacy_graphdep.training.ensemble import side_by_side
+from spacy_graphdep._atomic import atomic_file
+from spacy_graphdep._formats.joining import frames_on_heads
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import Proposition, Sentence
+from spacy_graphdep._formats.writing import encode_sentences
+from spacy_graphdep._training.ensemble import side_by_side
 
 # An example of several sentences would teach that a full stop ends none.
 _INNER_STOP = re.compile(r' [.?!] (" )?[A-Z]')
@@ -49,11 +48,3 @@ def join(corpus: Path, parsed: list[Path], output: Path) -> None:
     examples = sum(len(annotated.get(tuple(sentence.forms), ())) for sentence in sentences)
     frames = sum(len(sentence.frames or ()) for sentence in sentences)
     print(f"frames: {frames:,}, of which {examples:,} are the frame files' own")
-
-
-if __name__ == "__main__":
-    options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("corpus", type=Path)
-    options.add_argument("parsed", type=Path, nargs=2, help="the first teacher's and the second's")
-    options.add_argument("--output", type=Path, required=True)
-    run_step(join, options)

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.sentence import Sentence
-from spacy_graphdep.formats.spacing import one_line_text
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import Sentence
+from spacy_graphdep._formats.spacing import one_line_text
 
 # In bytes of letters and digits: about seven words in English, and six in Chinese.
 SHARED_STRETCH = 32

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from common import run_step
 from spacy.cli import package
 
-from spacy_graphdep.errors import GraphdepError
+from spacy_graphdep._errors import GraphdepError
 
 _BUILD = "from setuptools import build_meta; build_meta.build_wheel('dist')"
 

@@ -11,19 +11,19 @@ from common import FRAMES, SPLITS, is_ewt, run_step
 from frame_files import drop_overlapping, has_files, read_frame_files, write_archive
 from overlap import HeldOut
 
-from spacy_graphdep.annotations.heads import locate_head_rules
-from spacy_graphdep.atomic import atomic_folder
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.formats.faults import count
-from spacy_graphdep.formats.joining import join_trees
-from spacy_graphdep.formats.options import ReadOptions
-from spacy_graphdep.formats.propbank import DOCUMENT
-from spacy_graphdep.formats.reading import read_sources
-from spacy_graphdep.formats.sentence import Sentence
-from spacy_graphdep.formats.sources import open_sources
-from spacy_graphdep.formats.writing import encode_sentences
-from spacy_graphdep.pipeline.framing.rolesets import read_rolesets
-from spacy_graphdep.training.treebanks import read_training_sentences
+from spacy_graphdep._annotations.heads import locate_head_rules
+from spacy_graphdep._atomic import atomic_folder
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._formats.faults import count
+from spacy_graphdep._formats.joining import join_trees
+from spacy_graphdep._formats.options import ReadOptions
+from spacy_graphdep._formats.propbank import DOCUMENT
+from spacy_graphdep._formats.reading import read_sources
+from spacy_graphdep._formats.sentence import Sentence
+from spacy_graphdep._formats.sources import open_sources
+from spacy_graphdep._formats.writing import encode_sentences
+from spacy_graphdep._pipeline.framing.rolesets import read_rolesets
+from spacy_graphdep._training.treebanks import read_training_sentences
 
 Splits = dict[str, list[Sentence]]
 

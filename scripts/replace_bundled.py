@@ -5,11 +5,11 @@ import shutil
 from pathlib import Path
 
 import srsly
-from bundle import META
 from common import run_step
+from compact import META
 
-from spacy_graphdep.atomic import atomic_folder
-from spacy_graphdep.errors import GraphdepError
+from spacy_graphdep._atomic import atomic_folder
+from spacy_graphdep._errors import GraphdepError
 
 
 def replace_bundled(stored: Path, bundled: Path) -> None:

@@ -8,21 +8,25 @@ import argparse
 import shutil
 from pathlib import Path
 
-import bundle
+import compact
 import srsly
 from common import is_ewt, run_step
 
-from spacy_graphdep.atomic import atomic_folder
+from spacy_graphdep._atomic import atomic_folder
 
 
-def store(model: Path, corpus: Path, train: Path, preset: str, output: Path) -> None:
+def store(
+    model: Path, corpus: Path, taught: Path | None, train: Path, preset: str, output: Path
+) -> None:
+    if taught and (taught / "model-best").exists():
+        model = taught / "model-best"
     if is_ewt(train) and preset == "default":
-        bundle.store(model, corpus / "dev.conllu", output)
+        compact.store(model, corpus / "dev.conllu", output)
         return
     with atomic_folder(output) as draft:
         shutil.copytree(model, draft, dirs_exist_ok=True)
         if is_ewt(train):
-            credits = {key: bundle.META[key] for key in ("license", "sources")}
+            credits = {key: compact.META[key] for key in ("license", "sources")}
             srsly.write_json(draft / "meta.json", srsly.read_json(model / "meta.json") | credits)
 
 
@@ -30,6 +34,7 @@ if __name__ == "__main__":
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("model", type=Path)
     options.add_argument("corpus", type=Path)
+    options.add_argument("--taught", type=Path, help="a run that, if finished, replaces the model")
     options.add_argument("--train", type=Path, required=True, help="the corpus's source")
     options.add_argument("--preset", required=True)
     options.add_argument("--output", type=Path, required=True)

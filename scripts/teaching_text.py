@@ -4,29 +4,25 @@ They are the examples of a corpus's frame files, WikiText-2 and running text, le
 overlaps the corpus's dev and test sets or another held-out treebank.
 """
 
-import argparse
 import re
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
 import spacy
-from common import FRAMES, run_step
+from common import FRAMES
 from frame_examples import Words, plain_words
-from frame_files import example_texts, has_files, read_frame_files
+from frame_files import example_texts, read_frame_files
 from overlap import held_out_of
 
-from spacy_graphdep.atomic import atomic_file
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.formats.faults import count
+from spacy_graphdep._atomic import atomic_file
+from spacy_graphdep._formats.faults import count
 
 WIKITEXT_WORDS = 110_000
 _WIKITEXT_SENTENCE = re.compile(r'(?:(?<= [.?!] )(?!")|(?<= [.?!] " ))(?=[A-Z])')
 
 
 def _lines(path: Path) -> list[str]:
-    if not has_files(path):
-        raise GraphdepError(f"{path} is missing: run `spacy project assets`, or put a copy there.")
     return path.read_text(encoding="utf-8-sig").splitlines()
 
 
@@ -58,14 +54,3 @@ def gather(
     with atomic_file(output) as stream:
         stream.write("".join(f"{sentence}\n" for sentence in kept).encode())
     print(f"text: {count(len(kept), 'sentence')}, less {len(sentences) - len(kept):,} held out")
-
-
-if __name__ == "__main__":
-    options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("corpus", type=Path)
-    options.add_argument("--wikitext", type=Path, required=True)
-    options.add_argument("--lines", type=Path, required=True, help="a sentence a line")
-    options.add_argument("--model", type=Path, required=True, help="whose tokenizer splits those")
-    options.add_argument("--held-out", type=Path, required=True, help="another treebank")
-    options.add_argument("--output", type=Path, required=True)
-    run_step(gather, options)

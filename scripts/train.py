@@ -9,16 +9,17 @@ from pathlib import Path
 from common import FRAMES, arguments, graphdep
 
 
-def main() -> None:
+def train(words: list[str]) -> None:
     options = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     options.add_argument("corpus", type=Path)
     options.add_argument("--epochs", type=int, default=0)
     options.add_argument("--transformer", default="")
+    options.add_argument("--no-brackets", action="store_true")
     options.add_argument("--settings", nargs="*", default=[], metavar="KEY=VALUE")
-    given, line = options.parse_known_args(arguments())
+    given, line = options.parse_known_args(words)
     treebanks = [given.corpus / f"{split}.conllu" for split in ("train", "dev")]
     brackets = [path.with_suffix(".ptb") for path in treebanks]
-    if all(path.exists() for path in brackets):
+    if all(path.exists() for path in brackets) and not given.no_brackets:
         line += ["--brackets", *map(str, brackets)]
     if (given.corpus / FRAMES).exists():
         line += ["--frames", given.corpus / FRAMES]
@@ -31,4 +32,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    train(arguments())

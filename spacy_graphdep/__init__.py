@@ -1,10 +1,13 @@
-"""Who did what to whom: tags, dependency trees and semantic frames for spaCy."""
+"""Who did what to whom: tags, dependency trees and semantic frames for spaCy.
 
-from .annotations import confidence  # noqa: F401 - registers token._.head_prob
-from .annotations.constituents import Constituent
-from .annotations.frames import Argument, Frame, set_frames
-from .display.rendering import render
-from .errors import GraphdepError
-from .loading import load
+These names are the whole Python interface. The modules that hold them are private.
+"""
+
+from ._annotations import confidence as _confidence  # noqa: F401 - registers token._.head_prob
+from ._annotations.constituents import Constituent
+from ._annotations.frames import Argument, Frame, set_frames
+from ._display.rendering import render
+from ._errors import GraphdepError
+from ._loading import load
 
 __all__ = ["Argument", "Constituent", "Frame", "GraphdepError", "load", "render", "set_frames"]

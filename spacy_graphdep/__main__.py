@@ -1,6 +1,6 @@
 """`python -m spacy_graphdep` is the `graphdep` command."""
 
-from .cli import main
+from ._cli import main
 
 if __name__ == "__main__":
     main()

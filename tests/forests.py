@@ -1,6 +1,6 @@
 """Forests in brief: `Owls>2:nsubj hunt>0 at>2,4:case night` lists each word's allowed heads."""
 
-from spacy_graphdep.formats.forests import forest_of
+from spacy_graphdep._formats.forests import forest_of
 from tests.formats.samples import read
 
 

@@ -1,6 +1,6 @@
 """Model-labelled brackets for the sentences of `tiny`, and pipelines trained on them."""
 
-from spacy_graphdep.annotations.constituents import TreeRecord, write_trees
+from spacy_graphdep._annotations.constituents import TreeRecord, write_trees
 from tests import tiny
 from tests.formats.samples import read
 

@@ -3,8 +3,9 @@ import os
 
 import pytest
 
-from spacy_graphdep import GraphdepError, atomic
-from spacy_graphdep.atomic import atomic_file, atomic_folder
+from spacy_graphdep import GraphdepError
+from spacy_graphdep import _atomic as atomic
+from spacy_graphdep._atomic import atomic_file, atomic_folder
 
 
 @pytest.fixture(params=["nameless", "named", "copied"])

@@ -9,8 +9,8 @@ import pytest
 from spacy.tokens import DocBin
 
 import spacy_graphdep
-from spacy_graphdep.models import simd
-from spacy_graphdep.models.words import plain_form
+from spacy_graphdep._models.numerics import simd
+from spacy_graphdep._models.words import plain_form
 from tests import phrases, tiny
 
 PROJECT = Path(__file__).parents[1]

@@ -7,14 +7,14 @@ import spacy_graphdep
 
 PACKAGE = Path(spacy_graphdep.__file__).parent
 LAYERS = [
-    {"cli"},
-    {"display", "evaluation", "training"},
-    {"pipeline"},
-    {"formats"},
-    {"annotations"},
-    {"models"},
-    {"features"},
-    {"decoders"},
+    {"_cli"},
+    {"_display", "_evaluation", "_training"},
+    {"_pipeline"},
+    {"_formats"},
+    {"_annotations"},
+    {"_models"},
+    {"_features"},
+    {"_decoders"},
 ]
 DEPTHS = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 
@@ -40,5 +40,12 @@ def test_imports_point_down():
 
 
 def test_decoders_know_nothing_of_spacy():
-    used = {target for path in (PACKAGE / "decoders").glob("*.py") for target in imports(path)}
+    used = {target for path in (PACKAGE / "_decoders").glob("*.py") for target in imports(path)}
     assert "numpy" in used and not used & {"spacy", "thinc"}
+
+
+def test_only_the_package_itself_is_public():
+    modules = {path.name.partition(".")[0] for path in PACKAGE.iterdir()}
+    assert {name for name in modules if not name.startswith("_")} == {"py", "trained"}
+    names = {name for name in vars(spacy_graphdep) if not name.startswith("_")}
+    assert names == set(spacy_graphdep.__all__)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_graphdep import packing
+from spacy_graphdep import _packing as packing
 
 
 @given(st.lists(st.integers(0, 5), max_size=6))

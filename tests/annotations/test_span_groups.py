@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from spacy.tokens import Span, SpanGroup
 
-from spacy_graphdep.annotations.span_groups import four_decimals, store_spans
+from spacy_graphdep._annotations.span_groups import four_decimals, store_spans
 
 NLP = spacy.blank("en")
 

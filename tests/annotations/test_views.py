@@ -3,9 +3,9 @@ import spacy
 from spacy.tokens import Doc
 
 from spacy_graphdep import GraphdepError, set_frames
-from spacy_graphdep.annotations.chunks import install_chunker
-from spacy_graphdep.annotations.confidence import write_head_probs
-from spacy_graphdep.annotations.spans import SpanFinder
+from spacy_graphdep._annotations.chunks import install_chunker
+from spacy_graphdep._annotations.confidence import write_head_probs
+from spacy_graphdep._annotations.spans import SpanFinder
 from tests import tiny
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pytest
 
-from spacy_graphdep.cli import run
+from spacy_graphdep._cli import run
 from tests.formats.samples import CONLLU, UP
 
 

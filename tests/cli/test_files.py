@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from spacy_graphdep.formats.plain import split_long_runs
+from spacy_graphdep._formats.plain import split_long_runs
 from tests.formats.samples import CONLL09, CONLLU, PROPBANK, UP, read
 
 BROKEN = CONLLU.replace("\t4\tobj", "\t6\tobj")

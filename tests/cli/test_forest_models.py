@@ -8,7 +8,7 @@ import pytest
 import spacy
 from spacy.util import registry
 
-from spacy_graphdep.training.corpus import EXTRA_KEY, make_corpus
+from spacy_graphdep._training.corpus import EXTRA_KEY, make_corpus
 from tests import forests, tiny
 from tests.formats.samples import read
 

@@ -18,10 +18,10 @@ import psutil
 import pytest
 from distributed import Client
 
-from spacy_graphdep.cli import annotating, cluster, progress, workers
-from spacy_graphdep.cli.recipe import Recipe
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.loading import BUNDLED
+from spacy_graphdep._cli import annotating, cluster, progress, workers
+from spacy_graphdep._cli.recipe import Recipe
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._loading import BUNDLED
 from tests import tiny
 from tests.cli.waiting import PATIENCE, ended, wait_until
 from tests.formats.samples import CONLLU, read

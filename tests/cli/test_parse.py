@@ -8,10 +8,10 @@ from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 from udtools import Validator
 
-from spacy_graphdep.cli import annotating
-from spacy_graphdep.formats import plain
-from spacy_graphdep.formats.layout import lay_out
-from spacy_graphdep.formats.sentence import Proposition, Sentence
+from spacy_graphdep._cli import annotating
+from spacy_graphdep._formats import plain
+from spacy_graphdep._formats.layout import lay_out
+from spacy_graphdep._formats.sentence import Proposition, Sentence
 from tests import tiny
 from tests.formats.samples import CONLLU, UP, read, write
 

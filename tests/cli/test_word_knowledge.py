@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.features.lexicon import Lexicon
-from spacy_graphdep.formats.clusters import read_clusters
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._features.lexicon import Lexicon
+from spacy_graphdep._formats.clusters import read_clusters
 from tests import tiny
 from tests.features.test_lexicon import look_up
 

@@ -14,11 +14,12 @@ cp "$project"/{setup.py,pyproject.toml} .
 cp -r "$project"/spacy_graphdep .
 cp -r "$project"/tests/{__init__.py,conftest.py,decoders} tests
 # The other extensions stay as they were built.
-rm -f spacy_graphdep/decoders/*.so spacy_graphdep/{features,models}/*.pyx
+rm -f spacy_graphdep/_decoders/*.so
+find spacy_graphdep -name '*.pyx' -not -path '*/_decoders/*' -delete
 
 # The assertions also catch an index that stays within a vector's spare capacity.
 flags="-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
-printf '[options]\npackages = spacy_graphdep, spacy_graphdep.decoders\n' > setup.cfg
+printf '[options]\npackages = spacy_graphdep, spacy_graphdep._decoders\n' > setup.cfg
 CFLAGS=$flags CXXFLAGS=$flags LDFLAGS=$flags "$python" setup.py -q build_ext --inplace
 
 # Python itself is not instrumented, so the run-time libraries are loaded ahead of it.
@@ -29,9 +30,9 @@ import sys
 
 import pytest
 
-from spacy_graphdep.decoders import _search
+from spacy_graphdep._decoders import _search
 
-if not os.path.samefile(os.path.dirname(_search.__file__), "spacy_graphdep/decoders"):
+if not os.path.samefile(os.path.dirname(_search.__file__), "spacy_graphdep/_decoders"):
     sys.exit(f"{_search.__file__} was loaded in place of the instrumented build.")
 sys.exit(pytest.main(["-q", "--capture=sys", "tests/decoders", *sys.argv[1:]]))
 PYTHON

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from spacy_graphdep.decoders.lattice import Lattice
-from spacy_graphdep.packing import offsets
+from spacy_graphdep._decoders.lattice import Lattice
+from spacy_graphdep._packing import offsets
 
 Tree = namedtuple("Tree", "nodes arcs parts")
 

@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 import pytest
 
-from spacy_graphdep.decoders.assignment import assign_roles
+from spacy_graphdep._decoders.assignment import assign_roles
 
 
 def problem(seed, words, roles):

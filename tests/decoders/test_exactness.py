@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from spacy_graphdep.decoders.chart import Chart
-from spacy_graphdep.decoders.parts import ORDERS
-from spacy_graphdep.decoders.spanning import SpanningChart
+from spacy_graphdep._decoders.chart import Chart
+from spacy_graphdep._decoders.parts import ORDERS
+from spacy_graphdep._decoders.spanning import SpanningChart
 
 from .enumeration import enumerate_trees, expectation, least_faulty, random_lattice, tree_scores
 

@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from spacy_graphdep.decoders.lifting import crossing_sentences, is_lifted, lift, lower, plain_label
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.packing import offsets
+from spacy_graphdep._decoders.lifting import crossing_sentences, is_lifted, lift, lower, plain_label
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._packing import offsets
 
 from .enumeration import all_trees, crosses, is_tree
 

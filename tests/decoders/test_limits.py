@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from spacy_graphdep.decoders.chart import Chart, part_kinds
-from spacy_graphdep.decoders.lattice import Lattice
-from spacy_graphdep.decoders.lifting import crossing_sentences
-from spacy_graphdep.decoders.parts import ORDERS
-from spacy_graphdep.decoders.pruning import Thresholds, prune_heads
-from spacy_graphdep.decoders.spanning import SpanningChart
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.packing import offsets
+from spacy_graphdep._decoders.chart import Chart, part_kinds
+from spacy_graphdep._decoders.lattice import Lattice
+from spacy_graphdep._decoders.lifting import crossing_sentences
+from spacy_graphdep._decoders.parts import ORDERS
+from spacy_graphdep._decoders.pruning import Thresholds, prune_heads
+from spacy_graphdep._decoders.spanning import SpanningChart
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._packing import offsets
 
 from .enumeration import enumerate_trees, full_lattice, is_tree, make_lattice, tree_scores
 

@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_graphdep.decoders.nearest_tree import REACH, holds_tree, nearest_tree
+from spacy_graphdep._decoders.nearest_tree import REACH, holds_tree, nearest_tree
 from tests.decoders.enumeration import all_trees, is_tree
 
 FORESTS = st.integers(1, 5).flatmap(

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from spacy_graphdep.decoders.pruning import Thresholds, prune_heads, prune_tags
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.packing import offsets
+from spacy_graphdep._decoders.pruning import Thresholds, prune_heads, prune_tags
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._packing import offsets
 
 from .enumeration import all_trees
 

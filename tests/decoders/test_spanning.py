@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from spacy_graphdep.decoders.parts import ORDERS
-from spacy_graphdep.decoders.spanning import SpanningChart
-from spacy_graphdep.errors import GraphdepError
+from spacy_graphdep._decoders.parts import ORDERS
+from spacy_graphdep._decoders.spanning import SpanningChart
+from spacy_graphdep._errors import GraphdepError
 
 from .enumeration import (
     enumerate_trees,

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_graphdep.annotations.brackets import Bracket, category, nested, rooted
-from spacy_graphdep.annotations.heads import by_dependencies, choose_head_rules
-from spacy_graphdep.decoders.transitions import (
+from spacy_graphdep._annotations.brackets import Bracket, category, nested, rooted
+from spacy_graphdep._annotations.heads import by_dependencies, choose_head_rules
+from spacy_graphdep._decoders.transitions import (
     FINISH,
     IDLE,
     LEFT,
@@ -21,8 +21,8 @@ from spacy_graphdep.decoders.transitions import (
     TransitionSystem,
     longest_unary_chain,
 )
-from spacy_graphdep.pipeline.phrases.oracle import oracle
-from spacy_graphdep.training.treebanks import read_training_sentences
+from spacy_graphdep._pipeline.phrases.oracle import oracle
+from spacy_graphdep._training.treebanks import read_training_sentences
 
 
 def system_of(labels, max_unaries):

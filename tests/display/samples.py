@@ -1,7 +1,7 @@
 """Sentences that are hard to draw, model-labelled for these tests."""
 
-from spacy_graphdep.annotations.brackets import Bracket
-from spacy_graphdep.formats.sentence import Proposition, Role, Sentence
+from spacy_graphdep._annotations.brackets import Bracket
+from spacy_graphdep._formats.sentence import Proposition, Role, Sentence
 
 
 def sentence(words, frames=None, brackets=None):

@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_graphdep import GraphdepError, render
-from spacy_graphdep.annotations.brackets import Bracket
-from spacy_graphdep.display.descent import Descent
-from spacy_graphdep.display.drawing import LINE_WIDTH
-from spacy_graphdep.formats.docs import to_doc
-from spacy_graphdep.formats.sentence import Proposition, Role, Sentence
+from spacy_graphdep._annotations.brackets import Bracket
+from spacy_graphdep._display.descent import Descent
+from spacy_graphdep._display.drawing import LINE_WIDTH
+from spacy_graphdep._formats.docs import to_doc
+from spacy_graphdep._formats.sentence import Proposition, Role, Sentence
 from tests.display.samples import CHINESE, CROSSING, HEBREW, LONG
 from tests.formats import strategies
 from tests.formats.samples import write

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from udtools import udeval
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.annotations.senses import sense_key
-from spacy_graphdep.evaluation.pairing import Treebank
-from spacy_graphdep.evaluation.report import as_object
-from spacy_graphdep.evaluation.scoring import score
-from spacy_graphdep.evaluation.statistics import count_crossing_arcs
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.sentence import Multiword, Sentence
+from spacy_graphdep._annotations.senses import sense_key
+from spacy_graphdep._evaluation.pairing import Treebank
+from spacy_graphdep._evaluation.report import as_object
+from spacy_graphdep._evaluation.scoring import score
+from spacy_graphdep._evaluation.statistics import count_crossing_arcs
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import Multiword, Sentence
 from tests.formats import strategies
 from tests.formats.samples import CONLL09, CONLLU, UP, UP_OTHER, read, write
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from spacy_graphdep.features.between import ARC_EXTRAS, arc_extras
+from spacy_graphdep._features.between import ARC_EXTRAS, arc_extras
 
 CLASSES = np.array([1, 2, 3, 1, 1, 2], np.int32)
 

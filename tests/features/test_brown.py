@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from spacy_graphdep.features.brown import Clustering
+from spacy_graphdep._features.brown import Clustering
 
 WORDS, FIXED, CLASSES = 14, 2, 6
 

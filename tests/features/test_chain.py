@@ -3,7 +3,7 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from spacy_graphdep.features.chain import chain_marginals
+from spacy_graphdep._features.chain import chain_marginals
 
 STARTS = np.array([0, 4, 5, 5, 8], np.int32)
 

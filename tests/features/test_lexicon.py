@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from thinc.api import Model
 
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.features.lexicon import Lexicon, lexicon_keys
-from spacy_graphdep.formats.sentence import Sentence
-from spacy_graphdep.training.lexicons import count_lexicon
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._features.lexicon import Lexicon, lexicon_keys
+from spacy_graphdep._formats.sentence import Sentence
+from spacy_graphdep._training.lexicons import count_lexicon
 
 ABSENT, LF, MF, HF = range(4)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from spacy_graphdep.features.stack_shapes import StateReader
+from spacy_graphdep._features.stack_shapes import StateReader
 
 # The old baker gave Mira bread
 HEADS, LEFTS, RIGHTS = np.array(

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.features.templates import Templates
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._features.templates import Templates
 
 TABLE = np.array([[10, 1], [11, 2], [10, 2], [12, 1]], dtype=np.uint64)
 

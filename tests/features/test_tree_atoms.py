@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import spacy
 
-from spacy_graphdep.features.paths import Walker
-from spacy_graphdep.features.role_pairs import EXTRAS, RolePairs, role_templates
-from spacy_graphdep.features.tree_atoms import ATTRIBUTES
-from spacy_graphdep.models.words import Words
-from spacy_graphdep.pipeline.framing.syntax import Syntax
+from spacy_graphdep._features.paths import Walker
+from spacy_graphdep._features.role_pairs import EXTRAS, RolePairs, role_templates
+from spacy_graphdep._features.tree_atoms import ATTRIBUTES
+from spacy_graphdep._models.words import Words
+from spacy_graphdep._pipeline.syntax import Syntax
 from tests import tiny
 
 

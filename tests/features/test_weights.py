@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from thinc.api import Model
 
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.features.templates import Templates
-from spacy_graphdep.features.weights import ClassWeights, HashedWeights, Learning, finish_update
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._features.templates import Templates
+from spacy_graphdep._features.weights import ClassWeights, HashedWeights, Learning, finish_update
 
 LEARNING = Learning(rate=0.3, damping=0.5, floor=0.0)
 N_KEYS, N_CLASSES = 60, 7

@@ -1,9 +1,9 @@
 """Small treebanks, model-labelled for these tests. A | between spaces stands for a tab."""
 
-from spacy_graphdep.formats.options import ReadOptions
-from spacy_graphdep.formats.reading import read_sources
-from spacy_graphdep.formats.sources import Source
-from spacy_graphdep.formats.writing import encode_sentences
+from spacy_graphdep._formats.options import ReadOptions
+from spacy_graphdep._formats.reading import read_sources
+from spacy_graphdep._formats.sources import Source
+from spacy_graphdep._formats.writing import encode_sentences
 
 
 def tabbed(text):

@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from spacy_graphdep.formats.sentence import EmptyNode, Multiword, Proposition, Role, Sentence
+from spacy_graphdep._formats.sentence import EmptyNode, Multiword, Proposition, Role, Sentence
 
 FORMS = [
     "a",

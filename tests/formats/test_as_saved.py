@@ -8,8 +8,8 @@ import tarfile
 import pytest
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.formats import sources
-from spacy_graphdep.formats.reading import read_sentences
+from spacy_graphdep._formats import sources
+from spacy_graphdep._formats.reading import read_sentences
 
 from .samples import CONLLU, CONLLX, TREEBANKS, UP, read, write
 

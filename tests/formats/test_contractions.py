@@ -5,10 +5,10 @@ import json
 import pytest
 import spacy
 
-from spacy_graphdep.cli import run
-from spacy_graphdep.formats.contractions import contracted, expanded, learn_contractions
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.sentence import Multiword, Sentence
+from spacy_graphdep._cli import run
+from spacy_graphdep._formats.contractions import contracted, expanded, learn_contractions
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import Multiword, Sentence
 
 GERMAN = """\
 1 Wir wir PRON _ _ 2 nsubj _ _

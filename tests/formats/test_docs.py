@@ -3,17 +3,17 @@ from dataclasses import replace
 from spacy.tokens import Doc, DocBin, Span
 from spacy.vocab import Vocab
 
-from spacy_graphdep.annotations.confidence import write_head_probs
-from spacy_graphdep.annotations.frames import (
+from spacy_graphdep._annotations.confidence import write_head_probs
+from spacy_graphdep._annotations.frames import (
     ArgumentRecord,
     FrameRecord,
     has_frames,
     unannotated_ranges,
     write_frames,
 )
-from spacy_graphdep.formats.docs import to_doc
-from spacy_graphdep.formats.from_docs import from_doc
-from spacy_graphdep.formats.sentence import Proposition, Role, Sentence
+from spacy_graphdep._formats.docs import to_doc
+from spacy_graphdep._formats.from_docs import from_doc
+from spacy_graphdep._formats.sentence import Proposition, Role, Sentence
 
 from .samples import CONLLU, CONLLX, UP, UP_OTHER, read, write
 

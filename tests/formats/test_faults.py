@@ -3,8 +3,8 @@ import json
 import pytest
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.formats import blocks, docbin, role_columns
-from spacy_graphdep.formats.faults import MAX_LINE_CHARACTERS
+from spacy_graphdep._formats import blocks, docbin, role_columns
+from spacy_graphdep._formats.faults import MAX_LINE_CHARACTERS
 
 from .samples import CONLL08, CONLL09, CONLLU, CONLLX, PROPBANK, UP, read, write
 

@@ -5,14 +5,14 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.annotations.forests import read_arcs
-from spacy_graphdep.formats.docs import to_doc
-from spacy_graphdep.formats.forests import forest_of, holding_trees, relaxed, with_forest
-from spacy_graphdep.formats.from_docs import from_doc
-from spacy_graphdep.formats.pharaoh import read_alignments
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.sentence import Sentence
-from spacy_graphdep.formats.writing import encode_sentences
+from spacy_graphdep._annotations.forests import read_arcs
+from spacy_graphdep._formats.docs import to_doc
+from spacy_graphdep._formats.forests import forest_of, holding_trees, relaxed, with_forest
+from spacy_graphdep._formats.from_docs import from_doc
+from spacy_graphdep._formats.pharaoh import read_alignments
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import Sentence
+from spacy_graphdep._formats.writing import encode_sentences
 from tests import forests
 from tests.formats.samples import read
 

@@ -5,10 +5,10 @@ import json
 import pytest
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.formats.joining import join_trees
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.sentence import Multiword, Proposition, Role
-from spacy_graphdep.formats.writing import Losses
+from spacy_graphdep._formats.joining import join_trees
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import Multiword, Proposition, Role
+from spacy_graphdep._formats.writing import Losses
 
 from . import samples
 from .samples import CONLL08, CONLL09, CONLLU, CONLLX, PROPBANK, UP, UP_OTHER, read, write
@@ -149,7 +149,7 @@ def test_json_offsets_point_into_the_text():
 
 
 def test_long_json_document_goes_on_with_an_offset(monkeypatch):
-    monkeypatch.setattr("spacy_graphdep.formats.documents.MAX_DOCUMENT_WORDS", 8)
+    monkeypatch.setattr("spacy_graphdep._formats.documents.MAX_DOCUMENT_WORDS", 8)
     first, second = map(json.loads, write(read(CONLLU), "json").splitlines())
     assert (first["text"], second["offset"]) == ("Zoë didn't pay 10 000 €. ", 25)
 

@@ -1,12 +1,12 @@
 import pytest
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.annotations.heads import choose_head_rules
-from spacy_graphdep.evaluation.pairing import Treebank
-from spacy_graphdep.evaluation.report import as_object
-from spacy_graphdep.evaluation.scoring import score
-from spacy_graphdep.formats.ptb import join_brackets, with_dependencies
-from spacy_graphdep.formats.reading import read_sentences
+from spacy_graphdep._annotations.heads import choose_head_rules
+from spacy_graphdep._evaluation.pairing import Treebank
+from spacy_graphdep._evaluation.report import as_object
+from spacy_graphdep._evaluation.scoring import score
+from spacy_graphdep._formats.ptb import join_brackets, with_dependencies
+from spacy_graphdep._formats.reading import read_sentences
 from tests import phrases, tiny
 
 from .samples import read, write

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spacy_graphdep.formats import plain
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.sentence import Proposition, Role
-from spacy_graphdep.formats.spacing import word_gaps
+from spacy_graphdep._formats import plain
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import Proposition, Role
+from spacy_graphdep._formats.spacing import word_gaps
 
 from . import strategies
 from .samples import read, write

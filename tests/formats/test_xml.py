@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from spacy_graphdep.formats.sentence import Proposition, Role, Sentence
+from spacy_graphdep._formats.sentence import Proposition, Role, Sentence
 from tests.formats import strategies
 from tests.formats.samples import CONLLU, UP, read, write
 

@@ -9,11 +9,11 @@ from spacy.strings import hash_string
 from thinc.api import fix_random_seed, set_dropout_rate
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.models import spelling
-from spacy_graphdep.models.encoder import build_encoder
-from spacy_graphdep.models.spelling_keys import spelling_features
-from spacy_graphdep.models.storage import compact_weights
-from spacy_graphdep.models.words import Words
+from spacy_graphdep._models.encoding import spelling
+from spacy_graphdep._models.encoding.encoder import build_encoder
+from spacy_graphdep._models.encoding.spelling_keys import spelling_features
+from spacy_graphdep._models.storage import compact_weights
+from spacy_graphdep._models.words import Words
 from tests import tiny
 
 nlp = spacy.blank("en")

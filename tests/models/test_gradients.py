@@ -5,12 +5,12 @@ import pytest
 import spacy
 from thinc.api import fix_random_seed, set_dropout_rate
 
-from spacy_graphdep.models import encoder
-from spacy_graphdep.models.bilstm import BiLSTM
-from spacy_graphdep.models.kernels import choice_loss
-from spacy_graphdep.models.language_model import LanguageModel
-from spacy_graphdep.models.losses import binary_loss, class_loss, hinge_loss
-from spacy_graphdep.packing import offsets
+from spacy_graphdep._models.encoding import encoder
+from spacy_graphdep._models.encoding.bilstm import BiLSTM
+from spacy_graphdep._models.encoding.language_model import LanguageModel
+from spacy_graphdep._models.losses import binary_loss, class_loss, hinge_loss
+from spacy_graphdep._models.numerics.kernels import choice_loss
+from spacy_graphdep._packing import offsets
 from tests import tiny
 
 

@@ -5,14 +5,19 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from thinc.api import fix_random_seed
 
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.features.lexicon import Lexicon
-from spacy_graphdep.models.guide import Guide, analyse
-from spacy_graphdep.models.hint_atoms import ARC_HINTS, ATTRIBUTES, HintAtoms
-from spacy_graphdep.models.spelling import SpellingEmbed
-from spacy_graphdep.models.static_vectors import TREE_DEPTH, WithVectors, fit_tree, tree_leaves
-from spacy_graphdep.models.words import Words
-from spacy_graphdep.training.lexicons import count_lexicon
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._features.lexicon import Lexicon
+from spacy_graphdep._models.encoding.spelling import SpellingEmbed
+from spacy_graphdep._models.encoding.static_vectors import (
+    TREE_DEPTH,
+    WithVectors,
+    fit_tree,
+    tree_leaves,
+)
+from spacy_graphdep._models.hints.atoms import ARC_HINTS, ATTRIBUTES, HintAtoms
+from spacy_graphdep._models.hints.guide import Guide, analyse
+from spacy_graphdep._models.words import Words
+from spacy_graphdep._training.lexicons import count_lexicon
 from tests.features.test_lexicon import BIRD, tree
 from tests.models.test_gradients import assert_parameter_gradients
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from thinc.api import Adam
 
-from spacy_graphdep.models import integers, kernels, simd
-from spacy_graphdep.models.adam import can_fuse, fused_step
-from spacy_graphdep.models.bilstm import BiLSTM
-from spacy_graphdep.models.integers import Rounded
-from spacy_graphdep.models.params import dropout_mask
-from spacy_graphdep.models.rounding import is_worth_rounding, multiplier
-from spacy_graphdep.packing import offsets
+from spacy_graphdep._models.encoding.bilstm import BiLSTM
+from spacy_graphdep._models.numerics import integers, kernels, simd
+from spacy_graphdep._models.numerics.adam import can_fuse, fused_step
+from spacy_graphdep._models.numerics.integers import Rounded
+from spacy_graphdep._models.numerics.rounding import is_worth_rounding, multiplier
+from spacy_graphdep._models.params import dropout_mask
+from spacy_graphdep._packing import offsets
 
 
 @pytest.fixture(autouse=True, params=simd.INSTRUCTION_SETS)

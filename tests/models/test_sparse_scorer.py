@@ -9,11 +9,11 @@ from spacy.training import Example
 from thinc.api import fix_random_seed
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.decoders.chart import Chart
-from spacy_graphdep.decoders.lattice import Lattice
-from spacy_graphdep.decoders.pruning import Thresholds, prune_heads, prune_tags
-from spacy_graphdep.features.weights import Learning, finish_update
-from spacy_graphdep.models.words import Words
+from spacy_graphdep._decoders.chart import Chart
+from spacy_graphdep._decoders.lattice import Lattice
+from spacy_graphdep._decoders.pruning import Thresholds, prune_heads, prune_tags
+from spacy_graphdep._features.weights import Learning, finish_update
+from spacy_graphdep._models.words import Words
 from tests import tiny
 
 PARSER = "graphdep_parser"

@@ -7,9 +7,9 @@ import spacy
 from spacy.tokens import Doc, DocBin
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.annotations.constituents import CONSTITUENTS_KEY
-from spacy_graphdep.decoders.transitions import LEFT, RIGHT
-from spacy_graphdep.models.dense_actions import TEMPLATES
+from spacy_graphdep._annotations.constituents import CONSTITUENTS_KEY
+from spacy_graphdep._decoders.transitions import LEFT, RIGHT
+from spacy_graphdep._models.dense.actions import TEMPLATES
 from tests import phrases, tiny
 from tests.models.test_gradients import assert_parameter_gradients, shake
 from tests.phrases import NAME, TREES, assert_covered, trees_of

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from spacy.training import Example
 
-from spacy_graphdep.decoders.parts import BaseChart
-from spacy_graphdep.formats.docs import to_doc
-from spacy_graphdep.formats.forests import forest_of
+from spacy_graphdep._decoders.parts import BaseChart
+from spacy_graphdep._formats.docs import to_doc
+from spacy_graphdep._formats.forests import forest_of
 from tests import forests, tiny
 from tests.decoders.enumeration import enumerate_trees, expectation
 
@@ -45,7 +45,7 @@ def learn(nlp, monkeypatch):
 )
 def test_the_loss_and_its_gradient_equal_enumeration(nlp, learn, text):
     _, chart, scores, loss, gradient = learn(text)
-    (trees,) = enumerate_trees(chart, not nlp.get_pipe(PARSER).settings.spanning)
+    (trees,) = enumerate_trees(chart, not nlp.get_pipe(PARSER)._settings.spanning)
     assert len(trees) in (30, 64)  # all projective trees of four words, or all trees
     forest = forest_of(forests.sentence(text))
 

@@ -5,7 +5,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.pipeline.parsing import sections
+from spacy_graphdep._pipeline.parsing import sections
 from tests import tiny
 
 PARSER = "graphdep_parser"

@@ -12,13 +12,13 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.cli import run
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.sentence import Sentence
-from spacy_graphdep.models import word_breaks
-from spacy_graphdep.models.words import Words
-from spacy_graphdep.pipeline.segmenter import Segmenter, is_unspaced
-from spacy_graphdep.training.corpus import make_corpus
+from spacy_graphdep._cli import run
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import Sentence
+from spacy_graphdep._models import word_breaks
+from spacy_graphdep._models.words import Words
+from spacy_graphdep._pipeline.segmenter import Segmenter, is_unspaced
+from spacy_graphdep._training.corpus import make_corpus
 from tests import tiny
 
 SUBJECTS, VERBS = ["我", "老師", "小貓", "學生"], ["喜歡", "看", "需要"]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_graphdep.models.words import plain_form
+from spacy_graphdep._models.words import plain_form
 
 
 def blank():

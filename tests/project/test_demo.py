@@ -11,7 +11,7 @@ import spacy
 from spacy.cli import app
 from typer.testing import CliRunner
 
-from spacy_graphdep.cli import run
+from spacy_graphdep._cli import run
 from tests import tiny
 from tests.project.conftest import run_demo
 

@@ -10,23 +10,34 @@ import pytest
 import spacy
 from weasel.cli.assets import project_assets
 
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.formats.sentence import Sentence
-from spacy_graphdep.formats.writing import encode_sentences
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import Sentence
+from spacy_graphdep._formats.writing import encode_sentences
 
 SPLITS = ("train", "dev", "test")
 OWN = {split: f"assets/demo/{split}.up" for split in SPLITS}
 QUICK = {
     "epochs": 1,
+    "teacher_preset": "linear",
     "settings": "training.max_steps=2 training.eval_frequency=2 components.tok2vec.model.width=32 "
     "components.tok2vec.model.rows=200 components.graphdep_srl.model.rows=100",
 }
 # The first is in the demo's dev. The last is not well-formed, as some of PropBank's are not.
 EXAMPLES = """
 <example name="a"><text>the farmer *T*-1 gave Tom a basket</text></example>
-<example name="b"><text>Owls &amp; bats hunt at night .</text></example>
+<example name="b"><text>Owls &amp; bats hunt at night .</text><propbank><rel relloc="3">hunt</rel>
+<arg type="ARG0" start="0" end="0">Owls</arg><arg type="ARGM-TMP" start="5" end="5">night</arg>
+</propbank></example>
+<example name="misplaced"><text>`` Cats nap ''</text><propbank><rel relloc="1">nap</rel></propbank>
+</example>
 <example name="c"><text>Herons fish at dawn .</text><arg></example>
 """
+
+
+WIKITEXT = """ = Lamps =
+ The lamp cost 1 @,@ 200 coins . It was <unk> . A well @-@ known smith made it . Tides rise .
+"""
+PUD = "1\tTides\t_\t_\t_\t_\t2\tnsubj\t_\t_\n2\trise\t_\t_\t_\t_\t0\troot\t_\t_\n\n"
 
 
 def make_repository(folder, branch, files):
@@ -71,14 +82,36 @@ def fetch_assets(clone):
         "vars.ewt_repo": make_repository(clone / "a", "r2.16", trees),
         "vars.propbank_repo": make_repository(clone / "b", "master", skeletons),
         "vars.frames_repo": make_repository(clone / "c", "main", {"frames/all.xml": frames}),
+        "vars.wikitext_repo": make_repository(
+            clone / "d", "main", {"word_language_model/data/wikitext-2/train.txt": WIKITEXT}
+        ),
+        "vars.ntrex_repo": make_repository(
+            clone / "e", "main", {"NTREX-128/newstest2019-src.eng.txt": "Prices didn't fall.\n"}
+        ),
+        "vars.pud_repo": make_repository(clone / "f", "r2.16", {"en_pud-ud-test.conllu": PUD}),
     }
     project_assets(clone, overrides=repositories)
 
 
 def test_from_the_public_sources_to_the_bundled_pipeline(workflow, tmp_path, capsys):
     fetch_assets(tmp_path)
-    assert workflow("all", **QUICK) == ["prepare", "train", "store", "evaluate", "package"]
-    assert "less 1 example in dev or test" in capsys.readouterr().out
+    steps = ["prepare", "train", "teach", "teach", "teach", "store", "evaluate", "package"]
+    assert workflow("all", **QUICK) == steps
+    printed = capsys.readouterr().out
+    assert "less 1 example in dev or test" in printed and "1 are the frame files' own" in printed
+    lessons = list(read_sentences("training/en_graphdep/lessons/joined.json"))
+    assert [" ".join(sentence.forms) for sentence in lessons] == [
+        "Owls & bats hunt at night .",
+        '" Cats nap "',
+        "Herons fish at dawn .",
+        "The lamp cost 1,200 coins .",
+        "A well - known smith made it .",
+        "Prices did n't fall .",
+    ]
+    assert all(sentence.brackets is not None and all(sentence.upos) for sentence in lessons)
+    (hunt,) = (frame for frame in lessons[0].frames if frame.word == 3)
+    assert [role[:2] for role in hunt.roles] == [("ARG0", 0), ("ARGM-TMP", 5)]
+    assert "NTREX" in Path("training/en_graphdep/stored/meta.json").read_text()
     joined = read_sentences("corpus/en_graphdep/train.conllu")
     for ours, theirs in zip(joined, read_sentences(OWN["train"]), strict=True):
         assert [(f.sense, [role[:2] for role in f.roles]) for f in ours.frames] == [
@@ -98,6 +131,7 @@ def test_from_the_public_sources_to_the_bundled_pipeline(workflow, tmp_path, cap
     workflow("gather-text")
     assert Path("training/en_graphdep/text.txt").read_text().splitlines() == [
         "Owls & bats hunt at night .",
+        "`` Cats nap ''",
         "Herons fish at dawn .",
         "The garden is large.",
     ]
@@ -109,6 +143,19 @@ def test_a_missing_source_is_named(workflow, tmp_path, capsys):
     with pytest.raises(SystemExit, match="2"):
         workflow("all")
     assert "assets/propbank-release has no files" in capsys.readouterr().err
+
+
+def test_without_the_texts_nothing_is_taught_and_that_is_said(workflow, tmp_path, capsys):
+    fetch_assets(tmp_path)
+    shutil.rmtree("assets/ntrex")
+    with pytest.raises(SystemExit, match="2"):
+        workflow("all", **QUICK)
+    assert "newstest2019-src.eng.txt is missing" in capsys.readouterr().err
+    for folder in ("assets/wikitext-2", "assets/ud-pud"):
+        shutil.rmtree(folder)
+    workflow("bundle", **QUICK)
+    assert "no teacher is trained" in capsys.readouterr().err
+    assert "NTREX" not in Path("spacy_graphdep/trained/en/meta.json").read_text()
 
 
 def test_a_treebank_of_ones_own(workflow, tmp_path, capsys):

@@ -15,10 +15,10 @@ import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_graphdep.cli import run
-from spacy_graphdep.errors import GraphdepError
-from spacy_graphdep.pipeline.parsing import jackknife
-from spacy_graphdep.training import loop
+from spacy_graphdep._cli import run
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._pipeline.parsing import jackknife
+from spacy_graphdep._training import loop
 from tests import tiny
 
 PARSER = "components.graphdep_parser"

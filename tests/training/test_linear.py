@@ -1,8 +1,8 @@
 import pytest
 import spacy
 
-from spacy_graphdep.cli import run
-from spacy_graphdep.training import loop
+from spacy_graphdep._cli import run
+from spacy_graphdep._training import loop
 from tests import tiny
 
 PARSER = "components.graphdep_parser"

@@ -2,8 +2,8 @@
 
 import pytest
 
-from spacy_graphdep.cli import run
-from spacy_graphdep.models import transformer
+from spacy_graphdep._cli import run
+from spacy_graphdep._models.encoding import transformer
 from tests import tiny
 
 

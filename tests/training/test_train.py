@@ -8,10 +8,10 @@ import pytest
 import spacy
 from spacy.cli.train import train as spacy_train
 
-from spacy_graphdep.cli import run
-from spacy_graphdep.formats.reading import read_sentences
-from spacy_graphdep.training.configuration import build_config
-from spacy_graphdep.training.corpus import make_corpus
+from spacy_graphdep._cli import run
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._training.configuration import build_config
+from spacy_graphdep._training.corpus import make_corpus
 from tests import tiny
 
 SMALL = ["components.tok2vec.model.width=32", "components.tok2vec.model.rows=400"]

@@ -15,7 +15,7 @@ from thinc.api import Adam
 
 import spacy_graphdep
 from spacy_graphdep import GraphdepError
-from spacy_graphdep.cli import run
+from spacy_graphdep._cli import run
 from tests import tiny
 
 pytest.importorskip("spacy_transformers", reason="needs the extra: run make test-transformer")
@@ -171,7 +171,7 @@ def test_rate_factor_scales_the_transformers_steps(bert):
     [("never", False, False), ("training", True, False), ("always", True, True)],
 )
 def test_bfloat16(bert, setting, in_training, in_prediction, monkeypatch):
-    monkeypatch.setattr("spacy_graphdep.models.fine_tuning._has_bfloat16", lambda: True)
+    monkeypatch.setattr("spacy_graphdep._models.encoding.fine_tuning._has_bfloat16", lambda: True)
     nlp = tiny.train(tiny.pipeline([], encoder(bert, bfloat16=setting)), steps=0)
     halved = []
     layer = torch_model(nlp).encoder.layer[0].output.dense

@@ -11,12 +11,12 @@ import pytest
 import spacy
 from spacy.language import Language
 
-from spacy_graphdep.cli.annotating import BATCH_WORDS, Annotator
-from spacy_graphdep.cli.recipe import Recipe
-from spacy_graphdep.cli.service import parsing
-from spacy_graphdep.formats.reading import READERS
-from spacy_graphdep.formats.sentence import Sentence
-from spacy_graphdep.formats.writing import WRITERS
+from spacy_graphdep._cli.annotating import BATCH_WORDS, Annotator
+from spacy_graphdep._cli.recipe import Recipe
+from spacy_graphdep._cli.service import parsing
+from spacy_graphdep._formats.reading import READERS
+from spacy_graphdep._formats.sentence import Sentence
+from spacy_graphdep._formats.writing import WRITERS
 from tests.cli.waiting import ended, wait_until
 from tests.formats.samples import read
 

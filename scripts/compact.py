@@ -1,0 +1,100 @@
+"""The bundled pipeline's stored form: rounded weights, a calibrated parser, and its credits."""
+
+from importlib.metadata import version
+
+import spacy
+from spacy.util import load_model_from_config
+
+from spacy_graphdep._atomic import atomic_folder
+from spacy_graphdep._models.storage import compact_weights
+from spacy_graphdep._training.corpus import make_corpus
+
+LICENCE = "CC BY-SA 4.0"
+META = {
+    "name": "graphdep_ewt",
+    "description": "English tags, Universal Dependencies trees, lemmas, features, PropBank "
+    "frames and constituency trees. The scores under `performance` are spaCy's, on the EWT "
+    "development set, from gold words with sentences to be found.",
+    "author": "The spacy-graphdep maintainers",
+    "license": LICENCE,
+    "sources": [
+        {
+            "name": "UD English-EWT r2.16",
+            "url": "https://github.com/UniversalDependencies/UD_English-EWT",
+            "license": LICENCE,
+            "author": "Silveira, Dozat, de Marneffe, Manning, Schneider and others",
+        },
+        {
+            "name": "PropBank release, English Web Treebank",
+            "url": "https://github.com/propbank/propbank-release",
+            "license": LICENCE,
+            "author": "University of Colorado",
+        },
+        {
+            "name": "English Web Treebank brackets, as in the PropBank release",
+            "url": "https://github.com/propbank/propbank-release",
+            "license": LICENCE,
+            "author": "Linguistic Data Consortium",
+        },
+        {
+            "name": "PropBank frame files",
+            "url": "https://github.com/propbank/propbank-frames",
+            "license": LICENCE,
+            "author": "University of Colorado",
+        },
+    ],
+}
+# What a pipeline that learned from teachers also owes.
+TEACHING_SOURCES = [
+    {
+        "name": "WikiText-2, from Wikipedia; model-labelled",
+        "url": "https://github.com/pytorch/examples/tree/main/word_language_model/data",
+        "license": "CC BY-SA",
+        "author": "Merity and others; Wikipedia's contributors",
+    },
+    {
+        "name": "NTREX-128, English; model-labelled",
+        "url": "https://github.com/MicrosoftTranslator/NTREX",
+        "license": LICENCE,
+        "author": "Federmann, Kocmi and Xin",
+    },
+    {
+        "name": "all-MiniLM-L6-v2, under a teacher; none of its weights are here",
+        "url": "https://huggingface.co/sentence-transformers/all-MiniLM-L6-v2",
+        "license": "Apache-2.0",
+        "author": "Sentence Transformers",
+    },
+]
+
+
+def store(model, dev, target):
+    trained = spacy.load(model)
+    config = trained.config
+    taught = TEACHING_SOURCES if config["paths"].get("extra") else []
+    config["paths"].update(dict.fromkeys(config["paths"]))
+    # Leaving the vocabulary out drops the strings of the training text. Edit trees need theirs.
+    with compact_weights():
+        weights = trained.to_bytes(exclude=["vocab"])
+    nlp = load_model_from_config(config).from_bytes(weights, exclude=["vocab"])
+    for tree in trained.get_pipe("lemmatizer").label_data["trees"]:
+        for string in (tree.get("orig"), tree.get("subst")):
+            nlp.vocab.strings.add(string or "")
+    nlp.meta.update(META, version=version("spacy-graphdep"), requirements=["spacy-graphdep"])
+    nlp.meta["sources"] = META["sources"] + taught
+    nlp.meta["spacy_version"] = ">=3.8.13,<4.0.0"
+    # Rounding the weights moves the probabilities and the scores a little. A twin measures them,
+    # so that dev's words stay out of the stored vocabulary.
+    twin = load_model_from_config(config, vocab=trained.vocab).from_bytes(
+        weights, exclude=["vocab"]
+    )
+    examples = list(make_corpus(dev, brackets=str(dev.with_suffix(".ptb")))(twin))
+    temperature = twin.get_pipe("graphdep_parser").calibrate(examples[::2])
+    nlp.get_pipe("graphdep_parser").cfg["temperature"] = temperature
+    scores = twin.evaluate(examples)
+    nlp.meta["performance"] = {
+        name: round(scores[name], 4)
+        for name in config["training"]["score_weights"]
+        if isinstance(scores.get(name), float)
+    }
+    with atomic_folder(target) as draft, compact_weights():
+        nlp.to_disk(draft)

@@ -1,0 +1,86 @@
+"""The options that several commands share."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .._errors import GraphdepError
+from .._formats.reading import READERS
+from .._formats.writing import WRITERS
+
+Files = Annotated[
+    list[str], typer.Argument(metavar="FILE...", help="Files or folders; - is standard input.")
+]
+From = Annotated[
+    str | None,
+    typer.Option(
+        "--from", metavar="F", help=f"{', '.join(READERS)}. Default: the content decides."
+    ),
+]
+To = Annotated[
+    str | None,
+    typer.Option(
+        "--to",
+        metavar="F",
+        help=f"{', '.join(WRITERS)}. Default: by the output's extension; else table on a "
+        "terminal, and conllu elsewhere.",
+    ),
+]
+Output = Annotated[
+    str | None,
+    typer.Option(
+        "--output", "-o", metavar="PATH", help="A file, or a folder. Default: standard output."
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        "--encoding", metavar="E", help="The input's encoding, if it is not UTF-8 or UTF-16."
+    ),
+]
+SkipInvalid = Annotated[
+    bool, typer.Option("--skip-invalid", help="Leave out sentences with faults, and count them.")
+]
+Trees = Annotated[
+    Path | None,
+    typer.Option(
+        "--trees", metavar="FILE", help="Dependency trees for the sentences of propbank input."
+    ),
+]
+HeadRules = Annotated[
+    str | None,
+    typer.Option(
+        "--head-rules",
+        metavar="NAME_OR_PATH",
+        help="Turns bracketed trees into dependencies: en, zh or a table. Default: by --lang.",
+    ),
+]
+Predicted = Annotated[
+    bool,
+    typer.Option("--predicted", help="Read the predicted columns of conll08 and conll09."),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Override a setting of the config; repeatable."
+    ),
+]
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, Any]:
+    """spaCy's dotted overrides. A value is JSON, or else a plain string."""
+    overrides = {}
+    for setting in settings or ():
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals or "." not in key or "" in key.split("."):
+            raise GraphdepError(
+                f"--set {setting}: write SECTION.KEY=VALUE, as in "
+                "components.graphdep_parser.tagging=pipeline."
+            )
+        try:
+            overrides[key] = json.loads({"True": "true", "False": "false"}.get(value, value))
+        except (ValueError, RecursionError):
+            overrides[key] = value
+    return overrides

@@ -1,0 +1,96 @@
+"""`graphdep train`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .mixing import Extra, ExtraShare, TrainShare
+from .options import Encoding, From, HeadRules, Settings, SkipInvalid, Trees, parse_settings
+
+
+def train(
+    train: Annotated[Path, typer.Argument(help="The treebank to learn from.")],
+    dev: Annotated[Path, typer.Argument(help="The treebank that picks the best checkpoint.")],
+    lang: Annotated[str, typer.Option(metavar="XX", help="A spaCy language code; xx for any.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="Where model-best is written.")
+    ],
+    preset: Annotated[
+        str, typer.Option(metavar="NAME", help="default, linear or transformer.")
+    ] = "default",
+    transformer: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The transformer preset's model: a hub name or folder."),
+    ] = None,
+    epochs: Annotated[
+        int | None, typer.Option(metavar="N", help="Passes over TRAIN. Default: by its size.")
+    ] = None,
+    frames: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="PropBank frame files: folder or archive.")
+    ] = None,
+    extra: Extra = None,
+    extra_share: ExtraShare = None,
+    train_share: TrainShare = 1.0,
+    guide: Annotated[
+        str | None, typer.Option(metavar="MODEL", help="A pipeline whose trees guide this one.")
+    ] = None,
+    jackknife: Annotated[
+        bool | None,
+        typer.Option(help="Train the guide again in folds. Default: if it has seen TRAIN."),
+    ] = None,
+    lexicon: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Counts from `graphdep lexicon`.")
+    ] = None,
+    clusters: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Brown clusters of words.")
+    ] = None,
+    vectors: Annotated[
+        str | None, typer.Option(metavar="MODEL", help="A spaCy pipeline with word vectors.")
+    ] = None,
+    brackets: Annotated[
+        tuple[Path, Path] | None,
+        typer.Option(metavar="TRAIN DEV", help="Constituency trees for the treebanks' sentences."),
+    ] = None,
+    head_rules: HeadRules = None,
+    settings: Settings = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a model in DIR.")] = False,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on from the last checkpoint.")
+    ] = False,
+    source_format: From = None,
+    encoding: Encoding = None,
+    skip_invalid: SkipInvalid = False,
+    trees: Trees = None,
+) -> None:
+    """Train a pipeline on a treebank, with a component for each layer that it holds."""
+    from .._training.hints import Hints
+    from .._training.mixing import Mixture
+    from .._training.pretrained import transformer_setting
+    from .._training.run import train_pipeline
+
+    reading: dict[str, Any] = {
+        "format": source_format,
+        "encoding": encoding,
+        "skip_invalid": skip_invalid,
+        "trees": str(trees.resolve()) if trees else None,
+    }
+    best = train_pipeline(
+        train,
+        dev,
+        lang,
+        output,
+        preset=preset,
+        epochs=epochs,
+        frames=frames,
+        brackets=brackets,
+        head_rules=head_rules,
+        mixture=Mixture(extra or (), extra_share or (), train_share),
+        hints=Hints(guide, jackknife, lexicon, clusters, vectors),
+        overrides=parse_settings(settings) | transformer_setting(transformer, preset),
+        reading=reading,
+        force=force,
+        resume=resume,
+    )
+    print(f"graphdep: saved {best}", file=sys.stderr)

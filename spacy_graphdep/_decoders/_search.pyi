@@ -1,0 +1,22 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import Floats, Ints
+
+_Arrays = tuple[Ints, Ints, Ints, Ints]
+_Marks = NDArray[np.uint8]
+_Totals = NDArray[np.float64]
+
+class Search:
+    treeless: int
+    tables: list[Ints]
+    @staticmethod
+    def projective(
+        arrays: _Arrays, order: int, context: bool, kept: _Marks | None, budget: float
+    ) -> Search: ...
+    @staticmethod
+    def spanning(arrays: _Arrays, order: int) -> Search: ...
+    def best(self, scores: Floats) -> tuple[_Totals, Ints]: ...
+    def marginals(self, scores: Floats) -> tuple[_Totals, Floats]: ...
+    def loss(self, scores: Floats, faults: _Marks, crf: bool) -> tuple[_Totals, Floats]: ...
+    def kbest(self, scores: Floats, k: int) -> list[list[tuple[float, Ints]]]: ...

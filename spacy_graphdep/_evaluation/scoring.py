@@ -1,0 +1,102 @@
+"""Score one or two systems against a gold treebank."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from .._formats.layers import LAYERS
+from .._formats.sentence import Sentence, is_filled
+from .._formats.shared_tasks import SHARED_TASK_FORMATS
+from .alignment import Words, align
+from .brackets import count_brackets
+from .metrics import METRICS, Measures, Metric
+from .pairing import Treebank, pair_by_characters, pair_by_words
+from .semantics import count_semantics
+from .significance import p_values
+from .syntax import count_syntax
+from .tally import Counts, Tally
+
+_LAYERS: dict[str, Callable[[Sentence], object]] = {
+    **{name: LAYERS[name] for name in ("UPOS", "XPOS", "features", "lemmas", "trees")},
+    "brackets": LAYERS["constituency trees"],
+    "labels": lambda sentence: is_filled(sentence.deprels),
+    "frames": lambda sentence: sentence.frames is not None,
+}
+
+
+@dataclass
+class Scores:
+    ud_rules: bool
+    metrics: list[Metric]  # those whose layers all the files hold
+    tallies: list[Tally]  # one for each system
+    p_values: dict[str, float]  # empty for one system
+
+    def percent(self, metric: Metric, system: int = 0) -> float:
+        return 100 * metric.compute(self.tallies[system].measures)
+
+    def has(self, key: str) -> bool:
+        return any(metric.key == key for metric in self.metrics)
+
+
+def score(
+    gold: Treebank,
+    systems: Sequence[Treebank],
+    *,
+    punctuation: bool = True,
+    trials: int = 10_000,
+    seed: int = 0,
+) -> Scores:
+    """The gold file's format decides the rules. Two systems are also tested against each other."""
+    first = next(gold.sentences, None)
+    ud_rules = first is None or first.origin.format not in SHARED_TASK_FORMATS
+    gold = gold._replace(sentences=chain([first] if first else [], gold.sentences))
+    unseen = [set(_LAYERS) for _ in (gold, *systems)]
+    files = [
+        file._replace(sentences=_noting_layers(file.sentences, layers))
+        for file, layers in zip((gold, *systems), unseen)
+    ]
+    tallies = [Tally() for _ in systems]
+    by_segment: list[list[Measures]] = [[] for _ in systems]
+    for gold_part, *parts in (pair_by_characters if ud_rules else pair_by_words)(files):
+        gold_words = Words(gold_part)
+        for part, tally, history in zip(parts, tallies, by_segment):
+            if len(systems) > 1:
+                tally.measures = defaultdict(Counts)
+                history.append(tally.measures)
+            words = Words(part)
+            matches = align(gold_words, words)
+            count_syntax(tally, gold_words, words, matches, ud_rules, punctuation)
+            count_semantics(tally, gold_words, words, matches)
+            count_brackets(tally, gold_words, words)
+    if first is None:
+        return Scores(ud_rules, [], tallies, {})
+    if len(systems) > 1:
+        for tally, history in zip(tallies, by_segment):
+            tally.measures = _summed(history)
+    lacking = set().union(*unseen)
+    frames = tallies[0].measures["predicates"]
+    if not frames.gold and not frames.system:
+        lacking.add("frames")
+    metrics = [
+        metric
+        for metric in METRICS
+        if lacking.isdisjoint(metric.layers) and (ud_rules or not metric.ud_only)
+    ]
+    tested = len(systems) > 1 and metrics
+    significance = p_values(metrics, by_segment[0], by_segment[1], trials, seed) if tested else {}
+    return Scores(ud_rules, metrics, tallies, significance)
+
+
+def _noting_layers(sentences: Iterable[Sentence], unseen: set[str]) -> Iterator[Sentence]:
+    for sentence in sentences:
+        unseen.difference_update([name for name in unseen if _LAYERS[name](sentence)])
+        yield sentence
+
+
+def _summed(segments: Iterable[Measures]) -> defaultdict[str, Counts]:
+    total: defaultdict[str, Counts] = defaultdict(Counts)
+    for measures in segments:
+        for name, counts in measures.items():
+            total[name] += counts
+    return total

@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import Floats, Hashes, Ints
+
+class ClassTable:
+    n_classes: int
+    def __init__(self, n_classes: int) -> None: ...
+    def scores(
+        self, keys: Hashes, classes: Ints | None, averaged: bool, floor: float
+    ) -> Floats: ...
+    def accumulate(
+        self, keys: Hashes, classes: Ints | None, gradient: Floats, admission: float
+    ) -> None: ...
+    def step(self, rate: float, damping: float) -> None: ...
+    def export(self, floor: float) -> tuple[Hashes, Ints, NDArray[np.uint16]]: ...
+    def fill(
+        self, keys: Hashes, counts: NDArray[np.uint32], labels: Ints, values: NDArray[np.uint16]
+    ) -> None: ...

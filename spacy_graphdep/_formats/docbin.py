@@ -1,0 +1,92 @@
+"""spaCy's DocBin. The format cannot be streamed: a file is held in memory, as arrays."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy
+from spacy.attrs import HEAD, SENT_START
+from spacy.tokens import Doc, DocBin
+from spacy.vocab import Vocab
+
+from .._annotations.confidence import HEAD_PROBS_KEY
+from .._annotations.constituents import CONSTITUENTS_KEY
+from .._annotations.forests import FOREST_KEY
+from .._annotations.frames import FRAMES_KEY, UNANNOTATED_KEY
+from .docs import set_sentence_starts, to_doc
+from .documents import group_documents
+from .faults import Fault, Invalid, Unreadable, logger
+from .from_docs import from_doc
+from .options import ReadOptions
+from .sentence import Origin, Sentence
+from .sources import Source
+from .trees import tree_faults
+
+MAX_UNPACKED_BYTES = 2_000_000_000
+_OUR_SPANS = {FOREST_KEY, FRAMES_KEY, UNANNOTATED_KEY, HEAD_PROBS_KEY, CONSTITUENTS_KEY}
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Sentence | Invalid]:
+    marks_documents = warned = False
+    for number, (sentences, has_more) in enumerate(_read_docs(source), 1):
+        if has_more and not warned:
+            logger.warning(f"{source.name}: other span groups and categories are not read.")
+            warned = True
+        # Until a Doc has several sentences, each sentence is a document without saying so.
+        marks_documents = marks_documents or len(sentences) > 1
+        if sentences and marks_documents:
+            sentences[0].comments = ("# newdoc",)
+        for sentence in sentences:
+            sentence.origin = Origin(source.name, number, "spacy")
+            faults = [
+                Fault(source.name, number, f"in Doc {number}, {message}")
+                for _, message in (tree_faults(sentence.heads) if options.check_trees else ())
+            ]
+            yield Invalid(faults) if faults else sentence
+
+
+def _read_docs(source: Source) -> Iterator[tuple[list[Sentence], bool]]:
+    """Each Doc's sentences, and whether it has annotations that those cannot hold."""
+    data = b"".join(source.chunks())
+    if not data:
+        return
+    try:
+        _check_size(source.name, data)
+        docbin = DocBin().from_bytes(data)
+        for doc, array in zip(docbin.get_docs(Vocab()), docbin.tokens):
+            _restore_starts(doc, array, docbin.attrs)
+            yield from_doc(doc), bool(doc.cats or set(doc.spans) - _OUR_SPANS)
+    except Unreadable:
+        raise
+    except Exception as error:  # spaCy does not check the file, so damage can raise anything
+        raise Unreadable(
+            source.name,
+            1,
+            f"not a whole spaCy DocBin ({type(error).__name__}); copy the file again, "
+            "or name its format with --from.",
+        ) from error
+
+
+def _check_size(file: str, data: bytes) -> None:
+    inflater, size = zlib.decompressobj(), 0
+    for start in range(0, len(data), 1 << 16):
+        size += len(inflater.decompress(data[start : start + (1 << 16)]))
+        if size > MAX_UNPACKED_BYTES:
+            limit = f"{MAX_UNPACKED_BYTES:,} bytes"
+            raise Unreadable(file, 1, f"the DocBin unpacks to over the limit of {limit}; split it.")
+
+
+def _restore_starts(doc: Doc, array: numpy.ndarray, attrs: list[Any]) -> None:
+    """spaCy derives the starts from the heads as it loads, which fails for partial trees."""
+    if SENT_START in attrs and HEAD in attrs:
+        starts = numpy.flatnonzero(array[:, attrs.index(SENT_START)] == 1)
+        if len(starts):
+            set_sentence_starts(doc, starts.tolist())
+
+
+def write(sentences: Iterable[Sentence]) -> Iterator[bytes]:
+    docbin, vocab = DocBin(), Vocab()
+    for document in group_documents(sentences):
+        docbin.add(to_doc(vocab, document.sentences, exact=True))
+    if len(docbin):
+        yield docbin.to_bytes()

@@ -1,0 +1,142 @@
+"""Put PropBank's spans on the head words of dependency trees for the same sentences."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import chain
+
+from .._errors import GraphdepError
+from .faults import count, logger
+from .propbank import DOCUMENT, MASKED_LEMMA, MASKED_WORD
+from .sentence import BLANK, NOT_ANNOTATED, Proposition, Role, Sentence, is_filled
+
+_FILE_ENDING = re.compile(r"(\.(xml|txt|gold_conll|gold_skel|conllu))+$")
+
+
+def join_trees(annotated: Sequence[Sentence], trees: Iterable[Sentence]) -> Iterator[Sentence]:
+    """Every tree, in order, with the frames of its partner, or else marked as not annotated."""
+    documents: dict[str, list[Sentence]] = {}
+    for sentence in annotated:
+        documents.setdefault(sentence.own_columns[DOCUMENT][0], []).append(sentence)
+    tree_documents = _split_documents(trees)
+    partners = _pair_documents(documents, tree_documents)
+    if not any(partners):  # the names do not help: pair the sentences in order
+        tree_documents, partners = [list(chain(*tree_documents))], [list(annotated)]
+    pairs = [
+        pair
+        for own, others in zip(tree_documents, partners)
+        for pair in zip(own, _pair_sentences(own, others))
+    ]
+    paired = sum(partner is not None for _, partner in pairs)
+    if not paired:
+        raise GraphdepError(
+            f"{annotated[0].origin}: no sentence matches one in --trees; "
+            "give trees for the same sentences, with the same tokenisation."
+        )
+    if paired < max(len(pairs), len(annotated)):
+        logger.warning(
+            f"{count(len(pairs) - paired, 'tree')} without PropBank annotation marked no-up; "
+            f"{count(len(annotated) - paired, 'PropBank sentence')} without a tree left out."
+        )
+    for tree, partner in pairs:
+        yield _joined(tree, partner)
+
+
+def _split_documents(trees: Iterable[Sentence]) -> list[list[Sentence]]:
+    documents: list[list[Sentence]] = []
+    for tree in trees:
+        if tree.new_doc or not documents:
+            documents.append([])
+        documents[-1].append(tree)
+    return documents
+
+
+def _pair_documents(
+    documents: dict[str, list[Sentence]], tree_documents: list[list[Sentence]]
+) -> list[list[Sentence]]:
+    """`answers/00/NAME.xml` goes with the `# newdoc id` NAME or `answers-NAME`."""
+    by_name: dict[str, list[Sentence] | None] = {}
+    for path, sentences in documents.items():
+        *folders, name = _FILE_ENDING.sub("", path).split("/")
+        for key in {path, "/".join([*folders, name]), name, *(f"{f}-{name}" for f in folders)}:
+            by_name[key] = None if key in by_name else sentences
+    return [by_name.get(trees[0].comment("newdoc id") or "") or [] for trees in tree_documents]
+
+
+def _pair_sentences(trees: list[Sentence], others: list[Sentence]) -> list[Sentence | None]:
+    """In order; by their lengths where the two counts differ."""
+    if len(trees) == len(others):
+        return [other if _agree(tree, other) else None for tree, other in zip(trees, others)]
+    partners: list[Sentence | None] = [None] * len(trees)
+    matcher = SequenceMatcher(None, list(map(len, trees)), list(map(len, others)), autojunk=False)
+    for first, other_first, size in matcher.get_matching_blocks():
+        for step in range(size):
+            if _agree(trees[first + step], other := others[other_first + step]):
+                partners[first + step] = other
+    return partners
+
+
+def _agree(tree: Sentence, other: Sentence) -> bool:
+    """Whether the lengths are equal, and most of the words, or tags where those are masked."""
+    if len(tree) != len(other):
+        return False
+    if MASKED_WORD not in other.forms:
+        return 2 * sum(a == b for a, b in zip(tree.forms, other.forms)) >= len(tree)
+    same_tags = sum(a == b for a, b in zip(tree.xpos, other.xpos))
+    return 2 * same_tags >= len(tree) or not is_filled(tree.xpos)
+
+
+def _joined(tree: Sentence, partner: Sentence | None) -> Sentence:
+    comments = [line for line in tree.comments if line != NOT_ANNOTATED]
+    if partner is None:
+        return replace(tree, frames=None, comments=(NOT_ANNOTATED, *comments))
+    if None in tree.heads:
+        raise GraphdepError(f"{tree.origin}: a head is missing; --trees needs whole trees.")
+    frames = frames_on_heads(partner.frames or (), tree)
+    xpos = tree.xpos if is_filled(tree.xpos) else partner.xpos
+    return replace(
+        tree, frames=frames, comments=tuple(comments), xpos=xpos, brackets=partner.brackets
+    )
+
+
+def frames_on_heads(frames: Iterable[Proposition], tree: Sentence) -> list[Proposition]:
+    """Each role on its span's head in the tree. Where two spans share one, the first keeps it."""
+    finder = _HeadFinder(tree)
+    placed = []
+    for word, sense, spans, *_ in frames:
+        roles: dict[int, Role] = {}
+        for role in spans:
+            head = finder.head(*role.span or (role.head, role.head + 1))
+            roles.setdefault(head, role._replace(head=head))
+        lemma = tree.lemmas[word] if tree.lemmas[word] != BLANK else tree.forms[word].lower()
+        in_order = tuple(roles[head] for head in sorted(roles))
+        placed.append(Proposition(word, sense.replace(MASKED_LEMMA, lemma), in_order))
+    return placed
+
+
+class _HeadFinder:
+    def __init__(self, tree: Sentence) -> None:
+        self.heads = [(head or 0) - 1 for head in tree.heads]
+        self.is_punctuation = [
+            tag == "PUNCT" or label in ("punct", "P") for tag, label in zip(tree.upos, tree.deprels)
+        ]
+        children: list[list[int]] = [[] for _ in range(len(tree) + 1)]
+        for word, head in enumerate(self.heads):
+            children[head].append(word)  # the root's head, -1, is the last list
+        self.depths = [0] * len(tree)
+        top_down = list(children[-1])
+        for word in top_down:
+            for child in children[word]:
+                self.depths[child] = self.depths[word] + 1
+                top_down.append(child)
+
+    def head(self, start: int, end: int) -> int:
+        """Among the words whose head is outside the span: not punctuation; then the one with
+        most descendants in the span; then the leftmost."""
+        sizes = dict.fromkeys(range(start, end), 1)
+        for word in sorted(sizes, key=self.depths.__getitem__, reverse=True):
+            if self.heads[word] in sizes:
+                sizes[self.heads[word]] += sizes[word]
+        tops = [word for word in sizes if self.heads[word] not in sizes]
+        return min(tops, key=lambda word: (self.is_punctuation[word], -sizes[word], word))

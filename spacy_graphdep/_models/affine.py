@@ -1,0 +1,51 @@
+"""Y = XW + b, and the rectifier that may follow it."""
+
+from collections.abc import Callable
+
+import numpy as np
+from thinc.api import Model
+
+from .._arrays import Floats
+from .numerics.kernels import scale_where_negative
+from .numerics.rounding import multiplier
+from .params import grad, normal, param, set_param
+
+LEAK = 0.1
+
+
+def Affine(*, gain: float = 1.0) -> Model[Floats, Floats]:
+    """`gain` scales the first weights. Size the layer with `resize`."""
+    return Model(
+        "graphdep_affine",
+        forward,
+        params={"W": None, "b": None},
+        attrs={"gain": gain},
+    )
+
+
+def resize(model: Model, inputs: int, outputs: int) -> None:
+    """Give the layer fresh weights of a size."""
+    set_param(model, "W", normal(model.attrs["gain"] / max(inputs, 1) ** 0.5, inputs, outputs))
+    set_param(model, "b", np.zeros(outputs, np.float32))
+
+
+def forward(model: Model, X: Floats, is_train: bool) -> tuple[Floats, Callable[[Floats], Floats]]:
+    W = param(model, "W")
+    Y = multiplier(W, param(model, "b"), is_train)(X)
+
+    def backprop(dY: Floats) -> Floats:
+        grad(model, "W")[...] += X.T @ dY
+        grad(model, "b")[...] += dY.sum(axis=0)
+        return dY @ W.T
+
+    return Y, backprop
+
+
+def rectify(X: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
+    """A leaky rectifier, in place."""
+    return scale_where_negative(X, X, LEAK), lambda dY: scale_where_negative(dY.copy(), X, LEAK)
+
+
+def halves(X: Floats) -> tuple[Floats, Floats]:
+    """`np.hsplit(X, 2)`, which takes ten times as long."""
+    return X[:, : X.shape[1] // 2], X[:, X.shape[1] // 2 :]

@@ -1,0 +1,1 @@
+"""The shared encoder: spelling embeddings or a transformer, under BiLSTM layers."""

@@ -1,0 +1,89 @@
+"""One bidirectional LSTM layer over sequences laid end to end.
+
+Thinc has an LSTM, but its gradient on the CPU is wrong.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from thinc.api import Model
+
+from ..._arrays import Floats, Ints
+from ..numerics import integers, recurrence
+from ..numerics.integers import Rounded
+from ..numerics.rounding import is_worth_rounding, rounded_copy
+from ..params import dropout_mask, grad, normal, param, set_param
+
+
+def BiLSTM(inputs: int, width: int, dropout: float = 0.0) -> Model[tuple[Floats, Ints], Floats]:
+    """The input is (vectors, starts). `dropout` drops recurrent weights, anew for each batch."""
+    return Model(
+        "graphdep_bilstm",
+        forward,
+        init=init,
+        dims={"nI": inputs, "nO": width},
+        params={"W": None, "U": None, "b": None},
+        attrs={"recurrent_dropout": dropout},
+    )
+
+
+def init(model: Model, X: Any = None, Y: Any = None) -> None:
+    inputs, hidden = model.get_dim("nI"), model.get_dim("nO") // 2
+    bias = np.zeros((2, 4, hidden), np.float32)
+    bias[:, 1] = 1  # start by remembering
+    set_param(model, "W", normal(0.7 / inputs**0.5, inputs, 8 * hidden))
+    set_param(model, "U", _to_panels(normal(0.6 / hidden**0.5, 2, hidden, 4 * hidden)))
+    set_param(model, "b", bias.ravel())
+
+
+def forward(
+    model: Model, batch: tuple[Floats, Ints], is_train: bool
+) -> tuple[Floats, Callable[[Floats], Floats]]:
+    X, starts = batch
+    W, U = param(model, "W"), param(model, "U")
+    if not is_train and is_worth_rounding(W):
+        directions = rounded_copy(_rounded_directions, W, U, param(model, "b"))
+        return integers.bilstm(X, starts, directions), _refuse_backprop
+    rate = model.attrs["recurrent_dropout"] if is_train else 0
+    mask = dropout_mask(rate, *U.shape) if rate else None
+    if mask is not None:
+        U = U * mask
+    gates: Floats = X @ W
+    gates += param(model, "b")
+    Y, cells = recurrence.forward(gates, U, starts)
+
+    def backprop(dY: Floats) -> Floats:
+        transposed = _to_panels(_from_panels(U).transpose(0, 2, 1))
+        recurrence.backward(gates, transposed, starts, cells, dY)
+        hidden = Y.shape[1] // 2
+        # What each word's gates read: the output before it, and the output after it.
+        before, after = Y[:-1, :hidden].copy(), Y[1:, hidden:].copy()
+        before[starts[1:-1] - 1] = after[starts[1:-1] - 1] = 0
+        dU = _to_panels(
+            np.stack([before.T @ gates[1:, : 4 * hidden], after.T @ gates[:-1, 4 * hidden :]])
+        )
+        grad(model, "U")[...] += dU if mask is None else dU * mask
+        grad(model, "W")[...] += X.T @ gates
+        grad(model, "b")[...] += gates.sum(axis=0)
+        return gates @ W.T
+
+    return Y, backprop
+
+
+def _rounded_directions(W: Floats, U: Floats, b: Floats) -> list[tuple[Rounded, Rounded]]:
+    halves = zip(np.hsplit(W, 2), _from_panels(U), np.split(b, 2))
+    return [(Rounded(inputs, bias), Rounded(recurrent)) for inputs, recurrent, bias in halves]
+
+
+def _refuse_backprop(dY: Floats) -> Floats:
+    raise ValueError("The LSTM keeps what its gradient needs only when is_train is true.")
+
+
+def _to_panels(matrices: Floats) -> Floats:
+    panels = matrices.reshape(2, matrices.shape[1], -1, recurrence.PANEL_WIDTH)
+    return np.ascontiguousarray(panels.transpose(0, 2, 1, 3))
+
+
+def _from_panels(panels: Floats) -> Floats:
+    return panels.transpose(0, 2, 1, 3).reshape(2, panels.shape[2], -1)

@@ -1,0 +1,183 @@
+"""The shared encoder: spelling embeddings under residual BiLSTM layers, as a spaCy `tok2vec`.
+
+It reads a paragraph at a time, since the parser finds sentences from its output. It sees neither
+whitespace tokens, which get zeros, nor the other Docs of the batch.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from spacy.tokens import Doc
+from spacy.util import registry
+from thinc.api import Model
+
+from ..._arrays import Flags, Floats, Ints
+from ..._errors import GraphdepError
+from ..._packing import offsets, owners, ranges
+from ..numerics.blas import one_thread
+from ..numerics.kernels import add_to_rows
+from ..numerics.recurrence import PANEL_WIDTH
+from ..params import dropout_mask
+from ..storage import StoredModel
+from ..words import Words
+from .bilstm import BiLSTM
+from .language_model import LanguageModel, word_classes
+from .spelling import SpellingEmbed
+from .static_vectors import WithVectors
+
+# A longer paragraph is read in windows, each with a margin of context on both sides.
+WINDOW, MARGIN = 256, 20
+# Prediction takes this many words at a time, so that the gates stay in the processor's cache.
+CHUNK = 2000
+
+
+@registry.architectures("graphdep.BiLSTM.v1")
+def build_encoder(
+    width: int = 256,
+    depth: int = 2,
+    embed_width: int = 96,
+    rows: int = 30000,
+    recurrent_dropout: float = 0.0,
+    static_vectors: bool = False,
+    language_model: float = 0.0,
+    rarity: float = 4.0,
+) -> Model[list[Doc], list[Floats]]:
+    """`docs/components.md` describes the settings."""
+    if min(embed_width, rows) < 1:
+        raise GraphdepError("The encoder's embed_width and rows must be at least 1.")
+    if min(language_model, rarity) < 0:
+        raise GraphdepError("The encoder's language_model and rarity cannot be negative.")
+    embed = SpellingEmbed(embed_width, rows, rarity)
+    embed = WithVectors(embed) if static_vectors else embed
+    return encoder_over(embed, width, depth, recurrent_dropout, language_model)
+
+
+def encoder_over(
+    embed: Model[Words, Floats],
+    width: int,
+    depth: int,
+    recurrent_dropout: float,
+    language_model: float = 0.0,
+) -> Model[list[Doc], list[Floats]]:
+    if width < 1 or width % (2 * PANEL_WIDTH):
+        raise GraphdepError(
+            f"The encoder's width must be a multiple of {2 * PANEL_WIDTH}, not {width}."
+        )
+    if depth < 1 or not 0 <= recurrent_dropout < 1:
+        raise GraphdepError(
+            "The encoder's depth must be at least 1, and its recurrent_dropout from 0 to below 1."
+        )
+    side_tasks: list[Model] = [LanguageModel(width, language_model)] if language_model else []
+    embed_width = embed.get_dim("nO")
+    lstms = [BiLSTM(width if i else embed_width, width, recurrent_dropout) for i in range(depth)]
+    return StoredModel(
+        "graphdep_encoder",
+        forward,
+        init=init,
+        dims={"nO": width},
+        layers=[embed, *side_tasks, *lstms],
+        attrs={"dropout_rate": 0.0},
+    )
+
+
+def init(model: Model, X: Any = None, Y: Any = None) -> None:
+    model.layers[0].initialize(X=Words(X or ()))
+    for layer in model.layers[1:]:
+        layer.initialize()
+
+
+def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats], Callable]:
+    if not all(map(model.layers[-1].has_param, model.layers[-1].param_names)):
+        raise GraphdepError(
+            "The encoder is not trained: call nlp.initialize() and train it, or load a trained "
+            "pipeline."
+        )
+    words = Words(docs)
+    Y = np.zeros((words.token_starts[-1], model.get_dim("nO")), np.float32)
+    outputs = words.by_doc(Y)
+    if not len(words):
+        return outputs, lambda d_outputs: []
+    embedded, backprop_embed = model.layers[0](words, is_train)
+    classes = word_classes(words) if is_train else None
+    steps = []
+    with one_thread():
+        for read, starts, kept in chunk_windows(
+            words.paragraph_starts, None if is_train else CHUNK
+        ):
+            encoded, backprop_layers = _run_layers(
+                model, embedded[read], starts, None if classes is None else classes[read]
+            )
+            Y[words.tokens[read[kept]]] = encoded[kept]
+            if is_train:
+                steps.append((read, kept, backprop_layers))
+
+    def backprop(d_outputs: list[Floats]) -> list:
+        dY = np.concatenate(d_outputs)
+        d_embedded = np.zeros_like(embedded)
+        with one_thread():
+            for read, kept, backprop_layers in steps:
+                d_read = backprop_layers(dY[words.tokens[read]] * kept[:, None])
+                add_to_rows(d_embedded, read[:, None], d_read)
+        backprop_embed(d_embedded)
+        return []
+
+    return outputs, backprop
+
+
+def chunk_windows(
+    paragraphs: Ints, size: int | None, window_size: int = WINDOW
+) -> list[tuple[Ints, Ints, Flags]]:
+    """For each chunk: the words to read, where its sequences start, and the outputs to keep."""
+    if (count := paragraphs[-1]) <= min(window_size, size or window_size):
+        return [(np.arange(count, dtype=np.int32), paragraphs, np.ones(count, bool))]
+    counts = -(-np.diff(paragraphs) // window_size)
+    paragraph = owners(offsets(counts))
+    first, last = paragraphs[paragraph], paragraphs[paragraph + 1]
+    begin = first + window_size * ranges(np.zeros_like(counts), counts)
+    end = np.minimum(begin + window_size, last)
+    low, high = np.maximum(begin - MARGIN, first), np.minimum(end + MARGIN, last)
+    # Sequences of like length keep the most rows in each step.
+    order = np.argsort(low - high, kind="stable")
+    chunk = np.cumsum((high - low)[order]) // (size or np.iinfo(np.int32).max)
+    chunks = []
+    for windows in np.split(order, np.flatnonzero(np.diff(chunk)) + 1):
+        lengths = (high - low)[windows]
+        read = ranges(low[windows], lengths)
+        window = np.repeat(windows, lengths)
+        chunks.append((read, offsets(lengths), (read >= begin[window]) & (read < end[window])))
+    return chunks
+
+
+def _run_layers(
+    model: Model, X: Floats, starts: Ints, classes: Ints | None
+) -> tuple[Floats, Callable]:
+    """The words' classes, for the language model, are given in training alone."""
+    is_train = classes is not None
+    has_side_task = model.layers[1].name == "graphdep_language_model"
+    rate = model.attrs["dropout_rate"] if is_train else 0
+
+    def dropout(values: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
+        if not rate:
+            return values, lambda gradient: gradient
+        mask = dropout_mask(rate, len(starts) - 1, values.shape[1])[owners(starts)]
+        return values * mask, lambda gradient: gradient * mask
+
+    callbacks = []
+    for depth, lstm in enumerate(model.layers[1 + has_side_task :]):
+        dropped, backprop_dropout = dropout(X)
+        Y, backprop_lstm = lstm((dropped, starts), is_train)
+        X = X + Y if depth else Y
+        callbacks.append((depth, Y, backprop_dropout, backprop_lstm))
+    X, backprop_output = dropout(X)
+
+    def backprop(dY: Floats) -> Floats:
+        dY = backprop_output(dY)
+        for depth, Y, backprop_dropout, backprop_lstm in reversed(callbacks):
+            if has_side_task and not depth:
+                dY = dY + model.layers[1]((Y, classes, starts), True)[1](None)
+            dX = backprop_dropout(backprop_lstm(dY))
+            dY = dY + dX if depth else dX
+        return dY
+
+    return X, backprop

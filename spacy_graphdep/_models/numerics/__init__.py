@@ -1,0 +1,1 @@
+"""Compiled loops, integer products and the optimiser step, for each instruction set."""

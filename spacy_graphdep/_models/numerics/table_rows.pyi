@@ -1,0 +1,9 @@
+from collections.abc import Sequence
+
+from ..._arrays import Hashes, Ints
+
+def hashed_rows(keys: Hashes, count: int) -> Ints: ...
+def slot_rows(states: Ints, slots: Ints) -> Ints: ...
+def part_rows(
+    parts: Ints, nodes: int, arcs: Sequence[tuple[int, int]], first_shape: int
+) -> Ints: ...

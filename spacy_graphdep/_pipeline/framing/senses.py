@@ -1,0 +1,76 @@
+"""Which senses a predicate may take (che2009 §3)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._arrays import Floats, Ints
+from .rolesets import Roleset
+
+_FRAME_FILE_POS = {"VERB": "v", "AUX": "v", "NOUN": "n", "PROPN": "n", "ADJ": "j"}
+
+
+def count_senses(predicates: Iterable[tuple[str, str, str]]) -> tuple[list[str], dict[str, Any]]:
+    """From each training predicate's (lemma, form, sense): the senses, and who has which."""
+    counts: dict[str, dict[str, Counter]] = {
+        key: defaultdict(Counter) for key in ("lemmas", "forms")
+    }
+    for lemma, form, sense in predicates:
+        counts["lemmas"][lemma][sense] += 1
+        counts["forms"][form][sense] += 1
+    senses = sorted({sense for seen in counts["lemmas"].values() for sense in seen})
+    index = {sense: number for number, sense in enumerate(senses)}
+    return senses, {
+        key: {word: [[index[s], n] for s, n in seen.most_common()] for word, seen in table.items()}
+        for key, table in counts.items()
+    }
+
+
+def first_rolesets(rolesets: Sequence[Roleset]) -> dict[str, dict[str, str]]:
+    """For each alias, its first roleset by part of speech, and under "" its first of all."""
+    candidates = [
+        (
+            alias,
+            roleset.sense.rpartition(".")[0] != alias,
+            roleset.sense.rpartition(".")[2],
+            pos,
+            roleset.sense,
+        )
+        for roleset in rolesets
+        for alias, pos in roleset.aliases
+    ]
+    firsts: dict[str, dict[str, str]] = defaultdict(dict)
+    for alias, _, _, pos, sense in sorted(candidates):
+        firsts[alias].setdefault("", sense)
+        firsts[alias].setdefault(pos, sense)
+    return {
+        alias: {pos: sense for pos, sense in by_pos.items() if not pos or sense != by_pos[""]}
+        for alias, by_pos in firsts.items()
+    }
+
+
+def candidate_senses(
+    tables: dict[str, Any], lemmas: Sequence[str], forms: Sequence[str]
+) -> tuple[Ints, Floats]:
+    """Each predicate's senses from training, padded with -1, and the log of their counts."""
+    seen = [
+        tables["lemmas"].get(lemma) or tables["forms"].get(form, ())
+        for lemma, form in zip(lemmas, forms)
+    ]
+    width = max(map(len, seen), default=0) or 1
+    table = np.full((len(seen), width, 2), -1, np.int32)
+    for row, senses in zip(table, seen):
+        # An unseen lemma has one sense, which is not among these.
+        row[: len(senses) or 1] = senses or (-1, 1)
+    counts = table[..., 1].astype(np.float32)
+    priors = np.log(counts, out=np.full_like(counts, -1e4), where=counts > 0)
+    return np.ascontiguousarray(table[..., 0]), priors
+
+
+def unseen_sense(tables: dict[str, Any], lemma: str, upos: str) -> str:
+    """The frame files' first roleset for a lemma, or else the lemma's own `.01`."""
+    if by_pos := tables["aliases"].get(lemma):
+        return by_pos.get(_FRAME_FILE_POS.get(upos, ""), by_pos[""])
+    return f"{'_'.join(lemma.split())}.01"

@@ -1,0 +1,60 @@
+"""The dependency labels that a frame component has learned from, and a warning about others."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from spacy.attrs import DEP
+
+from ..._arrays import Hashes
+from ..._models.words import Words
+from ..parsing.inventory import ROOT
+from ..parsing.trees import SPACE_LABEL
+from ..syntax import Syntax
+
+_KEY = "tree_labels"
+# Another scheme relabels a good part of the words. A treebank's rare labels are far below this.
+FOREIGN_SHARE = 0.05
+
+
+def _count_labels(words: Words, column: Hashes | None = None) -> dict[str, int]:
+    column = words.columns([DEP])[:, 0] if column is None else column
+    labels, inverse = words.distinct_strings(column)
+    counts = zip(labels, np.bincount(inverse).tolist())
+    # The parser gives these two whatever its treebank.
+    return {label: count for label, count in counts if label not in ("", ROOT, SPACE_LABEL)}
+
+
+def _base(label: str) -> str:
+    """`obl:agent` is no sign of another scheme to a component that knows `obl`."""
+    return label.partition(":")[0]
+
+
+class TreeReader:
+    """For a component whose features read the labels of a Doc's tree."""
+
+    cfg: dict[str, Any]
+    name: str
+    _has_warned = False
+
+    def _note_tree_labels(self, words: Words) -> None:
+        self.cfg[_KEY] = sorted({*_count_labels(words), *self.cfg.get(_KEY, ())})
+
+    def _warn_of_foreign_labels(self, syntax: Syntax) -> None:
+        """Once in a component's life."""
+        known = self.cfg.get(_KEY)
+        if self._has_warned or not known:
+            return
+        counts = _count_labels(syntax.words, syntax.tree.labels)
+        if not (unseen := counts.keys() - known):
+            return
+        bases = set(map(_base, known))
+        foreign = [label for label in unseen if _base(label) not in bases]
+        if sum(map(counts.__getitem__, foreign)) >= FOREIGN_SHARE * len(syntax.words):
+            self._has_warned = True
+            warnings.warn(
+                f"'{self.name}' was not trained on the dependency labels "
+                f"{', '.join(sorted(foreign))}, so its frames may be wrong. Beside a parser of "
+                "another scheme, use the component graphdep_frames, which parses privately.",
+                stacklevel=2,
+            )

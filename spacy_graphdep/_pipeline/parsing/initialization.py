@@ -1,0 +1,58 @@
+"""Learn a parser's tags and labels from its training examples."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+from spacy.training import Example
+
+from ..._decoders.chart import part_kinds
+from ..._decoders.lifting import is_lifted, plain_label
+from ..._models.scoring import GoldTrees, ScorerSetup
+from ..._models.words import Words
+from ..alignment import WordAlignment
+from .gold import allowed_cells, read_annotations, searchable_trees
+from .inventory import ROOT, Inventory
+from .sentences import cut_into_pieces
+from .settings import Settings
+
+
+def prepare(examples: list[Example], settings: Settings) -> tuple[Inventory, Words, ScorerSetup]:
+    words = Words(eg.predicted for eg in examples)
+    alignment = WordAlignment(words, examples)
+    known = read_annotations(alignment)
+    starts = cut_into_pieces(known.sentences, np.zeros(len(words), np.float32), settings.max_length)
+    heads, names = searchable_trees(known, starts, settings.projectivity)
+    is_root = heads == np.arange(len(heads))
+    seen = [name for name, root in zip(names, is_root.tolist()) if not root]
+    seen += [arc.label for arc in known.choices if arc.head != arc.dep]
+    tag_pairs = zip(*(alignment.strings(column) for column in known.tags.T))
+    inventory = Inventory(_tag_set(tag_pairs), _label_set(seen))
+
+    @cache
+    def gold() -> GoldTrees:
+        tags = inventory.compatible_tags(known.tags)
+        certain = np.where(tags.sum(axis=1) == 1, tags.argmax(axis=1), -1).astype(np.int32)
+        labels = np.where(is_root | (heads < 0), -1, inventory.label_ids(names)).astype(np.int32)
+        cells = allowed_cells(starts, heads, known.choices)
+        return GoldTrees(words, starts, known.boundaries, certain, heads, labels, tags, cells)
+
+    kinds = part_kinds(settings.order, settings.context)
+    setup = ScorerSetup(inventory.tags, inventory.labels, kinds, settings.relabel, gold)
+    return inventory, Words(words.docs[:10]), setup
+
+
+def _tag_set(pairs: Iterable[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    """The pairs seen, less the half-known ones that a whole one covers."""
+    seen = set(pairs) - {("", "")}
+    whole = {pair for pair in seen if all(pair)}
+    halves = {(upos, "") for upos, _ in whole} | {("", xpos) for _, xpos in whole}
+    return sorted(seen - halves) or [("", "")]
+
+
+def _label_set(names: Iterable[str]) -> list[str]:
+    """The labels seen; a lifted one must be seen twice."""
+    counts = Counter(names)
+    lifted = {name for name, count in counts.items() if is_lifted(name) and count > 1}
+    return sorted(({*map(plain_label, counts)} | lifted) - {"", ROOT}) or ["dep"]

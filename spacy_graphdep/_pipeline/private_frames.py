@@ -1,0 +1,101 @@
+"""`graphdep_frames`: frames for a pipeline that has a tagger and a parser of its own.
+
+A whole trained pipeline runs privately, on copies of the Docs, and only its frames are copied.
+"""
+
+import threading
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import srsly
+from spacy.attrs import SENT_START
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import load_model_from_config, minibatch
+from thinc.api import Config
+
+from .._annotations.frames import read_frames, write_frames
+from .._errors import GraphdepError
+from .._loading import load
+from .._models.storage import FORMAT_VERSION, check_version
+from .._models.words import write_columns
+from .scores import score_predicates, score_roles
+
+_UNUSED = ["graphdep_constituency"]
+# A memory zone is not safe to share between threads.
+_one_at_a_time = threading.RLock()
+
+
+@Language.factory(
+    "graphdep_frames",
+    assigns=["doc.spans", "doc._.frames", "token._.frame"],
+    default_config={"pipeline": "en", "keep_sentences": False},
+    default_score_weights={"predicate_f": None, "sense_acc": None, "srl_f": None},
+)
+class PrivateFrames:
+    """`pipeline` is a bundled language, a package or a folder. It is saved with the component."""
+
+    def __init__(self, nlp: Language, name: str, pipeline: str, keep_sentences: bool) -> None:
+        self.name, self.pipeline, self.keep_sentences = name, pipeline, keep_sentences
+
+    @cached_property
+    def _private(self) -> Language:
+        """Loaded at first use, since a saved component brings its own and needs no other."""
+        nlp = load(self.pipeline, exclude=_UNUSED)
+        if not any("doc._.frames" in nlp.get_pipe_meta(name).assigns for name in nlp.pipe_names):
+            raise GraphdepError(
+                f"The pipeline '{self.pipeline}' gives no frames: give '{self.name}' one that was "
+                "trained on predicates."
+            )
+        return nlp
+
+    def __call__(self, doc: Doc) -> Doc:
+        return next(self.pipe([doc]))
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+        for docs in minibatch(stream, batch_size):
+            with _one_at_a_time, self._private.memory_zone():
+                parsed = self._private.pipe([self._words_of(doc) for doc in docs])
+                for doc, twin in zip(docs, list(parsed)):
+                    write_frames(doc, read_frames(twin))
+            yield from docs
+
+    def _words_of(self, doc: Doc) -> Doc:
+        words, spaces = [token.text for token in doc], [bool(token.whitespace_) for token in doc]
+        twin = Doc(self._private.vocab, words=words, spaces=spaces)
+        if self.keep_sentences and len(doc):
+            write_columns(twin, [SENT_START], doc.to_array(SENT_START))
+        return twin
+
+    def score(self, examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+        examples = list(examples)
+        return {**score_predicates(examples), **score_roles(examples)}
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        config, weights = self._private.config.to_str(), self._private.to_bytes()
+        return srsly.msgpack_dumps({"format": FORMAT_VERSION, "config": config, "nlp": weights})
+
+    def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "PrivateFrames":
+        try:
+            saved = dict(srsly.msgpack_loads(bytes_data))
+            check_version(saved.get("format"), f"component '{self.name}'")
+            config = Config().from_str(saved["config"], interpolate=False)
+            self._private = load_model_from_config(config).from_bytes(saved["nlp"])
+        except GraphdepError:
+            raise
+        except (ValueError, TypeError, KeyError) as error:
+            raise GraphdepError(
+                f"The saved component '{self.name}' is damaged ({error}): restore the pipeline "
+                "from a copy."
+            ) from error
+        return self
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        self._private.to_disk(path)
+
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "PrivateFrames":
+        self._private = load(Path(path))
+        return self

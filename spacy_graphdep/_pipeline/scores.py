@@ -1,0 +1,130 @@
+"""The components' scores during training and in `spacy evaluate`."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from itertools import accumulate
+from typing import Any
+
+from spacy.scorer import PRFScore, Scorer
+from spacy.tokens import Doc, Token
+from spacy.training import Example
+from spacy.util import registry
+
+from .._annotations.brackets import UNSCORED_TAGS, Bracket, scored_brackets
+from .._annotations.constituents import read_trees
+from .._annotations.senses import sense_key
+from .._models.words import Words
+from .alignment import WordAlignment
+from .framing.gold import GoldFrames
+
+
+@registry.scorers("graphdep.ParserScorer.v1")
+def make_parser_scorer() -> Callable:
+    return score_parses
+
+
+@registry.scorers("graphdep.MorphScorer.v1")
+def make_morph_scorer() -> Callable:
+    return score_features
+
+
+@registry.scorers("graphdep.PredicateScorer.v1")
+def make_predicate_scorer() -> Callable:
+    return score_predicates
+
+
+@registry.scorers("graphdep.RoleScorer.v1")
+def make_role_scorer() -> Callable:
+    return score_roles
+
+
+@registry.scorers("graphdep.BracketScorer.v1")
+def make_bracket_scorer() -> Callable:
+    return score_brackets
+
+
+def score_parses(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+    """As spaCy scores its own tagger and parser: whole labels, and no punctuation."""
+
+    def label(token: Token, _: str) -> str:
+        return token.dep_.lower()
+
+    examples = list(examples)
+    return {
+        **Scorer.score_token_attr(examples, "tag"),
+        **Scorer.score_token_attr(examples, "pos"),
+        **Scorer.score_spans(
+            examples, "sents", has_annotation=lambda doc: doc.has_annotation("SENT_START")
+        ),
+        **Scorer.score_deps(examples, "dep", getter=label, ignore_labels=("p", "punct")),
+    }
+
+
+def score_features(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+    def features(token: Token, _: str) -> int:
+        return token.morph.key  # type: ignore[attr-defined]
+
+    return Scorer.score_token_attr(examples, "morph", getter=features)
+
+
+def _both_sides(examples: Iterable[Example]) -> tuple[GoldFrames, list]:
+    """The gold frames, and the predicted ones where anybody annotated."""
+    examples = list(examples)
+    words = Words(eg.predicted for eg in examples)
+    gold = GoldFrames(WordAlignment(words, examples))
+    found = GoldFrames(WordAlignment(words)).frames
+    return gold, [frame for frame in found if gold.scored[frame.predicate]]
+
+
+def score_predicates(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+    gold, found = _both_sides(examples)
+    if not gold.predicate_count:
+        return {"predicate_f": None, "sense_acc": None}
+    senses = {frame.predicate: frame.sense for frame in gold.frames}
+    right = [frame.sense == senses[frame.predicate] for frame in found if frame.predicate in senses]
+    hits = len(right)
+    score = PRFScore(tp=hits, fp=len(found) - hits, fn=gold.predicate_count - hits)
+    return {"predicate_f": score.fscore, "sense_acc": sum(right) / max(hits, 1)}
+
+
+def score_roles(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+    """CoNLL-2009's semantic F1: each predicate's sense and each argument counts once."""
+    gold, found = _both_sides(examples)
+    if not gold.predicate_count:
+        return {"srl_p": None, "srl_r": None, "srl_f": None}
+    truths, guesses = (
+        {(frame.predicate, sense_key(frame.sense)) for frame in frames}
+        | {(frame.predicate, *argument) for frame in frames for argument in frame.arguments}
+        for frames in (gold.frames, found)
+    )
+    hits = len(truths & guesses)
+    total = gold.predicate_count + gold.argument_count
+    score = PRFScore(tp=hits, fp=len(guesses) - hits, fn=total - hits)
+    return {"srl_p": score.precision, "srl_r": score.recall, "srl_f": score.fscore}
+
+
+def score_brackets(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
+    """EVALB's labelled brackets, matched by the characters of the gold words that it scores."""
+    score = PRFScore()
+    for eg in examples:
+        in_tree = {i for start, end, _ in read_trees(eg.reference) for i in range(start, end)}
+        counts: list[bool] = []
+        for token in eg.reference:
+            counts += [token.i in in_tree and token.tag_ not in UNSCORED_TAGS] * _width(token)
+        before = [0, *accumulate(counts)]
+        expected, found = (_brackets(doc, before) for doc in (eg.reference, eg.predicted))
+        hits = (expected & found).total()
+        score += PRFScore(tp=hits, fp=found.total() - hits, fn=expected.total() - hits)
+    if not score.tp + score.fn:
+        return {"bracket_p": None, "bracket_r": None, "bracket_f": None}
+    return {"bracket_p": score.precision, "bracket_r": score.recall, "bracket_f": score.fscore}
+
+
+def _width(token: Token) -> int:
+    return sum(map(len, token.text.split()))
+
+
+def _brackets(doc: Doc, before: list[int]) -> Counter[Bracket]:
+    """`before` counts the scored characters before each one that is not whitespace."""
+    places = [before[min(at, len(before) - 1)] for at in (0, *accumulate(map(_width, doc)))]
+    return scored_brackets((phrase for tree in read_trees(doc) for phrase in tree.phrases), places)

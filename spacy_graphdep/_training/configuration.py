@@ -1,0 +1,237 @@
+"""From a preset and a treebank to an ordinary spaCy config."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import spacy
+from spacy.util import load_model_from_config
+from thinc.api import Config
+
+from .._errors import GraphdepError, require_choice
+from .._formats.contractions import has_contractions
+from .._formats.forests import has_heads
+from .._formats.sentence import Sentence, is_filled
+from .._pipeline.segmenter import is_unspaced
+from .hints import Hints, add_hints
+from .mixing import Mixture
+from .pretrained import transformer_overrides
+
+PRESETS = Path(__file__).parent / "presets"
+
+
+@dataclass(frozen=True)
+class Pace:
+    """How a preset trains on 200,000 words. A smaller treebank gets more epochs and updates."""
+
+    epochs: int
+    growth: float  # epochs grow as this power of how much smaller the treebank is
+    batch_words: int
+    checkpoints: int
+
+
+PACES = {
+    "default": Pace(32, 0.35, 1000, 12),
+    "linear": Pace(4, 0.2, 500, 4),
+    "transformer": Pace(6, 0.35, 700, 3),
+}
+
+# What each optional component learns from.
+_LAYERS = {
+    "morphologizer": {"feats"},
+    "lemmatizer": {"lemmas"},
+    "graphdep_lexical": {"feats", "lemmas"},
+    "graphdep_predicates": {"predicates"},
+    "graphdep_srl": {"roles"},
+    "graphdep_constituency": {"brackets"},
+}
+
+
+def layers_of(sentences: Sequence[Sentence]) -> set[str]:
+    frames = [frame for sentence in sentences for frame in sentence.frames or ()]
+    found = {
+        "heads": any(map(has_heads, sentences)),
+        "predicates": bool(frames),
+        "brackets": any(sentence.brackets is not None for sentence in sentences),
+        "roles": any(role.label != "V" for frame in frames for role in frame.roles),
+    }
+    for column in ("lemmas", "upos", "xpos", "feats"):
+        found[column] = any(is_filled(getattr(sentence, column)) for sentence in sentences)
+    return {layer for layer, present in found.items() if present}
+
+
+def root_label(sentences: Sequence[Sentence]) -> str:
+    labels = Counter(
+        label
+        for s in sentences
+        for head, label in zip(s.heads, s.deprels)
+        if head == 0 and label != "_"
+    )
+    return labels.most_common(1)[0][0] if labels else "root"
+
+
+def build_config(
+    preset: str,
+    lang: str,
+    corpora: dict[str, dict[str, Any]],
+    sentences: Sequence[Sentence],
+    *,
+    epochs: int | None = None,
+    frames: Path | None = None,
+    mixture: Mixture | None = None,
+    hints: Hints | None = None,
+    overrides: dict[str, Any] | None = None,
+) -> Config:
+    """`corpora` has the reader's settings for "train" and "dev"; `sentences` are the former's."""
+    require_choice("preset", preset, tuple(PACES))
+    overrides = overrides or {}
+    config = _read_preset(preset)
+    if preset == "transformer":
+        overrides = transformer_overrides(overrides, lang)
+    _set_language(config, lang, sentences)
+    _choose_components(config, layers_of(sentences))
+    config["paths"] = {name: str(settings["path"]) for name, settings in corpora.items()}
+    config["corpora"] = {
+        name: {"@readers": "graphdep.Corpus.v1", **settings, "path": f"${{paths.{name}}}"}
+        for name, settings in corpora.items()
+    }
+    for name, corpus in config["corpora"].items():
+        if corpus.get("brackets"):
+            config["paths"][f"{name}_brackets"] = corpus["brackets"]
+            corpus["brackets"] = f"${{paths.{name}_brackets}}"
+    if any(map(has_contractions, sentences)):
+        config["corpora"]["train"]["also_contracted"] = True
+    words = sum(map(len, sentences))
+    epoch_words = mixture.add_to(config, sentences) if mixture else words
+    _set_pace(config, PACES[preset], epoch_words, epochs, overrides)
+    if (
+        words < 1000
+        and config["components"].get("lemmatizer", {}).get("factory") == "graphdep_lemmatizer"
+    ):
+        config["components"]["lemmatizer"]["min_tree_freq"] = 1  # hardly any rule repeats
+    config["training"]["before_to_disk"] = {"@callbacks": "graphdep.Calibrate.v1"}
+    if frames is not None:
+        names = {"graphdep_predicates", "graphdep_srl"} & set(config["components"])
+        if not names:
+            raise GraphdepError("--frames needs a treebank that has predicates: leave it out.")
+        config["paths"]["frames"] = str(frames)
+        readers = config.setdefault("initialize", {}).setdefault("components", {})
+        for name in sorted(names):
+            readers.setdefault(name, {})["frames"] = "${paths.frames}"
+    config = _filled(config)
+    add_hints(config, hints or Hints())
+    config = _with_overrides(config, overrides)
+    _keep_given_layers(config)
+    # `nlp.initialize` and `nlp.resume_training` read the optimiser's section without its variables.
+    config["training"]["optimizer"] = config.interpolate()["training"]["optimizer"]
+    return _filled(config)
+
+
+def _read_preset(preset: str) -> Config:
+    config = Config().from_disk(PRESETS / f"{preset}.cfg", interpolate=False)
+    # This preset says only where it departs from the default.
+    return _read_preset("default").merge(config) if preset == "transformer" else config
+
+
+def _set_language(config: Config, lang: str, sentences: Sequence[Sentence]) -> None:
+    try:
+        language = spacy.util.get_lang_class(lang)
+    except ImportError:
+        raise GraphdepError(
+            f"spaCy has no language '{lang}': give a code such as en, or xx for any language."
+        ) from None
+    config["nlp"]["lang"] = language.lang
+    if is_unspaced(sentences):
+        config["nlp"]["tokenizer"] = {"@tokenizers": "graphdep.Segmenter.v1"}
+    elif language.default_config["nlp"]["tokenizer"] == {"@tokenizers": "spacy.Tokenizer.v1"}:
+        config["nlp"]["tokenizer"] = {"@tokenizers": "graphdep.Tokenizer.v1"}
+
+
+def _choose_components(config: Config, layers: set[str]) -> None:
+    if "heads" not in layers:
+        raise GraphdepError(
+            "The training file has no heads: give a treebank with dependency trees."
+        )
+    dropped = {name for name, needs in _LAYERS.items() if not needs & layers}
+    config["nlp"]["pipeline"] = [name for name in config["nlp"]["pipeline"] if name not in dropped]
+    training = config["training"]
+    annotating = training.get("annotating_components", [])
+    training["annotating_components"] = [name for name in annotating if name not in dropped]
+    for name in dropped:
+        config["components"].pop(name, None)
+    if {"graphdep_predicates", "graphdep_constituency"} <= dropped:
+        config["components"]["graphdep_parser"].pop("annotate_updates", None)
+
+
+def _set_pace(
+    config: Config, pace: Pace, words: int, epochs: int | None, overrides: dict[str, Any]
+) -> None:
+    if epochs is None:
+        epochs = 2 * max(1, round(pace.epochs * min(200_000 / words, 100) ** pace.growth / 2))
+    batch_words = min(pace.batch_words, max(words // 60, 25))
+    size = overrides.get("training.batcher.size")
+    steps = math.ceil(
+        epochs * words / (size if isinstance(size, int) and size > 0 else batch_words)
+    )
+    if isinstance(limit := overrides.get("training.max_steps"), int) and limit > 0:
+        steps = limit
+    frequency = math.ceil(steps / pace.checkpoints)
+    training = config["training"]
+    # The last step is always a checkpoint, also under plain `spacy train`.
+    steps = steps if limit else frequency * round(steps / frequency)
+    training.update(max_epochs=0, patience=0, max_steps=steps, eval_frequency=frequency)
+    training["batcher"] = {
+        "@batchers": "spacy.batch_by_words.v1",
+        "size": batch_words,
+        "tolerance": 0.2,
+        "discard_oversize": False,
+        **training.get("batcher", {}),
+    }
+    schedule = training.get("optimizer", {}).get("learn_rate")
+    if isinstance(schedule, dict) and "warmup_steps" in schedule:
+        schedule["warmup_steps"] = steps // 20
+    # With each sentence in a run and alone, spaCy's epoch is two of ours.
+    config["corpora"]["train"].setdefault("also_alone", epochs > 1)
+
+
+def _filled(config: Config) -> Config:
+    """The config with every default written out, corpora and training included."""
+    return load_model_from_config(config, auto_fill=True).config
+
+
+def _with_overrides(config: Config, overrides: dict[str, Any]) -> Config:
+    for key, value in overrides.items():
+        *path, name = key.split(".")
+        section: Any = config
+        for depth, part in enumerate(path):
+            if not isinstance(section.get(part), dict):
+                known = ", ".join(k for k, v in section.items() if isinstance(v, dict)) or "none"
+                raise GraphdepError(
+                    f"Unknown setting '{key}': there is no section "
+                    f"'{'.'.join(path[: depth + 1])}' (sections there: {known})."
+                )
+            section = section[part]
+        if not path:
+            raise GraphdepError(f"Unknown setting '{key}': write it as section.name=value.")
+        # A registered function checks its own arguments, and spaCy ignores other unknown names.
+        is_open = path[0] in ("paths", "initialize") or any(k.startswith("@") for k in section)
+        if name not in section and not is_open:
+            raise GraphdepError(f"Unknown setting '{key}': choose from {', '.join(section)}.")
+        section[name] = value
+    return config
+
+
+def _keep_given_layers(config: Config) -> None:
+    """A layer that no component predicts is given in dev, as it will be in use."""
+    components = config["components"]
+    parser = components["graphdep_parser"]
+    needs = {
+        "tags": parser["tagging"] == "given",
+        "predicates": not components.get("graphdep_predicates", {}).get("identify", True),
+    }
+    if keep := [layer for layer, needed in needs.items() if needed]:
+        for corpus in config["corpora"].values():
+            corpus["keep"] = corpus.get("keep") or keep

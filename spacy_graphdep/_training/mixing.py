@@ -1,0 +1,96 @@
+"""Corpus weighting (li2014-ensemble-training, algorithm 1): a share of each file an epoch."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from spacy.training import Example
+from spacy.training.batchers import minibatch_by_words
+from spacy.util import registry
+from thinc.api import Config
+
+from .._annotations.forests import EXTRA_KEY
+from .._errors import GraphdepError
+from .._formats.faults import count
+from .._formats.sentence import Sentence
+from .corpus import read_extra
+
+# Unless shares are given, an epoch has this many extra words for each of the treebank's.
+EXTRA_WORDS = 2
+
+
+@registry.batchers("graphdep.SampledBatches.v1")
+def make_sampled_batches(
+    shares: list[float], size: int, tolerance: float = 0.2, discard_oversize: bool = False
+) -> Callable[[Iterable[Example]], Iterable[list[Example]]]:
+    """spaCy's batches by words, of a sample. `shares` are the treebank's, then each extra file's.
+
+    A batcher does the sampling because spaCy shows it every epoch, newly shuffled, whereas a
+    reader that is asked for every epoch shows the components only 100 examples to start from.
+    """
+    _check_shares(shares)
+    return lambda examples: minibatch_by_words(
+        _sample(examples, shares), size, tolerance, discard_oversize
+    )
+
+
+def _sample(examples: Iterable[Example], shares: Sequence[float]) -> Iterator[Example]:
+    """Of each file, examples at even steps, so that the files stay mixed."""
+    seen: Counter[int] = Counter()
+    for example in examples:
+        file = example.reference.user_data.get(EXTRA_KEY, 0)
+        if file >= len(shares):
+            raise GraphdepError(
+                f"training.batcher.shares has no share for extra file {file}: give the "
+                "treebank's share, then one for each extra file."
+            )
+        before = math.ceil(seen[file] * shares[file])
+        seen[file] += 1
+        if math.ceil(seen[file] * shares[file]) > before:
+            yield example
+
+
+def _check_shares(shares: Iterable[float]) -> None:
+    for share in shares:
+        if not 0 < share <= 1:
+            raise GraphdepError(f"A share must be above 0 and at most 1, not {share:g}.")
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Extra files, as a command line names them. One share may stand for all."""
+
+    paths: Sequence[Path] = ()
+    shares: Sequence[float] = ()
+    train_share: float = 1.0
+
+    def __post_init__(self) -> None:
+        _check_shares([self.train_share, *self.shares])
+        if (self.shares or self.train_share != 1) and not self.paths:
+            raise GraphdepError("Shares weigh the treebank against extra data: give --extra FILE.")
+        if len(self.shares) not in (0, 1, len(self.paths)):
+            raise GraphdepError(
+                f"There are {len(self.shares)} shares for {count(len(self.paths), 'extra file')}: "
+                "give one --extra-share for all, or one for each."
+            )
+
+    def add_to(self, config: Config, treebank: Sequence[Sentence]) -> int:
+        """Make a config read the files and sample them. Return the words of an epoch."""
+        own = self.train_share * sum(map(len, treebank))
+        if not self.paths:
+            return round(own)
+        corpus: dict[str, Any] = config["corpora"]["train"]
+        paths = [path.resolve() for path in self.paths]
+        sizes = [sum(map(len, read_extra(path, treebank, corpus))) for path in paths]
+        shares = list(self.shares) or [float(f"{min(EXTRA_WORDS * own / sum(sizes), 1):.2g}")]
+        shares *= len(sizes) // len(shares)
+        config["paths"]["extra"] = list(map(str, paths))
+        corpus["extra"] = "${paths.extra}"
+        config["training"]["batcher"] = {
+            "@batchers": "graphdep.SampledBatches.v1",
+            "shares": [self.train_share, *shares],
+        }
+        return math.ceil(own + sum(share * size for share, size in zip(shares, sizes)))
