@@ -1,8 +1,6 @@
 """Parse raw Chinese or German with a pipeline trained on a treebank, and score it by UD's scorer.
 
-Usage: python benchmarks/raw_text.py DATA_FOLDER chinese|german [--preset NAME] [--epochs N]
-
-German trains on the first 499 sentences of its dev file, with the last 300 as dev.
+Usage: python benchmarks/raw_text.py DATA_FOLDER chinese|german [--preset NAME]
 """
 
 import argparse
@@ -11,6 +9,7 @@ from pathlib import Path
 
 from common import graphdep, print_table, trained, treebank_scores, ud_scores
 from runs import write_conllu
+from treebanks import treebank_files
 
 from spacy_graphdep._formats.reading import read_sentences
 from spacy_graphdep._formats.spacing import one_line_text
@@ -39,20 +38,14 @@ def main():
     options.add_argument("data", type=Path)
     options.add_argument("language", choices=["chinese", "german"])
     options.add_argument("--preset", default="default")
-    options.add_argument("--epochs")
     options.add_argument("--work", type=Path, default=Path("work"))
     args = options.parse_args()
     args.work.mkdir(exist_ok=True)
-    lang, space = ("zh", "") if args.language == "chinese" else ("de", " ")
-    train, dev, test = (
-        args.data / f"{lang}_gsd/{name}.conllu" for name in ("train", "dev", "test")
+    lang, train, dev, test = treebank_files(args.language, args.data, args.work)
+    space = "" if lang == "zh" else " "
+    model = trained(
+        train, dev, lang, args.work / f"{lang}-{args.preset}-pseudo", "--preset", args.preset
     )
-    if lang == "de":
-        both = list(read_sentences(dev))
-        train = write_conllu(args.work / "german.train.conllu", both[:499])
-        dev = write_conllu(args.work / "german.dev.conllu", both[-300:])
-    flags = ["--preset", args.preset, *(["--epochs", args.epochs] if args.epochs else [])]
-    model = trained(train, dev, lang, args.work / f"{lang}-{args.preset}-raw", *flags)
     sentences = list(read_sentences(test))
     rows = {
         "gold words": treebank_scores(model, test, args.work),

@@ -54,15 +54,16 @@ def test_the_shape_feature_is_spacys(form):
     assert spelling_features(form)[-1] == hash_string(f"s{word_shape(form)}")
 
 
-def test_a_rare_word_is_dropped_more_often_than_a_common_one():
+def test_a_rare_word_is_dropped_more_often_than_a_common_one(monkeypatch):
+    monkeypatch.setattr(spelling, "FREE_ROWS", 50)
     fix_random_seed(0)
     embed = spelling.SpellingEmbed(8, 500).initialize()
     set_dropout_rate(embed, 0.3)
-    words = Words([nlp(" ".join(f"{number} owl" for number in range(40)) + " Zebra .")])
+    words = Words([nlp("Zebra " + " ".join(f"owl {number}" for number in range(40)))])
     embed(words, True)
     whole = embed.predict(words)
     kept = np.mean([np.isclose(embed(words, True)[0], whole).all(axis=1) for _ in range(300)], 0)
-    assert kept[1] == pytest.approx(0.7 * 0.88**8, abs=0.08) and kept[-2] < 0.7 * kept[1]
+    assert kept[1] == pytest.approx(0.7 * 0.88**8, abs=0.08) and kept[0] < 0.7 * kept[1]
 
 
 def test_the_language_model_teaches_the_first_layer_and_changes_no_prediction():

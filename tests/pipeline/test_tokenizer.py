@@ -36,13 +36,13 @@ def test_the_text_is_kept(text):
 def test_a_treebanks_exceptions_are_learned_and_saved(tmp_path):
     nlp = blank()
     golds = [
-        Doc(nlp.vocab, words=[verb, "e-mail", "x-ray" + verb], spaces=[True] * 3)
+        Doc(nlp.vocab, words=[verb, "e-mail", verb[0] + "-ray"], spaces=[True] * 3)
         for verb in ("Send", "Read")
     ]
     nlp.initialize(lambda: [Example(nlp(gold.text), gold) for gold in golds * 2])
     nlp.to_disk(tmp_path)
     for loaded in (spacy.load(tmp_path), pickle.loads(pickle.dumps(nlp))):
-        assert [t.text for t in loaded("(e-mail) x-raySend")] == "( e-mail ) x - raySend".split()  # noqa: SIM905
+        assert [t.text for t in loaded("(e-mail) S-ray")] == "( e-mail ) S - ray".split()  # noqa: SIM905
 
 
 def taught(*sentences):

@@ -20,7 +20,7 @@ from .spelling_keys import feature_rows, spelling_features
 
 # The word's own row is dropped most, so that the affixes learn to stand in for unseen words.
 DROPOUT_SHARES = np.array([1.0] + [0.4] * 8, np.float32)
-# A tiny corpus repeats nothing, so the first rows go to features on sight.
+# A tiny corpus repeats nothing, so the first rows go to features on sight, and none is rare.
 FREE_ROWS = 1500
 MAX_CACHED_FORMS = 50_000
 
@@ -33,6 +33,9 @@ class FeatureRows:
         self._first_contexts: dict[int, int] = {}
         self._context_bits: Hashes = np.zeros(0, np.uint64)
         self._by_form: dict[str, bytes] = {}
+
+    def __len__(self) -> int:
+        return len(self._rows)
 
     def keys(self) -> Hashes:
         return np.array(list(self._rows), np.uint64)
@@ -118,7 +121,7 @@ def forward(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callabl
     if is_train and (rate := model.attrs["dropout_rate"]):
         counts = features.count_contexts(words, rows, model.get_dim("nV"))
         # One draw for all of a word's features, since an unseen word lacks its rare ones together.
-        weight = model.attrs["rarity"] * rate
+        weight = model.attrs["rarity"] * rate * (len(features) >= FREE_ROWS)
         is_unseen = np.random.random((len(rows), 1)) * (weight + counts) < weight
         rows[is_unseen | (np.random.random(rows.shape) < rate * DROPOUT_SHARES)] = -1
     # The LSTM's own weights and bias make a learned gain and bias needless here.
