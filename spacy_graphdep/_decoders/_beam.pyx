@@ -44,6 +44,7 @@ cdef class Beams:
 
     def __init__(self, const int32_t[:, ::1] actions, int idle, int max_unaries, int width=1,
                  float gap=np.inf, bint normalise=False, bint early=False):
+        cdef Py_ssize_t number
         for number in range(actions.shape[0]):
             self.search.actions.push_back(
                 Action(actions[number, 0], actions[number, 1], actions[number, 2])
@@ -64,12 +65,13 @@ cdef class Beams:
             self.search.add_sentence(bounds[sentence, 0], bounds[sentence, 1], first, last)
 
     cdef _describe(self, vector[int] &states):
-        cdef int32_t[:, ::1] rows = np.empty((states.size(), FIELDS), np.int32)
+        described = np.empty((states.size(), FIELDS), np.int32)
+        cdef int32_t[:, ::1] rows = described
         cdef size_t row
         with nogil:
             for row in range(states.size()):
                 self.search.describe(states[row], &rows[row, 0])
-        return rows.base
+        return described
 
     def frontier(self):
         return self._describe(self.search.frontier)

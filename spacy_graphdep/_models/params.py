@@ -11,7 +11,7 @@ from .numerics.kernels import random_mask
 
 
 def param(model: Model, name: str) -> Floats:
-    return cast(Floats, model.get_param(name))
+    return model.get_param(name)  # type: ignore[return-value]
 
 
 def set_param(model: Model, name: str, value: np.ndarray) -> None:

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 import numpy as np
 from spacy.attrs import IS_SPACE, ORTH
@@ -14,6 +14,7 @@ from .._arrays import Flags, Hashes, Ints
 from .._packing import distinct, offsets, owners
 from .._typography import as_learned
 
+MAX_SHARED_TOKENS = 50_000
 _PLAIN_QUOTES = str.maketrans("‘’‚‛“”„‟", "''''\"\"\"\"")
 
 
@@ -28,12 +29,30 @@ def write_columns(doc: Doc, attributes: Sequence[int], table: np.ndarray) -> Non
 
 
 class Words:
-    """Words are numbered across the batch, and so are tokens."""
+    """Words are numbered across the batch, and so are tokens.
+
+    Each component asks about the same batch in turn. So all that follows from the tokens' texts
+    alone is in `__dict__`, which the next `Words` takes over if its tokens are the same.
+    """
+
+    __slots__ = ("docs", "token_starts", "__dict__")
+    _last: ClassVar[tuple[object, dict]] = None, {}
 
     def __init__(self, docs: Iterable[Doc]) -> None:
         self.docs = list(docs)
-        self.token_starts = offsets([len(doc) for doc in self.docs])
+        lengths = list(map(len, self.docs))
+        self.token_starts = offsets(lengths)
         table = self.token_columns([ORTH, IS_SPACE])
+        if len(table) <= MAX_SHARED_TOKENS:
+            key, (last_key, known) = (lengths, table.tobytes()), Words._last
+            if key == last_key:
+                self.__dict__ = known
+                return
+        self._find_words(table)
+        if len(table) <= MAX_SHARED_TOKENS:
+            Words._last = key, self.__dict__
+
+    def _find_words(self, table: Hashes) -> None:
         self._token_orths = table[:, 0]
         self.is_word: Flags = table[:, 1] == 0
         self.tokens: Ints = self.is_word.nonzero()[0].astype(np.int32)
@@ -71,13 +90,16 @@ class Words:
         """Each word's token index in its own Doc."""
         return self.tokens - self.token_starts[self.word_docs]
 
-    @cached_property
+    @property
     def types(self) -> tuple[list[str], Ints]:
         """The distinct forms, made plain, and each word's index among them."""
-        forms, inverse = self.distinct_strings(self.orths)
-        if not "".join(forms).isascii():
-            forms = list(map(plain_form, forms))
+        forms, inverse = self._plain_types
         return as_learned(self.docs[0].vocab, forms) if forms else forms, inverse
+
+    @cached_property
+    def _plain_types(self) -> tuple[list[str], Ints]:
+        forms, inverse = self.distinct_strings(self.orths)
+        return forms if "".join(forms).isascii() else list(map(plain_form, forms)), inverse
 
     def strings(self, column: Hashes, docs: Ints | None = None) -> list[str]:
         """The strings of a column of hashes, which is a word's each unless `docs` says whose."""
@@ -88,7 +110,7 @@ class Words:
         """The same, each string once, and each row's index among them."""
         firsts, inverse = distinct(column)
         keys, stores = column[firsts].tolist(), [doc.vocab.strings for doc in self.docs]
-        if len(set(map(id, stores))) == 1:
+        if len(stores) == 1 or len(set(map(id, stores))) == 1:
             return list(map(stores[0].__getitem__, keys)), inverse
         # The Docs of one batch need not share a vocabulary.
         owned = zip(keys, (self.word_docs if docs is None else docs)[firsts].tolist())

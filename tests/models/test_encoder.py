@@ -110,3 +110,10 @@ def test_newer_and_damaged_weights_are_refused(model):
 def test_a_bad_width_is_refused():
     with pytest.raises(GraphdepError, match="multiple of 32"):
         build_encoder(100)
+
+
+def test_words_are_shared_only_between_batches_of_the_same_tokens():
+    first, again = Words([nlp("a b c")]), Words([nlp("a b c")])
+    assert first.types[1] is again.types[1] and first.docs[0] is not again.docs[0]
+    assert Words([nlp("a b"), nlp("c")]).word_docs.tolist() == [0, 0, 1]
+    assert Words([nlp("a b"), nlp("a")]).types[0] == ["a", "b"]

@@ -9,6 +9,7 @@ from spacy_graphdep._models.numerics import integers, kernels, simd
 from spacy_graphdep._models.numerics.adam import can_fuse, fused_step
 from spacy_graphdep._models.numerics.integers import Rounded
 from spacy_graphdep._models.numerics.rounding import is_worth_rounding, multiplier
+from spacy_graphdep._models.numerics.table_rows import hashed_rows, slot_rows
 from spacy_graphdep._models.params import dropout_mask
 from spacy_graphdep._packing import offsets
 
@@ -130,3 +131,15 @@ def test_dropout_masks_are_independent():
     assert first.mean() == pytest.approx(1, abs=0.01)
     for left, right in ((first, second), (first[1:], first[:-1]), (first[:, 1:], first[:, :-1])):
         assert abs(np.corrcoef(left.ravel(), right.ravel())[0, 1]) < 0.02
+
+
+def test_hidden_states_in_one_call_equal_the_separate_steps():
+    embeddings, table, slots = floats(11, 24), floats(10, 24), np.array([2, 0], np.int32)
+    keys = np.random.randint(2**64, size=(6, 3), dtype=np.uint64)
+    states = np.random.randint(-1, 5, (6, 3)).astype(np.int32)
+    sums = kernels.sum_rows(embeddings, hashed_rows(keys, 11))
+    sums = kernels.sum_rows(table, slot_rows(states, slots), sums)
+    hidden = kernels.HiddenStates(embeddings, table, slots.tolist(), 0.25)
+    np.testing.assert_allclose(hidden(keys, states), np.maximum(sums, sums / 4), atol=1e-6)
+    with pytest.raises(ValueError, match="lacks"):
+        hidden(keys, states + 6)

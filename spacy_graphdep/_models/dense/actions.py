@@ -13,9 +13,9 @@ from thinc.api import Model
 from ..._arrays import Floats, Ints
 from ..._decoders.transitions import SLOTS
 from .. import affine
-from ..numerics.kernels import add_to_rows, sum_rows
+from ..numerics.kernels import HiddenStates, add_to_rows, sum_rows
 from ..numerics.rounding import multiplier
-from ..numerics.table_rows import hashed_rows, slot_rows
+from ..numerics.table_rows import slot_rows
 from ..params import dropout_mask, param
 from ..phrase_scoring import LEXICON_TEMPLATES, ActionScoring, PhraseBatch, StateTemplates
 from ..scoring import Scores, ignore
@@ -96,14 +96,16 @@ class DenseActionScoring:
             self.d_table = np.zeros_like(table)
         else:
             # The beam asks at every step, often about one state, so the layers are looked up once.
-            self._embeddings = param(self._embed, "E")
+            self._hidden = HiddenStates(
+                param(self._embed, "E"), table, _ENCODED.tolist(), affine.LEAK
+            )
             self._multiply = multiplier(param(self._output, "W"), param(self._output, "b"), False)
 
     def actions(self, states: Ints) -> Scores:
-        keys, rows = self._keys(states), slot_rows(states, _ENCODED)
+        keys = self._keys(states)
         if not self.is_train:
-            sums = sum_rows(self._embeddings, hashed_rows(keys, len(self._embeddings)))
-            return self._multiply(affine.rectify(sum_rows(self.table, rows, sums))[0]), ignore
+            return self._multiply(self._hidden(keys, states)), ignore
+        rows = slot_rows(states, _ENCODED)
         sums, backprop_embed = self._embed(keys, True)
         hidden, backprop_rectifier = affine.rectify(sum_rows(self.table, rows, sums))
         rate = self.model.attrs["dropout_rate"]

@@ -140,30 +140,39 @@ INLINE void integer_lstm_body(Sequences batch, int direction, const float* X, in
     const int H = U.columns / 4, padded = std::max(W.groups, U.groups) * GROUP;
     std::vector<float> gates(TILE * 4 * H), cells(TILE * H);
     std::vector<uint8_t> counts(TILE * padded);
-    for (int first = 0; first < batch.count; first += TILE)
+    for (int first = 0; first < batch.count; first += TILE) {
+        int began = 0, ready = 0;  // the steps whose input's share is in `gates`
         for (int step = 0, size = std::min(TILE, batch.count - first);; step++) {
             while (size && batch.lengths[first + size - 1] <= step) size--;
             if (!size) break;
             Rows rows;
+            for (int r = 0; r < TILE; r++) rows.counts[r] = &counts[r * padded];
+            if (step >= ready) {
+                // A sequence that is alone fills the tile with the inputs of its next steps.
+                const int ahead = size > 1 ? 1 : std::min(TILE, batch.lengths[first] - step);
+                for (int r = 0; r < size * ahead; r++) {
+                    const ptrdiff_t word = batch.word(first + r % size, step + r / size, direction);
+                    rows.steps[r] = round_row(X + word * depth, depth, &counts[r * padded]);
+                    rows.terms[r] = bias, rows.out[r] = &gates[r * 4 * H];
+                }
+                multiply_rows<L>(rows, 0, size * ahead, W);
+                began = step, ready = step + ahead;
+            }
             float* output[TILE];
             for (int r = 0; r < size; r++) {
                 const ptrdiff_t word = batch.word(first + r, step, direction);
                 output[r] = outputs + (2 * word + direction) * H;
-                rows.steps[r] = round_row(X + word * depth, depth, &counts[r * padded]);
-                rows.counts[r] = &counts[r * padded], rows.terms[r] = bias;
-                rows.out[r] = &gates[r * 4 * H];
-            }
-            multiply_rows<L>(rows, 0, size, W);
-            for (int r = 0; step && r < size; r++) {
+                rows.terms[r] = rows.out[r] = &gates[(r + step - began) * 4 * H];
+                if (!step) continue;
                 const float* before = output[r] + (direction ? 2 * H : -2 * H);
                 rows.steps[r] = round_row(before, H, &counts[r * padded]);
-                rows.terms[r] = rows.out[r];
             }
             if (step) multiply_rows<L>(rows, 0, size, U);
             for (int r = 0; r < size; r++)
                 step_cell<L>(rows.out[r], step ? &cells[r * H] : nullptr, &cells[r * H], output[r],
                              H);
         }
+    }
 }
 DISPATCH(integer_lstm,
          (Sequences batch, int direction, const float* X, int depth, IntegerMatrix W,

@@ -2,6 +2,8 @@
 """Weights rounded to integers, and the layers that predict with them. See `integers.hpp`."""
 
 from libc.stdint cimport int8_t, int32_t, uint8_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
 
 import numpy as np
 
@@ -32,7 +34,7 @@ cdef extern from "integers.hpp" nogil:
 
 
 cdef enum:
-    SAMPLES = 16
+    SAMPLES = 4
 
 
 def are_fast():
@@ -91,13 +93,19 @@ cdef class Rounded:
         cdef const float[:, ::1] rows = np.ascontiguousarray(X, np.float32)
         if rows.shape[1] != self.inputs:
             raise ValueError(f"the input has {rows.shape[1]} columns, not {self.inputs}")
-        result = np.empty((rows.shape[0], self.matrix.columns), np.float32)
+        result = np.empty((rows.shape[0], self.outputs), np.float32)
         cdef float[:, ::1] out = result
-        cdef uint8_t[::1] scratch = bytearray(TILE * GROUP * self.matrix.groups)
+        # The product is as wide as whole panels.
+        cdef Py_ssize_t row, width = self.matrix.columns
+        cdef vector[float] padded = vector[float]((width > self.outputs) * rows.shape[0] * width)
+        cdef vector[uint8_t] scratch = vector[uint8_t](TILE * GROUP * self.matrix.groups)
         with nogil:
             integer_affine(simd.level, &rows[0, 0], rows.shape[0], self.inputs, self.matrix,
-                           &self.bias[0], &out[0, 0], &scratch[0])
-        return result if self.outputs == out.shape[1] else result[:, : self.outputs].copy()
+                           &self.bias[0], padded.data() if padded.size() else &out[0, 0],
+                           scratch.data())
+            for row in range(rows.shape[0] if padded.size() else 0):
+                memcpy(&out[row, 0], &padded[row * width], self.outputs * sizeof(float))
+        return result
 
 
 def bilstm(const float[:, ::1] X, starts, directions):

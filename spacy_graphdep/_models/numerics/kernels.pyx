@@ -2,6 +2,8 @@
 """Loops that NumPy would run in several passes, or on a copy of the rows that they choose."""
 
 from libc.math cimport INFINITY, expf, log, sqrtf
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
 
 import numpy as np
 
@@ -213,3 +215,43 @@ def choice_loss(const float[::1] scores, const int[::1] starts, allowed):
                     gradient[k] -= expf(scores[k] - best_allowed) / total_allowed
             loss += best - best_allowed + log(total) - log(total_allowed)
     return loss, gradient.base
+
+
+cdef class HiddenStates:
+    """A shift-reduce state's hidden layer in one call, since the beam asks at every step.
+
+    It is the leaky rectifier of the sum of `hashed_rows` of the embeddings and `slot_rows` of the
+    table.
+    """
+
+    cdef const float[:, ::1] embeddings, table
+    cdef vector[int] slots
+    cdef float slope
+
+    def __init__(self, embeddings, table, slots, float slope):
+        self.embeddings, self.table, self.slots, self.slope = embeddings, table, slots, slope
+        _check(self.embeddings.shape[0] and self.embeddings.shape[1] == self.table.shape[1],
+               "the embeddings must be as wide as the table")
+
+    def __call__(self, const uint64_t[:, ::1] keys, const int[:, ::1] states):
+        cdef Py_ssize_t i, j, row, count = keys.shape[0], width = self.table.shape[1]
+        cdef Py_ssize_t slots = self.slots.size()
+        _check(states.shape[0] == count, "each state needs its keys")
+        cdef vector[int] hashed, picked
+        for i in range(count):
+            for j in range(keys.shape[1]):
+                hashed.push_back((keys[i, j] >> 32) * self.embeddings.shape[0] >> 32)
+            for j in range(slots):
+                _check(0 <= self.slots[j] < states.shape[1], "a slot must be a column")
+                row = states[i, self.slots[j]] * slots + j
+                _check(row < self.table.shape[0], "a state names a word that the table lacks")
+                picked.push_back(max(row, -1))
+        hidden = np.zeros((count, width), np.float32)
+        cdef float[:, ::1] out = hidden
+        with nogil:
+            gather_sums(simd.level, Picks(hashed.data(), count, keys.shape[1], width),
+                        &self.embeddings[0, 0], &out[0, 0])
+            gather_sums(simd.level, Picks(picked.data(), count, slots, width), &self.table[0, 0],
+                        &out[0, 0])
+            leak(simd.level, count * width, self.slope, &out[0, 0], &out[0, 0])
+        return hidden

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -59,14 +60,15 @@ def candidate_senses(
         tables["lemmas"].get(lemma) or tables["forms"].get(form, ())
         for lemma, form in zip(lemmas, forms)
     ]
-    width = max(map(len, seen), default=0) or 1
-    table = np.full((len(seen), width, 2), -1, np.int32)
-    for row, senses in zip(table, seen):
-        # An unseen lemma has one sense, which is not among these.
-        row[: len(senses) or 1] = senses or (-1, 1)
-    counts = table[..., 1].astype(np.float32)
-    priors = np.log(counts, out=np.full_like(counts, -1e4), where=counts > 0)
-    return np.ascontiguousarray(table[..., 0]), priors
+    # An unseen lemma has one sense, which is not among these.
+    seen = [senses or [(-1, 1)] for senses in seen]
+    lengths = list(map(len, seen))
+    filled = np.arange(max(lengths, default=1)) < np.array(lengths)[:, None]
+    pairs = np.fromiter(chain.from_iterable(chain.from_iterable(seen)), np.int32)
+    candidates = np.full(filled.shape, -1, np.int32)
+    priors = np.full(filled.shape, -1e4, np.float32)
+    candidates[filled], priors[filled] = pairs[::2], np.log(pairs[1::2])
+    return candidates, priors
 
 
 def unseen_sense(tables: dict[str, Any], lemma: str, upos: str) -> str:
