@@ -1,8 +1,8 @@
-"""Accuracy, speed and memory on English-EWT, beside spaCy's tagger and parser, in one run.
+"""Accuracy, speed and memory on English-EWT, beside spaCy and UDPipe 1, in one run.
 
 Usage: python benchmarks/compare.py DATA_FOLDER [--model NAME_OR_PATH]... [--split dev]
 
-spaCy's pipeline is trained once, from its `efficiency` config, and kept in the work folder.
+The peers are trained once, which takes about an hour each, and kept in the work folder.
 """
 
 import argparse
@@ -11,80 +11,106 @@ import resource
 import subprocess
 import sys
 import time
-from itertools import product
+from itertools import cycle, product
 from pathlib import Path
 
-from common import (
-    graphdep,
-    paragraphs,
-    print_table,
-    treebank_scores,
-    ud_scores,
-    words_per_cpu_second,
-)
-from peer import EVERYTHING, FRAMES, TREES, speeds, train_spacy
+from common import graphdep, paragraphs, print_table, treebank_scores, ud_scores
+from peer import EVERYTHING, FRAMES, TREES, latencies, speeds, train_spacy
+from udpipe import UDPipe, train_udpipe
 
 import spacy_graphdep
+from spacy_graphdep._formats.reading import read_sentences
+
+EXTENTS = (TREES, FRAMES, EVERYTHING)
+SHORT = range(7, 13)  # words
 
 
-def footprint(model, gold):
+def footprint(model, train, words):
     """In a process of its own: CPU seconds to load, and peak megabytes after parsing."""
     start = time.process_time()
     nlp = spacy_graphdep.load(model)
     seconds = time.process_time() - start
-    words_per_cpu_second(nlp, paragraphs(gold))
+    docs = nlp.pipe(cycle(paragraphs(train)))
+    while words > 0:
+        words -= len(next(docs))
     if sys.platform == "linux":  # where getrusage would count the parent's peak too
         peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     else:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(json.dumps([seconds, peak / 1e6]))
+    print(json.dumps({"seconds to load": seconds, "peak memory, MB": round(peak / 1e6)}))
+
+
+def scores(words, text):
+    measures = ("UPOS", "XPOS", "UAS", "LAS", "Lemmas", "UFeats")
+    return {
+        **{f"gold words: {name}": words[name] for name in measures},
+        "gold words: predicate F1": words.get("predicate_f1"),
+        "gold words: semantic F1": words.get("semantic_f1"),
+        **{f"raw text: {name}": text[name] for name in ("Words", "Sentences", "LAS")},
+    }
+
+
+def accuracy(models, udpipe, gold, work):
+    raw, system = work / "raw.txt", work / "raw.conllu"
+    raw.write_text("\n\n".join(paragraphs(gold)), encoding="utf-8")
+    for model in models:
+        graphdep("parse", raw, "--from", "text", "--model", model, "-o", system)
+        yield scores(treebank_scores(model, gold, work), ud_scores(gold, system, work))
+    found = []
+    treebank = graphdep("convert", gold, "--to", "conllu")
+    for text, layout in ((treebank, "conllu"), (raw.read_text("utf-8"), "tokenize")):
+        system.write_text(udpipe.parse(text, layout), encoding="utf-8")
+        found.append(ud_scores(gold, system, work))
+    yield scores(*found)
+
+
+def speed(models, udpipe, gold, work):
+    peer, texts = models[0], paragraphs(gold)
+    pipelines = [(peer, TREES), *product(models[1:], EXTENTS)]
+    rates = speeds(pipelines, texts, paragraphs(gold.with_name("train.conllu"))[:400])
+    rates[udpipe, TREES] = max(udpipe.words_per_cpu_second(texts[::3]) for _ in range(2))
+    short = [s.comment("text") for s in read_sentences(gold) if len(s) in SHORT]
+    waits = latencies([(peer, EVERYTHING), *product(models[1:], EXTENTS)], short)
+    for model in (*models, udpipe):
+        ratios = {e: rates[model, e] / rates[peer, TREES] for e in EXTENTS if (model, e) in rates}
+        yield {
+            "words/s, tags and trees": rates[model, TREES],
+            **{f"times spaCy's, {extent}": ratios.get(extent) for extent in EXTENTS},
+            **{f"ms a short sentence, {extent}": waits.get((model, extent)) for extent in EXTENTS},
+        }
+
+
+def size(models, udpipe, gold, work):
+    for model in models:
+        line = [sys.executable, __file__, gold.parents[1], "--footprint", model]
+        files = spacy_graphdep.load(model).path.rglob("*")
+        megabytes = sum(file.stat().st_size for file in files if file.is_file()) / 1e6
+        yield json.loads(subprocess.check_output(line)) | {"size, MB": megabytes}
+    yield {"size, MB": udpipe.path.stat().st_size / 1e6}
 
 
 def main():
+    parts = {"accuracy": accuracy, "speed": speed, "size": size}
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("data", type=Path)
     options.add_argument("--model", action="append")
     options.add_argument("--split", default="test")
+    options.add_argument("--only", action="append", choices=parts)
     options.add_argument("--spacy-steps", type=int, default=20000, help="the most that it trains")
     options.add_argument("--work", type=Path, default=Path("work"))
     options.add_argument("--footprint", help=argparse.SUPPRESS)
     args = options.parse_args()
     gold = args.data / "en_ewt" / f"{args.split}.conllu"
     if args.footprint:
-        return footprint(args.footprint, gold)
+        return footprint(args.footprint, gold.with_name("train.conllu"), 1_000_000)
 
     peer = str(train_spacy(gold.parent, args.work / "spacy", args.spacy_steps))
-    models, texts = [peer, *(args.model or ["en"])], paragraphs(gold)
-    raw = args.work / "raw.txt"
-    raw.write_text("\n\n".join(texts), encoding="utf-8")
-    extents = (TREES, FRAMES, EVERYTHING)
-    pipelines = [(peer, TREES), *product(models[1:], extents)]
-    speed = speeds(pipelines, texts, paragraphs(gold.with_name("train.conllu"))[:400])
-    ratios = {key: value / speed[peer, TREES] for key, value in speed.items()}
-    columns = []
-    for model in models:
-        words = treebank_scores(model, gold, args.work)
-        graphdep("parse", raw, "--from", "text", "--model", model, "-o", args.work / "raw.conllu")
-        text = ud_scores(gold, args.work / "raw.conllu", args.work)
-        line = [sys.executable, __file__, args.data, "--split", args.split, "--footprint", model]
-        seconds, megabytes = json.loads(subprocess.check_output(line))
-        files = spacy_graphdep.load(model).path.rglob("*")
-        columns.append(
-            {
-                **{f"gold words: {name}": words[name] for name in ("UPOS", "XPOS", "UAS", "LAS")},
-                **{f"gold words: {name}": words[name] for name in ("Lemmas", "UFeats")},
-                "gold words: predicate F1": words.get("predicate_f1"),
-                "gold words: semantic F1": words.get("semantic_f1"),
-                **{f"raw text: {name}": text[name] for name in ("Words", "Sentences", "LAS")},
-                "words/s, tags and trees": speed[model, TREES],
-                **{f"times spaCy's, {extent}": ratios.get((model, extent)) for extent in extents},
-                "seconds to load": seconds,
-                "peak memory, MB": round(megabytes),
-                "size, MB": sum(file.stat().st_size for file in files if file.is_file()) / 1e6,
-            }
-        )
-    rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
-    print_table(["", "spaCy", *models[1:]], rows)
+    udpipe = UDPipe(train_udpipe(gold.parent, args.work / "udpipe"))
+    models = [peer, *(args.model or ["en"])]
+    for part in args.only or parts:
+        columns = list(parts[part](models, udpipe, gold, args.work))
+        rows = [[name, *(column.get(name) for column in columns)] for name in columns[0]]
+        print_table(["", "spaCy", *models[1:], "UDPipe 1"], rows)
 
 
 if __name__ == "__main__":

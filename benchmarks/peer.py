@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+import time
+from statistics import median
 
 from common import words_per_cpu_second
 
@@ -61,3 +63,16 @@ def speeds(pipelines, texts, warm_up):
             words_per_cpu_second(nlp, warm_up)
             measured.append(words_per_cpu_second(nlp, texts))
     return {key: max(measured) for key, measured in runs.items()}
+
+
+def latencies(pipelines, sentences):
+    """Median CPU milliseconds of `nlp(text)`. The pipelines take turns, ten sentences each."""
+    loaded = {key: load(*key) for key in pipelines}
+    waits = {key: [] for key in pipelines}
+    for first in range(0, len(sentences), 10):
+        for key, nlp in loaded.items():
+            for sentence in sentences[first : first + 10]:
+                start = time.thread_time()
+                nlp(sentence)
+                waits[key].append(1000 * (time.thread_time() - start))
+    return {key: median(measured) for key, measured in waits.items()}

@@ -6,6 +6,7 @@ That only trains it, which takes about an hour; compare.py finds the model in th
 """
 
 import argparse
+import re
 import time
 from pathlib import Path
 
@@ -43,10 +44,13 @@ def train_udpipe(treebank, work):
 
 class UDPipe:
     def __init__(self, path):
-        self.model = Model.load(str(path))
+        self.path, self.model = path, Model.load(str(path))
 
     def parse(self, text, layout):
-        """CoNLL-U, from raw text ("tokenize") or from a sentence's words a line ("horizontal")."""
+        """CoNLL-U, from raw text ("tokenize") or from the words of a treebank ("conllu")."""
+        if layout == "conllu":  # the gold annotations must not reach it
+            text = re.sub(r"(?m)^(\d+\t[^\t]+)(\t[^\t]+){7}", r"\1" + "\t_" * 7, text)
+            text = re.sub(r"(?m)^\d+\.\d+\t.*\n", "", text)
         pipeline = Pipeline(self.model, layout, Pipeline.DEFAULT, Pipeline.DEFAULT, "conllu")
         error = ProcessingError()
         return _checked(pipeline.process(text, error), error)

@@ -59,8 +59,7 @@ TEACHING_SOURCES = [
         "author": "Federmann, Kocmi and Xin",
     },
     {
-        "name": "all-MiniLM-L6-v2, under a teacher; none of its weights are here",
-        "url": "https://huggingface.co/sentence-transformers/all-MiniLM-L6-v2",
+        "name": "sentence-transformers/all-MiniLM-L6-v2, in a teacher only",
         "license": "Apache-2.0",
         "author": "Sentence Transformers",
     },

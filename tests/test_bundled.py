@@ -1,9 +1,7 @@
 """The bundled English pipeline, as a user meets it."""
 
 import json
-import re
 import unicodedata
-from pathlib import Path
 
 import pytest
 from spacy.tokens import DocBin
@@ -12,8 +10,6 @@ import spacy_graphdep
 from spacy_graphdep._models.numerics import simd
 from spacy_graphdep._models.words import plain_form
 from tests import phrases, tiny
-
-PROJECT = Path(__file__).parents[1]
 
 
 @pytest.fixture(scope="module")
@@ -99,10 +95,3 @@ def test_size_and_credits(nlp):
     assert sum(file.stat().st_size for file in nlp.path.rglob("*") if file.is_file()) < 12e6
     assert nlp.meta["license"] == "CC BY-SA 4.0" and nlp.meta["performance"]["dep_las"] > 0.8
     assert all(source["author"] for source in nlp.meta["sources"])
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/components.md", "docs/constituency.md"])
-def test_the_python_in_the_docs_runs(page, capsys):
-    blocks = re.findall(r"```python\n(.*?)```", (PROJECT / page).read_text("utf-8"), re.DOTALL)
-    exec("\n".join(blocks), {})
-    assert capsys.readouterr().out

@@ -63,7 +63,7 @@ def by_dependencies(heads: Sequence[int]) -> HeadChoice:
 
 @dataclass(frozen=True)
 class HeadRules:
-    """`docs/constituency.md` describes a table's lines."""
+    """`docs/training.md` describes a table's lines."""
 
     rules: dict[str, list[tuple[str, list[str]]]]
     punctuation: frozenset[str]

@@ -56,7 +56,7 @@ def build_hint_scorer(
     grandchild_templates: list[str] = default.GRANDCHILD,
     label_templates: list[str] = default.LABEL,
 ) -> Model[Words, Scoring]:
-    """docs/hints.md describes the settings. `Parser.initialize` hands over the hints."""
+    """docs/more-data.md describes the settings. `Parser.initialize` hands over the hints."""
     arguments = locals()
     templates = {
         group: Templates(

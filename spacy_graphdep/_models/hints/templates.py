@@ -1,4 +1,4 @@
-"""The hint scorer's default templates. docs/hints.md lists the slots and atoms of each."""
+"""The hint scorer's default templates. docs/templates.md lists the slots and atoms of each."""
 
 
 def _also_with(atoms: str, *templates: str) -> list[str]:

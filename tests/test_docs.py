@@ -1,0 +1,166 @@
+"""Every example in the README and the docs, in a folder that has the files that they name."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+import pytest
+import spacy
+import srsly
+
+from spacy_graphdep._cli import run
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.writing import encode_sentences
+from tests.pipeline import test_segmenter as chinese
+from tests.project.test_workflows import skeleton
+
+PROJECT = Path(__file__).parents[1]
+DEMO = PROJECT / "assets" / "demo"
+PAGES = [PROJECT / "README.md", PROJECT / "CONTRIBUTING.md", *sorted(PROJECT.glob("docs/*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+
+QUICK = ["--set", "training.max_steps=2", "--set", "training.eval_frequency=2"]
+SMALL = {
+    "default": ["components.tok2vec.model.width=32", "components.tok2vec.model.rows=200"],
+    "linear": ["components.graphdep_parser.model.bits=12"],
+}
+# What needs a network, a server or an extra has its words checked here, and is run by these.
+RUN_ELSEWHERE = {
+    r"graphdep serve|curl ": "tests/cli/service/test_requests.py",
+    r"dask |graphdep .*--scheduler": "tests/cli/test_parallel.py",
+    r"graphdep .*--preset transformer": "tests/transformer/test_transformer.py",
+    r"spacy project ": "tests/project/test_workflows.py",
+    r"pip install |spacy package ": "tests/install.sh",
+    r"make ": ".ci/run",
+    r".*\bDATA\b|python (benchmarks/|-m fuzz)": "docs/benchmarks.md",
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+def commands(page):
+    return "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+
+
+def write(name, sentences, format="conllu"):
+    Path(name).write_bytes(b"".join(encode_sentences(sentences, format)))
+
+
+def shortened(words):
+    preset = words[words.index("--preset") + 1] if "--preset" in words else "default"
+    return [*words, *QUICK, *(word for setting in SMALL[preset] for word in ("--set", setting))]
+
+
+@pytest.fixture(scope="module")
+def examples(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder := tmp_path_factory.mktemp("examples"))
+        train, dev, test = (
+            list(read_sentences(DEMO / f"{s}.up")) for s in ("train", "dev", "test")
+        )
+        for names, sentences in [
+            ("train partial de other", train),
+            ("dev de.dev other.dev", dev),
+            ("test system other.system en_ewt-ud-train", test),
+        ]:
+            for name in names.split():
+                write(f"{name}.conllu", sentences)
+        for name, sentences in (("train", train), ("test", test), ("system", test)):
+            write(f"{name}.conll09", sentences, "conll09")
+        for name in ("train.ptb", "dev.ptb"):
+            shutil.copy(DEMO / name, name)
+        for name in ("zh.train.conllu", "zh.dev.conllu"):
+            Path(name).write_text(chinese.conllu(chinese.SENTENCES), "utf-8")
+        for name in ("articles", "skeletons"):
+            Path(name).mkdir()
+        for name in ("text.txt", "notes.txt", "en.txt", "de.txt", "articles/one.txt"):
+            Path(name).write_text("".join(" ".join(s.forms) + "\n" for s in train))
+        rows = (row for sentence in test for row in skeleton("email/00/one.xml", sentence))
+        Path("skeletons/one.gold_skel").write_text("".join(rows))
+        Path("vectors.txt").write_text("3 2\nthe 1 0\na 0.9 0.1\ngave 0 1\n")
+        (rules,) = blocks(PROJECT / "docs" / "training.md", "text")
+        Path("my-rules.txt").write_text(rules)
+        spacy.blank("en").to_disk("my_pipeline")
+        assert run(shortened("train train.conllu dev.conllu --lang en -o model".split())) == 0  # noqa: SIM905
+    return folder
+
+
+@pytest.fixture
+def folder(examples, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(examples, tmp_path / "examples"))
+
+
+def check_words(words):
+    """That its options, and its script, target or workflow, exist."""
+    if words[0] == "graphdep":
+        assert run([*words[1:], "--help"]) == 0
+    elif words[0] == "make":
+        assert f"\n{words[1]}:" in (PROJECT / "Makefile").read_text()
+    elif words[:3] == ["spacy", "project", "run"]:
+        project = srsly.read_yaml(PROJECT / "project.yml")
+        assert words[3] in project["workflows"]
+        assert {w[len("--vars.") :] for w in words if w.startswith("--")} <= project["vars"].keys()
+    elif words[0] == "python" and words[1].endswith(".py"):
+        source = (PROJECT / words[1]).read_text()
+        assert all(f'"{word}"' in source for word in words if word.startswith("--"))
+    elif words[:2] == ["pip", "install"]:
+        for extra in re.findall(r"\[(\w+)\]", words[2]):
+            assert f"\n{extra} =\n" in (PROJECT / "setup.cfg").read_text()
+
+
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.stem)
+def test_the_commands_run(page, folder):
+    for line in commands(page):
+        words = shlex.split(line, comments=True)
+        if covering := [file for mark, file in RUN_ELSEWHERE.items() if re.match(mark, line)]:
+            assert (PROJECT / covering[0]).exists()
+            check_words(words)
+        elif words[0] == "graphdep":
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # two steps of training leave labels unseen
+                assert run(shortened(words[1:]) if words[1] == "train" else words[1:]) == 0, line
+        elif words[0] == "mkdir":
+            Path(words[1]).mkdir()
+        else:
+            assert words[0] == "python", f"teach this test to run: {line}"
+            subprocess.run([sys.executable, *words[1:]], check=True)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.stem
+)
+def test_the_python_runs(page, folder, capsys):
+    before = set(Path().iterdir())
+    exec("\n".join(blocks(page, "python")), {})
+    assert capsys.readouterr().out or set(Path().iterdir()) > before
+
+
+def test_the_readme_shows_what_its_first_command_prints(capsys):
+    (shown,) = blocks(PROJECT / "README.md", "text")
+    text = shlex.split(commands(PROJECT / "README.md")[0])[2].removeprefix("TEXT=")
+    assert run(["parse", "--to", "table", "--text", text]) == 0
+    assert shown in capsys.readouterr().out
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {"", *(re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings)}
+
+
+@each_page
+def test_links_and_named_files_exist(page):
+    text = page.read_text("utf-8")
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+    for name in re.findall(r"`(_[a-z]+/[\w/.]*)`", text):
+        assert (PROJECT / "spacy_graphdep" / name).exists(), name
+    for script in re.findall(r"\b((?:benchmarks|scripts|tests)/[\w/]+\.py)", text):
+        assert (PROJECT / script).exists(), script
