@@ -24,6 +24,7 @@ vars:
   transformer: ""
   # The bundled pipeline's first teacher.
   teacher_preset: "transformer"
+  teacher_transformer: ""
   # For the workflows that learn from more than the treebank. Texts have a sentence a line.
   text: "assets/text"
   second_preset: "linear"
@@ -163,7 +164,7 @@ commands:
       - >-
         python scripts/teach.py teacher corpus/${vars.lang}_${vars.name}
         --train '${vars.train}' --preset ${vars.preset} --epochs ${vars.epochs}
-        --teacher-preset ${vars.teacher_preset} --transformer '${vars.transformer}'
+        --teacher-preset ${vars.teacher_preset} --transformer '${vars.teacher_transformer}'
         --work training/${vars.lang}_${vars.name}
     deps: ["corpus/${vars.lang}_${vars.name}", "assets/wikitext-2", "assets/ntrex", "assets/ud-pud"]
     outputs: ["training/${vars.lang}_${vars.name}/teacher"]
@@ -176,6 +177,8 @@ commands:
         --teacher-preset ${vars.teacher_preset} --work training/${vars.lang}_${vars.name}
     deps:
       - "training/${vars.lang}_${vars.name}/teacher"
+      - "scripts/teaching_text.py"
+      - "scripts/join_teachers.py"
       - "training/${vars.lang}_${vars.name}/base/model-best"
       - "assets/wikitext-2"
       - "assets/ntrex"
@@ -188,7 +191,7 @@ commands:
       - >-
         python scripts/teach.py student corpus/${vars.lang}_${vars.name} --epochs ${vars.epochs}
         --settings ${vars.settings} --work training/${vars.lang}_${vars.name}
-    deps: ["corpus/${vars.lang}_${vars.name}", "training/${vars.lang}_${vars.name}/lessons"]
+    deps: ["corpus/${vars.lang}_${vars.name}", "scripts/teach.py", "training/${vars.lang}_${vars.name}/lessons"]
     outputs: ["training/${vars.lang}_${vars.name}/student"]
 
   - name: store
@@ -205,13 +208,18 @@ commands:
     outputs: ["training/${vars.lang}_${vars.name}/stored"]
 
   - name: evaluate
-    help: "Score the stored pipeline on the test set"
+    help: "Score the stored pipeline, and the base one, on the test set"
     script:
       - >-
         python scripts/evaluate.py training/${vars.lang}_${vars.name}/stored
+        corpus/${vars.lang}_${vars.name} --output metrics/${vars.lang}_${vars.name}/stored.json
+      - >-
+        python scripts/evaluate.py training/${vars.lang}_${vars.name}/base/model-best
         corpus/${vars.lang}_${vars.name} --output metrics/${vars.lang}_${vars.name}/base.json
     deps: ["training/${vars.lang}_${vars.name}/stored", "corpus/${vars.lang}_${vars.name}"]
-    outputs: ["metrics/${vars.lang}_${vars.name}/base.json"]
+    outputs:
+      - "metrics/${vars.lang}_${vars.name}/stored.json"
+      - "metrics/${vars.lang}_${vars.name}/base.json"
 
   - name: package
     help: "Make a wheel of the stored pipeline"

@@ -58,18 +58,17 @@ TEACHING_SOURCES = [
         "license": LICENCE,
         "author": "Federmann, Kocmi and Xin",
     },
-    {
-        "name": "sentence-transformers/all-MiniLM-L6-v2, in a teacher only",
-        "license": "Apache-2.0",
-        "author": "Sentence Transformers",
-    },
 ]
+MINILM = {
+    "name": "sentence-transformers/all-MiniLM-L6-v2, in a teacher only",
+    "license": "Apache-2.0",
+    "author": "Sentence Transformers",
+}
 
 
-def store(model, dev, target):
+def store(model, dev, target, more_sources=()):
     trained = spacy.load(model)
     config = trained.config
-    taught = TEACHING_SOURCES if config["paths"].get("extra") else []
     config["paths"].update(dict.fromkeys(config["paths"]))
     # Leaving the vocabulary out drops the strings of the training text. Edit trees need theirs.
     with compact_weights():
@@ -79,7 +78,7 @@ def store(model, dev, target):
         for string in (tree.get("orig"), tree.get("subst")):
             nlp.vocab.strings.add(string or "")
     nlp.meta.update(META, version=version("spacy-graphdep"), requirements=["spacy-graphdep"])
-    nlp.meta["sources"] = META["sources"] + taught
+    nlp.meta["sources"] = [*META["sources"], *more_sources]
     nlp.meta["spacy_version"] = ">=3.8.13,<4.0.0"
     # Rounding the weights moves the probabilities and the scores a little. A twin measures them,
     # so that dev's words stay out of the stored vocabulary.

@@ -18,10 +18,13 @@ from spacy_graphdep._atomic import atomic_folder
 def store(
     model: Path, corpus: Path, taught: Path | None, train: Path, preset: str, output: Path
 ) -> None:
+    sources = []
     if taught and (taught / "model-best").exists():
-        model = taught / "model-best"
+        model, teacher = taught / "model-best", taught.with_name("teacher") / "config.cfg"
+        has_minilm = "minilm" in teacher.read_text("utf-8").lower()
+        sources = compact.TEACHING_SOURCES + [compact.MINILM] * has_minilm
     if is_ewt(train) and preset == "default":
-        compact.store(model, corpus / "dev.conllu", output)
+        compact.store(model, corpus / "dev.conllu", output, sources)
         return
     with atomic_folder(output) as draft:
         shutil.copytree(model, draft, dirs_exist_ok=True)

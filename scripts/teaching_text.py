@@ -33,6 +33,7 @@ def _wikitext(path: Path, known: set[Words]) -> Iterator[Words]:
         if plain_words(line) in known or line.lstrip().startswith("="):
             continue
         line = re.sub(r" @([,.])@ ", r"\1", line).replace("@-@", "-")
+        line = re.sub(r"(\w)n 't\b", r"\1 n't", line)
         for sentence in _WIKITEXT_SENTENCE.split(line):
             if left > 0 and "<unk>" not in sentence:
                 left -= len(words := plain_words(sentence))

@@ -4,6 +4,7 @@ import json
 import unicodedata
 
 import pytest
+import spacy
 from spacy.tokens import DocBin
 
 import spacy_graphdep
@@ -64,6 +65,12 @@ def test_typography_changes_nothing(nlp):
     doc = nlp(fancy)
     assert doc.text == fancy and plain_form(fancy) == text
     assert tiny.analysis(doc) == tiny.analysis(nlp(text))
+
+
+def test_docs_of_different_vocabularies_in_one_stream(nlp):
+    texts = ["Zebras galloped.", "She was jumping fences."]
+    docs = nlp.pipe(spacy.blank("en")(text) for text in texts)
+    assert list(map(tiny.analysis, docs)) == list(map(tiny.analysis, nlp.pipe(texts)))
 
 
 def test_awkward_texts(nlp, cases_dir):

@@ -15,6 +15,7 @@ from .._packing import distinct, offsets, owners
 from .._typography import as_learned
 
 MAX_SHARED_TOKENS = 50_000
+_NO_TOKENS = np.zeros(0, np.uint64)
 _PLAIN_QUOTES = str.maketrans("‘’‚‛“”„‟", "''''\"\"\"\"")
 
 
@@ -73,9 +74,8 @@ class Words:
 
     def token_columns(self, attributes: list[int]) -> Hashes:
         tables = [doc.to_array(cast(list, attributes)) for doc in self.docs]
-        if len(tables) != 1:
-            tables = [np.concatenate(tables) if tables else np.zeros(0, np.uint64)]
-        return tables[0].reshape(-1, len(attributes))
+        table: Any = tables[0] if len(tables) == 1 else np.concatenate(tables or [_NO_TOKENS])
+        return table.reshape(-1, len(attributes))
 
     def columns(self, attributes: list[int]) -> Hashes:
         """spaCy's token attributes, a row for each word."""

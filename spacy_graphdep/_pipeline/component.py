@@ -64,6 +64,9 @@ class WordLearner:
         batch: list[Doc] = []
         size = 0
         for doc in stream:
+            if batch and doc.vocab is not batch[0].vocab:  # a batch's strings go to one vocabulary
+                yield from pipe_batch(batch, batch_size=len(batch))
+                batch, size = [], 0
             batch.append(doc)
             size += len(doc)
             if size >= BATCH_WORDS or len(batch) >= batch_size:

@@ -117,3 +117,24 @@ def test_words_are_shared_only_between_batches_of_the_same_tokens():
     assert first.types[1] is again.types[1] and first.docs[0] is not again.docs[0]
     assert Words([nlp("a b"), nlp("c")]).word_docs.tolist() == [0, 0, 1]
     assert Words([nlp("a b"), nlp("a")]).types[0] == ["a", "b"]
+
+
+def test_a_loaded_encoder_remembers_what_was_common_and_takes_its_rarity_from_the_config(
+    monkeypatch,
+):
+    monkeypatch.setattr(spelling, "FREE_ROWS", 50)
+    words = Words([nlp(" ".join(f"owl {number}" for number in range(400)))])
+    embed = spelling.SpellingEmbed(8, 3000, rarity=1000).initialize()
+    set_dropout_rate(embed, 0.01)
+    embed(words, True)
+    owl = Words([nlp("owl")])
+    rows = embed.attrs["features"].look_up(["owl"])
+    loaded = spelling.SpellingEmbed(8, 3000, rarity=0).from_bytes(embed.to_bytes())
+    assert loaded.attrs["contexts"].add(owl, rows).min() > 55
+    blanks = [(~model(words, True)[0].any(axis=1)).sum() for model in (embed, loaded)]
+    unknown = (~embed.predict(words).any(axis=1)).sum()
+    assert blanks[0] > unknown + 50 and blanks[1] < unknown + 5
+
+
+def test_a_docs_tensor_does_not_hold_its_batch(model):
+    assert all(tensor.base is None for tensor in model.predict(list(nlp.pipe(["a b", "c"]))))

@@ -35,7 +35,7 @@ EXAMPLES = """
 
 
 WIKITEXT = """ = Lamps =
- The lamp cost 1 @,@ 200 coins . It was <unk> . A well @-@ known smith made it . Tides rise .
+ The lamp cost 1 @,@ 200 coins . It was <unk> . A well @-@ known smith didn 't . Tides rise .
 """
 PUD = "1\tTides\t_\t_\t_\t_\t2\tnsubj\t_\t_\n2\trise\t_\t_\t_\t_\t0\troot\t_\t_\n\n"
 
@@ -95,8 +95,8 @@ def fetch_assets(clone):
 
 def test_from_the_public_sources_to_the_bundled_pipeline(workflow, tmp_path, capsys):
     fetch_assets(tmp_path)
-    steps = ["prepare", "train", "teach", "teach", "teach", "store", "evaluate", "package"]
-    assert workflow("all", **QUICK) == steps
+    steps = ["prepare", "train", "teach", "teach", "teach", "store", "evaluate", "evaluate"]
+    assert workflow("all", **QUICK) == [*steps, "package"]
     printed = capsys.readouterr().out
     assert "less 1 example in dev or test" in printed and "1 are the frame files' own" in printed
     lessons = list(read_sentences("training/en_graphdep/lessons/joined.json"))
@@ -105,19 +105,20 @@ def test_from_the_public_sources_to_the_bundled_pipeline(workflow, tmp_path, cap
         '" Cats nap "',
         "Herons fish at dawn .",
         "The lamp cost 1,200 coins .",
-        "A well - known smith made it .",
+        "A well - known smith did n't .",
         "Prices did n't fall .",
     ]
     assert all(sentence.brackets is not None and all(sentence.upos) for sentence in lessons)
     (hunt,) = (frame for frame in lessons[0].frames if frame.word == 3)
     assert [role[:2] for role in hunt.roles] == [("ARG0", 0), ("ARGM-TMP", 5)]
-    assert "NTREX" in Path("training/en_graphdep/stored/meta.json").read_text()
+    meta = Path("training/en_graphdep/stored/meta.json").read_text()
+    assert "NTREX" in meta and "MiniLM" not in meta
     joined = read_sentences("corpus/en_graphdep/train.conllu")
     for ours, theirs in zip(joined, read_sentences(OWN["train"]), strict=True):
         assert [(f.sense, [role[:2] for role in f.roles]) for f in ours.frames] == [
             (f.sense, [role[:2] for role in f.roles]) for f in theirs.frames
         ]
-    scores = json.loads(Path("metrics/en_graphdep/base.json").read_text())
+    scores = json.loads(Path("metrics/en_graphdep/stored.json").read_text())
     assert {"las", "semantic_f1", "bracket_f1"} <= scores.keys()
     wheel = zipfile.ZipFile("packages/en_graphdep-0.1.0-py3-none-any.whl")
     assert json.loads(wheel.read("en_graphdep/meta.json"))["license"] == "CC BY-SA 4.0"

@@ -4,6 +4,7 @@ Thinc has an LSTM, but its gradient on the CPU is wrong.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,10 @@ def BiLSTM(inputs: int, width: int, dropout: float = 0.0) -> Model[tuple[Floats,
     """The input is (vectors, starts). `dropout` drops recurrent weights, anew for each batch."""
     return Model(
         "graphdep_bilstm",
-        forward,
+        partial(forward, dropout=dropout),
         init=init,
         dims={"nI": inputs, "nO": width},
         params={"W": None, "U": None, "b": None},
-        attrs={"recurrent_dropout": dropout},
     )
 
 
@@ -38,14 +38,14 @@ def init(model: Model, X: Any = None, Y: Any = None) -> None:
 
 
 def forward(
-    model: Model, batch: tuple[Floats, Ints], is_train: bool
+    model: Model, batch: tuple[Floats, Ints], is_train: bool, dropout: float
 ) -> tuple[Floats, Callable[[Floats], Floats]]:
     X, starts = batch
     W, U = param(model, "W"), param(model, "U")
     if not is_train and is_worth_rounding(W):
         directions = rounded_copy(_rounded_directions, W, U, param(model, "b"))
         return integers.bilstm(X, starts, directions), _refuse_backprop
-    rate = model.attrs["recurrent_dropout"] if is_train else 0
+    rate = dropout if is_train else 0
     mask = dropout_mask(rate, *U.shape) if rate else None
     if mask is not None:
         U = U * mask

@@ -99,18 +99,20 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
     if not len(words):
         return outputs, lambda d_outputs: []
     embedded, backprop_embed = model.layers[0](words, is_train)
-    classes = word_classes(words) if is_train else None
+    classes = word_classes(words) if is_train and _has_side_task(model) else None
     steps = []
     with one_thread():
         for read, starts, kept in chunk_windows(
             words.paragraph_starts, None if is_train else CHUNK
         ):
             encoded, backprop_layers = _run_layers(
-                model, embedded[read], starts, None if classes is None else classes[read]
+                model, embedded[read], starts, None if classes is None else classes[read], is_train
             )
             Y[words.tokens[read[kept]]] = encoded[kept]
             if is_train:
                 steps.append((read, kept, backprop_layers))
+    if not is_train and len(outputs) > 1:
+        outputs = list(map(np.copy, outputs))  # or one Doc that is kept would keep its whole batch
 
     def backprop(d_outputs: list[Floats]) -> list:
         dY = np.concatenate(d_outputs)
@@ -149,12 +151,14 @@ def chunk_windows(
     return chunks
 
 
+def _has_side_task(model: Model) -> bool:
+    return model.layers[1].name == "graphdep_language_model"
+
+
 def _run_layers(
-    model: Model, X: Floats, starts: Ints, classes: Ints | None
+    model: Model, X: Floats, starts: Ints, classes: Ints | None, is_train: bool
 ) -> tuple[Floats, Callable]:
-    """The words' classes, for the language model, are given in training alone."""
-    is_train = classes is not None
-    has_side_task = model.layers[1].name == "graphdep_language_model"
+    """The words' `classes` are given when the language model is to learn."""
     rate = model.attrs["dropout_rate"] if is_train else 0
 
     def dropout(values: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
@@ -164,7 +168,7 @@ def _run_layers(
         return values * mask, lambda gradient: gradient * mask
 
     callbacks = []
-    for depth, lstm in enumerate(model.layers[1 + has_side_task :]):
+    for depth, lstm in enumerate(model.layers[1 + _has_side_task(model) :]):
         dropped, backprop_dropout = dropout(X)
         Y, backprop_lstm = lstm((dropped, starts), is_train)
         X = X + Y if depth else Y
@@ -174,7 +178,7 @@ def _run_layers(
     def backprop(dY: Floats) -> Floats:
         dY = backprop_output(dY)
         for depth, Y, backprop_dropout, backprop_lstm in reversed(callbacks):
-            if has_side_task and not depth:
+            if classes is not None and not depth:
                 dY = dY + model.layers[1]((Y, classes, starts), True)[1](None)
             dX = backprop_dropout(backprop_lstm(dY))
             dY = dY + dX if depth else dX

@@ -5,6 +5,7 @@ A word's class is a hash of its last letters, so the task needs no vocabulary.
 
 import zlib
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,11 +29,10 @@ def LanguageModel(width: int, weight: float) -> Model[tuple[Floats, Ints, Ints],
     """From (a BiLSTM's output, its words' classes, sequence starts) to the loss times `weight`."""
     return Model(
         "graphdep_language_model",
-        forward,
+        partial(forward, weight=np.float32(weight)),
         init=init,
         layers=[affine.Affine(gain=0), affine.Affine(gain=0)],
         dims={"nI": width},
-        attrs={"weight": weight},
     )
 
 
@@ -42,12 +42,12 @@ def init(model: Model, X: Any = None, Y: Any = None) -> None:
 
 
 def forward(
-    model: Model, batch: tuple[Floats, Ints, Ints], is_train: bool
+    model: Model, batch: tuple[Floats, Ints, Ints], is_train: bool, weight: np.float32
 ) -> tuple[float, Callable[[Any], Floats]]:
     vectors, classes, starts = batch
     following, preceding = np.roll(classes, -1), np.roll(classes, 1)
     following[starts[1:] - 1] = preceding[starts[:-1]] = -1
-    weight, total, steps = np.float32(model.attrs["weight"]), 0.0, []
+    total, steps = 0.0, []
     for layer, half, truths in zip(model.layers, affine.halves(vectors), (following, preceding)):
         scores, backprop = layer(half, is_train)
         loss, d_scores = class_loss(scores, truths)

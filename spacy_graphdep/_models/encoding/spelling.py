@@ -6,16 +6,17 @@ Rarer features, and unseen ones, add nothing, where a hashed table would add noi
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from thinc.api import Model, deserialize_attr, serialize_attr
 
 from ..._arrays import Floats, Hashes, Ints
-from ..._packing import mix
 from ..numerics.kernels import add_to_rows, normalise_rows, sum_rows
 from ..params import grad, normal, param, set_param
 from ..words import Words
+from .contexts import ContextCounts, contexts_of
 from .spelling_keys import feature_rows, spelling_features
 
 # The word's own row is dropped most, so that the affixes learn to stand in for unseen words.
@@ -31,7 +32,6 @@ class FeatureRows:
     def __init__(self, keys: Hashes | None = None) -> None:
         self._rows = {} if keys is None else {key: row for row, key in enumerate(keys.tolist())}
         self._first_contexts: dict[int, int] = {}
-        self._context_bits: Hashes = np.zeros(0, np.uint64)
         self._by_form: dict[str, bytes] = {}
 
     def __len__(self) -> int:
@@ -53,7 +53,7 @@ class FeatureRows:
         if (before := len(self._rows)) >= capacity:
             return
         forms, types = words.types
-        rows, contexts = self.look_up(forms), _contexts(words)
+        rows, contexts = self.look_up(forms), contexts_of(words)
         for word in np.flatnonzero(rows.min(axis=1)[types] < 0).tolist():
             context = int(contexts[word])
             for key in spelling_features(forms[types[word]]):
@@ -65,24 +65,6 @@ class FeatureRows:
                     del self._first_contexts[key]
         if len(self._rows) > before:
             self._by_form = {}
-
-    def count_contexts(self, words: Words, rows: Ints, capacity: int) -> Ints:
-        """Note the words' contexts, and say in about how many each row was seen, up to 64."""
-        if len(self._context_bits) <= capacity:
-            self._context_bits = np.zeros(capacity + 1, np.uint64)  # the last is for row -1
-        bits = np.uint64(1) << (mix(_contexts(words), words.orths) >> np.uint64(58))
-        np.bitwise_or.at(self._context_bits, rows.ravel(), bits.repeat(rows.shape[1]))
-        seen = np.unpackbits(self._context_bits[rows].view(np.uint8), axis=1)
-        return seen.reshape(*rows.shape, 64).sum(axis=2, dtype=np.int32)
-
-
-def _contexts(words: Words) -> Hashes:
-    """A hash of each word's two neighbours."""
-    padded = np.pad(words.orths, 1)
-    contexts = padded[:-2] * np.uint64(31) + padded[2:]
-    # The ends of a Doc have no steady neighbours, so they do not count as a new context.
-    contexts[words.doc_starts[:-1] % len(words)] = contexts[words.doc_starts[1:] - 1] = 0
-    return contexts
 
 
 @serialize_attr.register(FeatureRows)
@@ -99,29 +81,31 @@ def SpellingEmbed(width: int, rows: int, rarity: float = 4.0) -> Model[Words, Fl
     """With a = rarity * dropout, a feature seen in n contexts is also dropped at a / (a + n)."""
     return Model(
         "graphdep_spelling",
-        forward,
+        partial(forward, rarity=rarity),  # an attribute would be saved, and overrule the config
         init=init,
         dims={"nO": width, "nV": rows},
         params={"E": None},
-        attrs={"features": FeatureRows(), "dropout_rate": 0.0, "rarity": rarity},
+        attrs={"features": FeatureRows(), "contexts": ContextCounts(rows), "dropout_rate": 0.0},
     )
 
 
 def init(model: Model, X: Any = None, Y: Any = None) -> None:
     set_param(model, "E", normal(0.05, model.get_dim("nV"), model.get_dim("nO")))
-    model.attrs["features"] = FeatureRows()
+    model.attrs.update(features=FeatureRows(), contexts=ContextCounts(model.get_dim("nV")))
 
 
-def forward(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callable[[Floats], None]]:
+def forward(
+    model: Model, words: Words, is_train: bool, rarity: float
+) -> tuple[Floats, Callable[[Floats], None]]:
     features: FeatureRows = model.attrs["features"]
     forms, types = words.types
     if is_train:
         features.learn(words, model.get_dim("nV"))
     rows = features.look_up(forms)[types]
     if is_train and (rate := model.attrs["dropout_rate"]):
-        counts = features.count_contexts(words, rows, model.get_dim("nV"))
+        counts = model.attrs["contexts"].add(words, rows)
         # One draw for all of a word's features, since an unseen word lacks its rare ones together.
-        weight = model.attrs["rarity"] * rate * (len(features) >= FREE_ROWS)
+        weight = rarity * rate * (len(features) >= FREE_ROWS)
         is_unseen = np.random.random((len(rows), 1)) * (weight + counts) < weight
         rows[is_unseen | (np.random.random(rows.shape) < rate * DROPOUT_SHARES)] = -1
     # The LSTM's own weights and bias make a learned gain and bias needless here.

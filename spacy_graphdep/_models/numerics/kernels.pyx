@@ -8,6 +8,7 @@ from libcpp.vector cimport vector
 import numpy as np
 
 from . cimport simd
+from .table_rows cimport hashed_row
 
 
 cdef extern from "kernels.hpp" nogil:
@@ -240,7 +241,7 @@ cdef class HiddenStates:
         cdef vector[int] hashed, picked
         for i in range(count):
             for j in range(keys.shape[1]):
-                hashed.push_back((keys[i, j] >> 32) * self.embeddings.shape[0] >> 32)
+                hashed.push_back(hashed_row(keys[i, j], self.embeddings.shape[0]))
             for j in range(slots):
                 _check(0 <= self.slots[j] < states.shape[1], "a slot must be a column")
                 row = states[i, self.slots[j]] * slots + j

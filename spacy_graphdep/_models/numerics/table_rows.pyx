@@ -7,13 +7,13 @@ import numpy as np
 
 
 def hashed_rows(const uint64_t[:, ::1] keys, uint32_t count):
-    """Each key's row in a table of `count` rows. Saved models depend on it."""
+    """Each key's row in a table of `count` rows."""
     cdef int[:, ::1] rows = np.empty((keys.shape[0], keys.shape[1]), np.int32)
     cdef Py_ssize_t i, j
     with nogil:
         for i in range(keys.shape[0]):
             for j in range(keys.shape[1]):
-                rows[i, j] = (keys[i, j] >> 32) * count >> 32
+                rows[i, j] = hashed_row(keys[i, j], count)
     return rows.base
 
 
