@@ -9,6 +9,8 @@ from spacy_graphdep._atomic import atomic_folder
 from spacy_graphdep._models.storage import compact_weights
 from spacy_graphdep._training.corpus import make_corpus
 
+# Chosen on dev. More heads make for better probabilities, and fewer tags pay for them.
+PRUNING = {"tag_ratio": 0.003, "head_ratio": 0.0002}
 LICENCE = "CC BY-SA 4.0"
 META = {
     "name": "graphdep_ewt",
@@ -67,7 +69,7 @@ MINILM = {
 
 
 def store(model, dev, target, more_sources=()):
-    trained = spacy.load(model)
+    trained = spacy.load(model, config={"components": {"graphdep_parser": PRUNING}})
     config = trained.config
     config["paths"].update(dict.fromkeys(config["paths"]))
     # Leaving the vocabulary out drops the strings of the training text. Edit trees need theirs.

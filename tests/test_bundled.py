@@ -99,6 +99,8 @@ def test_integer_products_give_the_portable_result(nlp, name):
 
 
 def test_size_and_credits(nlp):
-    assert sum(file.stat().st_size for file in nlp.path.rglob("*") if file.is_file()) < 12e6
-    assert nlp.meta["license"] == "CC BY-SA 4.0" and nlp.meta["performance"]["dep_las"] > 0.8
+    assert sum(file.stat().st_size for file in nlp.path.rglob("*") if file.is_file()) < 14e6
+    assert nlp.meta["license"] == "CC BY-SA 4.0" and nlp.meta["performance"]["dep_las"] > 0.87
     assert all(source["author"] for source in nlp.meta["sources"])
+    credits = " ".join(source["name"] for source in nlp.meta["sources"])
+    assert all(name in credits for name in ("EWT", "PropBank", "WikiText", "NTREX", "MiniLM"))

@@ -7,10 +7,11 @@ from .search import Search
 from .trees import Trees, head_probabilities
 
 LOWEST, HIGHEST, STEPS = 0.05, 500.0, 14
+FLOOR = 1e-3  # a head that pruning left alone has probability 1, and may be wrong
 
 
 def fit_temperature(search: Search, trees: Trees, truths: Ints) -> float:
-    """Minimise the chosen heads' Brier score, by golden-section search on a log scale."""
+    """Minimise the chosen heads' log loss, by golden-section search on a log scale."""
     known = truths >= 0
     if not known.any():
         return 1.0
@@ -18,7 +19,7 @@ def fit_temperature(search: Search, trees: Trees, truths: Ints) -> float:
 
     def cost(log_temperature: float) -> float:
         probs = head_probabilities(search, trees, np.exp(log_temperature))[known]
-        return float(np.square(probs - right).mean())
+        return -float(np.log(np.maximum(np.where(right, probs, 1 - probs), FLOOR)).mean())
 
     low, high, ratio = np.log(LOWEST), np.log(HIGHEST), (5**0.5 - 1) / 2
     inner = low + ratio * (high - low)
