@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import spacy
 from spacy.util import load_model_from_config
 from thinc.api import Config
@@ -38,6 +39,8 @@ PACES = {
     "linear": Pace(4, 0.2, 500, 4),
     "transformer": Pace(6, 0.35, 700, 3),
 }
+# A smaller treebank is there to be learned by heart.
+TOY_WORDS = 2000
 
 # What each optional component learns from.
 _LAYERS = {
@@ -106,7 +109,9 @@ def build_config(
         config["corpora"]["train"]["also_contracted"] = True
     words = sum(map(len, sentences))
     epoch_words = mixture.add_to(config, sentences) if mixture else words
-    _set_pace(config, PACES[preset], epoch_words, epochs, overrides)
+    passes = _set_pace(config, PACES[preset], epoch_words, epochs, overrides)
+    if preset == "default" and words >= TOY_WORDS:
+        _raise_dropout(config, passes)
     if (
         words < 1000
         and config["components"].get("lemmatizer", {}).get("factory") == "graphdep_lemmatizer"
@@ -168,14 +173,14 @@ def _choose_components(config: Config, layers: set[str]) -> None:
 
 def _set_pace(
     config: Config, pace: Pace, words: int, epochs: int | None, overrides: dict[str, Any]
-) -> None:
+) -> float:
+    """Return how many times the run goes through the words."""
     if epochs is None:
         epochs = 2 * max(1, round(pace.epochs * min(200_000 / words, 100) ** pace.growth / 2))
     batch_words = min(pace.batch_words, max(words // 60, 25))
     size = overrides.get("training.batcher.size")
-    steps = math.ceil(
-        epochs * words / (size if isinstance(size, int) and size > 0 else batch_words)
-    )
+    step_words = size if isinstance(size, int) and size > 0 else batch_words
+    steps = math.ceil(epochs * words / step_words)
     if isinstance(limit := overrides.get("training.max_steps"), int) and limit > 0:
         steps = limit
     frequency = math.ceil(steps / pace.checkpoints)
@@ -195,6 +200,19 @@ def _set_pace(
         schedule["warmup_steps"] = steps // 20
     # With each sentence in a run and alone, spaCy's epoch is two of ours.
     config["corpora"]["train"].setdefault("also_alone", epochs > 1)
+    return steps * step_words / words
+
+
+def _raise_dropout(config: Config, passes: float) -> None:
+    """A small treebank gets many passes, in which the encoder would learn it by heart."""
+    share = float(np.interp(passes, (45, 100), (0, 1)))
+    encoder = config["components"]["tok2vec"]["model"]
+    for section, name, most in (
+        (config["training"], "dropout", 0.45),
+        (encoder, "recurrent_dropout", 0.3),
+        (encoder, "rarity", 6.0),  # which keeps its product with the dropout about the same
+    ):
+        section[name] = round(section[name] + share * (most - section[name]), 2)
 
 
 def _filled(config: Config) -> Config:

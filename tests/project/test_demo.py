@@ -6,6 +6,7 @@ import subprocess
 import sys
 import venv
 import zipfile
+from importlib.metadata import entry_points
 
 import spacy
 from spacy.cli import app
@@ -78,7 +79,7 @@ def test_a_saved_pipeline_trains_on(demo):
 
 
 def test_spacy_init_fill_config(tmp_path):
-    names = [name for name in spacy.blank("en").factory_names if name.startswith("graphdep_")]
+    names = sorted(n for n in entry_points(group="spacy_factories").names if "graphdep_" in n)
     sections = "".join(f'[components.{name}]\nfactory = "{name}"\n' for name in names)
     base, filled = tmp_path / "base.cfg", tmp_path / "filled.cfg"
     base.write_text(f'[nlp]\nlang = "en"\npipeline = {json.dumps(names)}\n[components]\n{sections}')

@@ -120,13 +120,13 @@ def accuracy(nlp, phrases=TEST):
 
 def rehearsal(monkeypatch):
     """Notes each run's guide as training starts."""
-    guides, run_loop = [], loop.train_while_improving
+    guides, run_loop = [], loop.updates
 
     def noting(nlp, *arguments, **options):
         guides.append(nlp.get_pipe("graphdep_parser").model.layers[1].attrs["guide"])
         return run_loop(nlp, *arguments, **options)
 
-    monkeypatch.setattr(loop, "train_while_improving", noting)
+    monkeypatch.setattr(loop, "updates", noting)
     return guides
 
 
@@ -206,14 +206,12 @@ def test_a_folds_copy_goes_through_the_whole_schedule(files, tmp_path, monkeypat
     guide = train(files, tmp_path / "guide", preset="default", steps=12)
     rates = []
 
-    def noting(nlp, optimizer, *arguments, **options):
-        rates.append(
-            [optimizer.learn_rate for _ in run_loop(nlp, optimizer, *arguments, **options)]
-        )
+    def noting(nlp, batches, settings):
+        rates.append([settings["optimizer"].learn_rate for _ in run_loop(nlp, batches, settings)])
         return ()
 
-    run_loop = jackknife.train_while_improving
-    monkeypatch.setattr(jackknife, "train_while_improving", noting)
+    run_loop = jackknife.updates
+    monkeypatch.setattr(jackknife, "updates", noting)
     train(files, tmp_path / "out", "--guide", guide, steps=2)
     assert len(rates) == 2
     assert all(len(own) < 12 and own[-1] < max(own) / 4 for own in rates)

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import pytest
 import spacy
@@ -10,6 +11,7 @@ from spacy.cli.train import train as spacy_train
 
 from spacy_graphdep._cli import run
 from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.sentence import Sentence
 from spacy_graphdep._training.configuration import build_config
 from spacy_graphdep._training.corpus import make_corpus
 from tests import tiny
@@ -176,3 +178,14 @@ def test_a_small_treebank_gets_more_epochs(tmp_path):
 
     assert epochs(500) > 1.5 * epochs(6000)
     assert epochs(500, epochs=6) == pytest.approx(6, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("words", "epochs", "dropout"),
+    [(5000, None, 0.45), (5000, 10, 0.3), (5000, 72, 0.37), (100_000, None, 0.3), (500, None, 0.3)],
+)
+def test_many_passes_get_more_dropout(words, epochs, dropout):
+    sentence = replace(Sentence.from_words(["Owls", "hunt"]), heads=(2, 0), deprels=("a", "root"))
+    corpora = {"train": {"path": "train.conllu"}, "dev": {"path": "dev.conllu"}}
+    config = build_config("default", "en", corpora, [sentence] * (words // 2), epochs=epochs)
+    assert config["training"]["dropout"] == pytest.approx(dropout, abs=0.011)
