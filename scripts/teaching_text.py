@@ -17,20 +17,24 @@ from overlap import held_out_of
 
 from spacy_graphdep._atomic import atomic_file
 from spacy_graphdep._formats.faults import count
+from spacy_graphdep._formats.options import ReadOptions
+from spacy_graphdep._formats.plain import Passage
+from spacy_graphdep._formats.reading import read_inputs
 
 WIKITEXT_WORDS = 110_000
 _WIKITEXT_SENTENCE = re.compile(r'(?:(?<= [.?!] )(?!")|(?<= [.?!] " ))(?=[A-Z])')
 
 
 def _lines(path: Path) -> list[str]:
-    return path.read_text(encoding="utf-8-sig").splitlines()
+    lines = read_inputs([path], ReadOptions("lines"))
+    return [line.text.strip() for line in lines if isinstance(line, Passage)]
 
 
 def _wikitext(path: Path, known: set[Words]) -> Iterator[Words]:
     """Its first new sentences that have all their words, which are split as EWT's are."""
     left = WIKITEXT_WORDS
     for line in _lines(path):
-        if plain_words(line) in known or line.lstrip().startswith("="):
+        if plain_words(line) in known or line.startswith("="):
             continue
         line = re.sub(r" @([,.])@ ", r"\1", line).replace("@-@", "-")
         line = re.sub(r"(\w)n 't\b", r"\1 n't", line)

@@ -73,8 +73,8 @@ class Words:
         return [token_rows[start:end] for start, end in pairwise(self.token_starts.tolist())]
 
     def token_columns(self, attributes: list[int]) -> Hashes:
-        tables = [doc.to_array(cast(list, attributes)) for doc in self.docs]
-        table: Any = tables[0] if len(tables) == 1 else np.concatenate(tables or [_NO_TOKENS])
+        tables: list[Any] = [doc.to_array(cast(list, attributes)) for doc in self.docs]
+        table = tables[0] if len(tables) == 1 else np.concatenate(tables or [_NO_TOKENS])
         return table.reshape(-1, len(attributes))
 
     def columns(self, attributes: list[int]) -> Hashes:

@@ -136,6 +136,7 @@ def test_the_gradient_reaches_the_transformer_rightly(bert):
     for node in model.walk():
         node.attrs.update({key: 0.0 for key in node.attrs if "dropout" in key})
     docs = list(map(nlp.make_doc, [tiny.TEXT, "Unbelievably ,\n\nzorps glorp", "Owls hunt " * 70]))
+    np.random.seed(0)  # for the same recurrent dropout each time
     outputs, backprop = model.begin_update(docs)
     chance = np.random.default_rng(0)
     slopes = [chance.normal(size=output.shape).astype(np.float32) for output in outputs]
@@ -145,6 +146,7 @@ def test_the_gradient_reaches_the_transformer_rightly(bert):
 
     def loss_after(change):
         weights.data += change
+        np.random.seed(0)
         outputs, _ = model.begin_update(docs)  # prediction rounds its products
         return sum((y * slope).sum(dtype=float) for y, slope in zip(outputs, slopes))
 
