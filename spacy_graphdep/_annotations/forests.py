@@ -54,7 +54,7 @@ def read_arcs(doc: Doc) -> list[Arc]:
 
 def correct_sentence_starts(doc: Doc, marks: NDArray[np.int64]) -> None:
     """In the Doc's column of SENT_START, mark the stored sentences. Others stay as they are."""
-    for span in StoredSpans(doc, FOREST_KEY):
+    for span in StoredSpans(doc, FOREST_KEY) if FOREST_KEY in doc.spans else ():
         if span.kb_id_ == _SENTENCE:
             start, end = token_range(span)
             marks[start:end] = -1
@@ -68,4 +68,5 @@ def copy_forest(doc: Doc, part: Doc, start: int) -> None:
 
 
 def drop_forest(doc: Doc) -> None:
-    doc.spans.pop(FOREST_KEY, None)
+    if FOREST_KEY in doc.spans:
+        del doc.spans[FOREST_KEY]

@@ -92,7 +92,7 @@ struct BeamSearch : Transitions {
         for (int action = 0; action < int(actions.size()); action++)
             if (scores[action] > top && is_legal(state, action)) top = scores[action];
         for (int action = 0; action < int(actions.size()); action++)
-            if (scores[action] > top - 16 && is_legal(state, action))
+            if (scores[action] > top - 12 && is_legal(state, action))
                 total += std::exp(scores[action] - top);
         return top + std::log(total);
     }

@@ -55,7 +55,7 @@ class RolePairs:
         )
         self.frames = owners(self.starts)
         self.origins = predicates[self.frames]
-        self._paths: dict[tuple[bool, str], Hashes] = {}
+        self._paths: dict[tuple[bool, str], list[Hashes]] = {}
 
     def find(self, frames: np.ndarray, arguments: np.ndarray) -> np.ndarray:
         """The rows of some pairs; -1 where a word is no candidate."""
@@ -84,13 +84,14 @@ class RolePairs:
         value = name.split("_")[-2] if name.endswith("_path") else "label"
         if (second, value) not in self._paths:
             values = np.ascontiguousarray(tree[value])
-            self._paths[second, value] = tree.walker.paths(self.origins, self.arguments, values)
-        ups, downs, upward, downward, tops = self._paths[second, value].T
+            paths = tree.walker.paths(self.origins, self.arguments, values)
+            self._paths[second, value] = list(paths.T)
+        ups, downs, upward, downward, tops = self._paths[second, value]
         if name.startswith("top_"):
             return tree[name.removeprefix("top_")][tops]
         if name.endswith("_path"):
             # Labels belong to the arcs, so the top word's is no part of the path.
-            top = np.zeros_like(tops) if value == "label" else tree[value][tops]
+            top = np.zeros(len(tops), np.uint64) if value == "label" else tree[value][tops]
             halves = {"up": [upward], "down": [downward]}.get(
                 name.split("_")[0], [upward, downward]
             )
@@ -99,5 +100,6 @@ class RolePairs:
             # Self, child, descendant, parent, sibling, ancestor, or none of those.
             kin = np.array([[0, 1, 2], [3, 4, 6], [5, 6, 6]])
             return kin[np.minimum(ups, 2), np.minimum(downs, 2)]
-        lengths = {"up_length": ups, "down_length": downs, "path_length": ups + downs}
-        return lengths[name] if name in lengths else mix(ups, downs)
+        if name == "shape":
+            return mix(ups, downs)
+        return ups + downs if name == "path_length" else ups if name == "up_length" else downs

@@ -67,8 +67,8 @@ class StackAtoms:
             reader.set_tree(self._tree.heads, self._tree.walker.lefts, self._tree.walker.rights)
         columns = [self._words[:-1], self._tags]
         for name, source in _TREE_ATTRIBUTES.items():
-            is_used = name in templates.used_attributes
-            columns.append(self._tree[source] if is_used else np.zeros_like(self._tags))
+            is_used = name in templates.used_attributes  # else any column will do
+            columns.append(self._tree[source] if is_used else self._tags)
         features = templates.features(np.array(columns).T, starts=self.starts)
         lexical = [(_EXTRAS.index(name), name) for name in extras_used.intersection(_LEXICAL)]
 

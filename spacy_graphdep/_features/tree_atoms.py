@@ -79,7 +79,7 @@ class Tree:
             bags = self.walker.inner_bags(np.ascontiguousarray(self["tag"]), 40)
             return mix(self["first_tag"], bags, self["last_tag"])
         # Voice: where auxiliaries head their verbs, as in the papers, the head's lemma tells.
-        is_passive = self._sum_of_children(_PASSIVE, np.ones_like(self.labels)) > 0
+        is_passive = self._sum_of_children(_PASSIVE, self.labels) != 0
         if np.count_nonzero(in_chain := self.labels == _ids("VC")[0]):
             is_passive |= in_chain & _is_among(self["head_lemma"], "be get")
         return (is_passive | (self.labels == _ids("APPO")[0])).astype(np.uint64)

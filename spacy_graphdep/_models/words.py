@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar
 
 import numpy as np
 from spacy.attrs import IS_SPACE, ORTH
@@ -24,9 +24,9 @@ def plain_form(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_PLAIN_QUOTES)
 
 
-def write_columns(doc: Doc, attributes: Sequence[int], table: np.ndarray) -> None:
+def write_columns(doc: Doc, attributes: Sequence[int], table: Any) -> None:
     """`Doc.from_array`, whose own annotations refuse NumPy's arrays."""
-    doc.from_array([*attributes], cast(Any, table))
+    doc.from_array([*attributes], table)
 
 
 class Words:
@@ -72,8 +72,8 @@ class Words:
     def by_doc(self, token_rows: np.ndarray) -> list[np.ndarray]:
         return [token_rows[start:end] for start, end in pairwise(self.token_starts.tolist())]
 
-    def token_columns(self, attributes: list[int]) -> Hashes:
-        tables: list[Any] = [doc.to_array(cast(list, attributes)) for doc in self.docs]
+    def token_columns(self, attributes: list) -> Hashes:
+        tables: list[Any] = [doc.to_array(attributes) for doc in self.docs]
         table = tables[0] if len(tables) == 1 else np.concatenate(tables or [_NO_TOKENS])
         return table.reshape(-1, len(attributes))
 

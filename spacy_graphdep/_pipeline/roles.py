@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from thinc.api import Config, Model
 
 from .._annotations.frames import ArgumentRecord, FrameRecord, has_frames, read_frames, write_frames
 from .._annotations.spans import SpanFinder
-from .._arrays import Floats, Ints
+from .._arrays import Flags, Floats, Ints
 from .._decoders.assignment import METHODS, assign_roles
 from .._errors import GraphdepError, require_choice
 from .._features.role_pairs import RolePairs
@@ -41,6 +42,11 @@ width = 128
 rows = 12000
 {own_encoder("model.tok2vec")}
 """
+
+
+@lru_cache(maxsize=8)
+def _flags(roles: tuple[str, ...], chosen: tuple[str, ...]) -> Flags:
+    return np.array([role in chosen for role in roles])
 
 
 @Language.factory(
@@ -180,8 +186,8 @@ class RoleLabeller(TreeReader, Component):
         senses: list[str],
     ) -> list[list[ArgumentRecord]]:
         unique = self.cfg["no_duplicates"] if self.no_duplicates is None else self.no_duplicates
-        roles = ["", *self.cfg["labels"]]
-        is_unique = np.frombuffer(bytes(map(set(unique).__contains__, roles)), bool)
+        roles = ("", *self.cfg["labels"])
+        is_unique = _flags(roles, tuple(unique))
         columns: Ints = assign_roles(probs, pairs.starts, is_unique, self.threshold, self.inference)
         chosen = columns.nonzero()[0]
         bounds = chosen.searchsorted(pairs.starts).tolist()

@@ -56,7 +56,7 @@ class _OnWords(WordLearner):
         for doc in docs:
             if len(doc):
                 own = doc.to_array(self.attribute)
-                merged = np.where(own != 0, own, values[start : start + len(doc)])
+                merged = np.where(own, own, values[start : start + len(doc)])
                 write_columns(doc, [self.attribute], merged)
             start += len(doc)
 

@@ -93,11 +93,11 @@ class DensePredicateScoring:
         return scores[:, 0], backprop
 
     def senses(self, predicates: Ints, candidates: Ints) -> Scores:
-        rows, columns = np.nonzero(candidates >= 0)
+        rows, columns = (candidates >= 0).nonzero()
         words, senses = predicates[rows], candidates[rows, columns]
         word_vectors, sense_vectors = self.vectors[words], param(self.model, "E")[senses]
         scores = np.zeros(candidates.shape, np.float32)
-        scores[rows, columns] = SENSE_SCALE * np.einsum("ij,ij->i", word_vectors, sense_vectors)
+        scores[rows, columns] = SENSE_SCALE * np.add.reduce(word_vectors * sense_vectors, axis=1)
 
         def backprop(d_scores: Floats) -> None:
             weights = SENSE_SCALE * d_scores[rows, columns, None]

@@ -1,12 +1,13 @@
 """The dependency labels that a frame component has learned from, and a warning about others."""
 
 import warnings
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from spacy.attrs import DEP
+from spacy.strings import get_string_id
 
-from ..._arrays import Hashes
 from ..._models.words import Words
 from ..parsing.inventory import ROOT
 from ..parsing.trees import SPACE_LABEL
@@ -17,12 +18,16 @@ _KEY = "tree_labels"
 FOREIGN_SHARE = 0.05
 
 
-def _count_labels(words: Words, column: Hashes | None = None) -> dict[str, int]:
-    column = words.columns([DEP])[:, 0] if column is None else column
-    labels, inverse = words.distinct_strings(column)
+def _count_labels(words: Words) -> dict[str, int]:
+    labels, inverse = words.distinct_strings(words.columns([DEP])[:, 0])
     counts = zip(labels, np.bincount(inverse).tolist())
     # The parser gives these two whatever its treebank.
     return {label: count for label, count in counts if label not in ("", ROOT, SPACE_LABEL)}
+
+
+@lru_cache(maxsize=8)
+def _hashes(*labels: str) -> frozenset[int]:
+    return frozenset(map(get_string_id, (*labels, ROOT)))
 
 
 def _base(label: str) -> str:
@@ -45,11 +50,11 @@ class TreeReader:
         known = self.cfg.get(_KEY)
         if self._has_warned or not known:
             return
-        counts = _count_labels(syntax.words, syntax.tree.labels)
-        if not (unseen := counts.keys() - known):
+        if _hashes(*known).issuperset(syntax.tree.labels.tolist()):
             return
+        counts = _count_labels(syntax.words)
         bases = set(map(_base, known))
-        foreign = [label for label in unseen if _base(label) not in bases]
+        foreign = [label for label in counts if _base(label) not in bases]
         if sum(map(counts.__getitem__, foreign)) >= FOREIGN_SHARE * len(syntax.words):
             self._has_warned = True
             warnings.warn(

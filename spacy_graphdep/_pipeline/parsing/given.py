@@ -15,6 +15,8 @@ from .trees import COLUMNS, SPACE_LABEL
 def keep_given(words: Words, table: Hashes, sentences: np.ndarray, settings: Settings) -> None:
     """Put the Docs' own annotations back into a table of predicted ones."""
     own = words.token_columns(COLUMNS)
+    if not np.count_nonzero(own) and not settings.keep_trees:
+        return
     if settings.tagging == "given":
         table[:, :2] = np.where(own[:, :2] != 0, own[:, :2], table[:, :2])
     else:

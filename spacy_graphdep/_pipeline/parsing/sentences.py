@@ -40,6 +40,8 @@ def find_sentences(words: Words, scores: Floats, threshold: float) -> Ints:
 
 def cut_into_pieces(sentences: Ints, scores: Floats, max_length: int) -> Ints:
     """Add cuts, where a boundary is likeliest, until no piece is longer than `max_length`."""
+    if sentences[-1] <= max_length:
+        return sentences
     cuts = []
     for sentence in (sentences[1:] - sentences[:-1] > max_length).nonzero()[0]:
         start, end = sentences[sentence : sentence + 2].tolist()

@@ -93,10 +93,11 @@ def token_table(words: Words, trees: Trees | None, inventory: Inventory) -> Hash
     """The `COLUMNS` of each token of the batch."""
     shifts = token_heads(words, trees) - np.arange(words.token_starts[-1], dtype=np.int64)
     table = np.empty((len(shifts), 4), np.uint64)
-    space = [UPOS_IDS["SPACE"], get_string_id(SPACE_TAG), 0, get_string_id(SPACE_LABEL)]
-    table[:] = np.array(space, np.uint64)
+    if words.has_spaces:
+        space = [UPOS_IDS["SPACE"], get_string_id(SPACE_TAG), 0, get_string_id(SPACE_LABEL)]
+        table[:] = np.array(space, np.uint64)
+        table[shifts == 0, 3] = get_string_id(ROOT)
     table[:, 2] = shifts.view(np.uint64)
-    table[shifts == 0, 3] = get_string_id(ROOT)
     if trees is not None:
         table[words.tokens, :2] = inventory.tag_values[trees.tags]
         table[words.tokens, 3] = inventory.label_values[trees.labels]
