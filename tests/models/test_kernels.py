@@ -50,6 +50,15 @@ def test_an_integer_product_is_exact_on_what_rounding_keeps(shape):
         Rounded(W.astype("f"))(floats(2, 99))
 
 
+@pytest.mark.parametrize("rows", [1, 2, 7])
+@pytest.mark.parametrize("weight", [32, 33, -32, -33])
+def test_sums_at_the_edge_of_sixteen_bits_are_exact(rows, weight):
+    W = np.random.randint(-9, 10, (44, 48))
+    W[0], W[8:16, 3], W[20:, 40] = 63, weight, weight
+    X = np.full((rows, 44), 127)
+    np.testing.assert_allclose(Rounded(W.astype("f"))(X), X @ W, atol=0.01)
+
+
 def test_prediction_in_integers_is_near_that_in_floats_and_ignores_the_batch():
     model = BiLSTM(50, 96).initialize()
     X, starts = floats(60, 50), offsets([9, 1, 6, 4, 4, 3, 6, 7, 20])

@@ -19,6 +19,7 @@ struct IntegerMatrix {
     const int8_t* panels;  // (columns / PANEL, groups, PANEL, GROUP)
     const int32_t* bases;  // for each column, what undoes ZERO
     const float* steps;    // for each column, the weight that 1 stands for
+    const uint8_t* small;  // (panels, groups): whether 16 bits hold its and the next's sums
     int groups, columns;
 };
 
@@ -32,17 +33,33 @@ INLINE void add_dots(Sums& sums, const uint8_t* inputs, const int8_t* weights) {
     std::memcpy(&sums, lanes, sizeof sums);
 }
 
+// The same for two groups whose weights are `small`.
+template <typename Sums>
+INLINE void add_small_dots(Sums& sums, const uint8_t* inputs, const int8_t* weights) {
+    add_dots(sums, inputs, weights);
+    add_dots(sums, inputs + GROUP, weights + PANEL * GROUP);
+}
+
 #if defined(__GNUC__) && defined(__x86_64__)
 INLINE int32_t four_bytes(const uint8_t* bytes) {
     int32_t value;
     std::memcpy(&value, bytes, sizeof value);
     return value;
 }
+AVX2_TARGET static inline __m256i pair_sums(const uint8_t* inputs, const int8_t* weights) {
+    return _mm256_maddubs_epi16(_mm256_set1_epi32(four_bytes(inputs)),
+                                _mm256_loadu_si256((const __m256i*)weights));
+}
 AVX2_TARGET static inline void add_dots(IntVec<8>& sums, const uint8_t* inputs,
                                         const int8_t* weights) {
-    __m256i pairs = _mm256_maddubs_epi16(_mm256_set1_epi32(four_bytes(inputs)),
-                                         _mm256_loadu_si256((const __m256i*)weights));
-    sums += (IntVec<8>)_mm256_madd_epi16(pairs, _mm256_set1_epi16(1));
+    sums += (IntVec<8>)_mm256_madd_epi16(pair_sums(inputs, weights), _mm256_set1_epi16(1));
+}
+// Widening once for two groups saves a quarter of the multiplications.
+AVX2_TARGET static inline void add_small_dots(IntVec<8>& sums, const uint8_t* inputs,
+                                              const int8_t* weights) {
+    const __m256i both = _mm256_add_epi16(pair_sums(inputs, weights),
+                                          pair_sums(inputs + GROUP, weights + PANEL * GROUP));
+    sums += (IntVec<8>)_mm256_madd_epi16(both, _mm256_set1_epi16(1));
 }
 AVX512_TARGET static inline void add_dots(IntVec<16>& sums, const uint8_t* inputs,
                                           const int8_t* weights) {
@@ -83,11 +100,25 @@ INLINE void multiply_tiles(const Rows& rows, int first, IntegerMatrix matrix, in
             UNROLL for (int v = 0; v < VECS; v++)
                 std::memcpy(&sums[r][v], matrix.bases + column + v * L, sizeof sums[r][v]);
         const int8_t* weights = matrix.panels + column / PANEL * panel;
-        for (int k = 0; k < matrix.groups * GROUP; k += GROUP, weights += PANEL * GROUP)
+        const uint8_t* small = matrix.small + column / PANEL * matrix.groups;
+        const int last = (VECS * L - 1) / PANEL * matrix.groups;
+        for (int group = 0; group < matrix.groups; group++) {
+            auto at = [&](int v) {
+                return weights + group * PANEL * GROUP + v * L / PANEL * panel +
+                       v * L % PANEL * GROUP;
+            };
+            if constexpr (L == 8) {
+                for (; group < matrix.groups && small[group] & small[last + group]; group += 2)
+                    UNROLL for (int r = 0; r < ROWS; r++)
+                        UNROLL for (int v = 0; v < VECS; v++)
+                            add_small_dots(sums[r][v], rows.counts[first + r] + group * GROUP,
+                                           at(v));
+                if (group == matrix.groups) break;
+            }
             UNROLL for (int r = 0; r < ROWS; r++)
                 UNROLL for (int v = 0; v < VECS; v++)
-                    add_dots(sums[r][v], rows.counts[first + r] + k,
-                             weights + v * L / PANEL * panel + v * L % PANEL * GROUP);
+                    add_dots(sums[r][v], rows.counts[first + r] + group * GROUP, at(v));
+        }
         UNROLL for (int r = 0; r < ROWS; r++)
             UNROLL for (int v = 0; v < VECS; v++) {
                 const int at = column + v * L;
@@ -99,8 +130,8 @@ INLINE void multiply_tiles(const Rows& rows, int first, IntegerMatrix matrix, in
     if constexpr (VECS * L > PANEL) multiply_tiles<L, ROWS, VECS / 2>(rows, first, matrix, column);
 }
 
-// out = terms + input @ matrix. AVX2's sixteen registers hold four rows of one panel.
-template <int L, int ROWS = (L == 16 ? TILE : 4)>
+// out = terms + input @ matrix. AVX2's sixteen registers hold the sums of one panel.
+template <int L, int ROWS = TILE>
 INLINE void multiply_rows(const Rows& rows, int first, int count, IntegerMatrix matrix) {
     constexpr int VECS = L == 16 || (L == 8 && ROWS < 3) ? 4 : PANEL / L;
     if (count >= ROWS) {

@@ -24,6 +24,7 @@ cdef extern from "integers.hpp" nogil:
         const int8_t* panels
         const int32_t* bases
         const float* steps
+        const uint8_t* small
         int groups
         int columns
 
@@ -62,6 +63,18 @@ cdef _aligned_copy(array):
     return space[start : start + array.size]
 
 
+cdef _small_groups(counts):
+    """For each panel and group, whether any inputs keep its and the next's sums within 16 bits."""
+    groups, panels = len(counts) // GROUP, counts.shape[1] // PANEL
+    small = np.zeros((groups, panels), bool)
+    small[: groups - 1] = True
+    for signed in (counts, -counts):
+        pairs = np.maximum(signed, 0).reshape(groups, 2, 2, panels, PANEL).sum(2, dtype=np.int16)
+        most = (pairs[: groups - 1] + pairs[1:]).max(axis=(1, 3))
+        small[: groups - 1] &= most <= 32767 // 255
+    return small.T.ravel().view(np.uint8)
+
+
 cdef class Rounded:
     """X @ W + b, with W's columns in 7 bits."""
 
@@ -69,6 +82,7 @@ cdef class Rounded:
     cdef const int8_t[::1] panels
     cdef const int32_t[::1] bases
     cdef const float[::1] steps, bias
+    cdef const uint8_t[::1] small
     cdef readonly int inputs, outputs
 
     def __init__(self, W, b=None):
@@ -85,8 +99,10 @@ cdef class Rounded:
         self.panels = _aligned_copy(
             counts.reshape(-1, GROUP, W.shape[1] // PANEL, PANEL).transpose(2, 0, 3, 1)
         )
+        self.small = _small_groups(counts)
         self.matrix = IntegerMatrix(
-            &self.panels[0], &self.bases[0], &self.steps[0], len(W) // GROUP, W.shape[1]
+            &self.panels[0], &self.bases[0], &self.steps[0], &self.small[0], len(W) // GROUP,
+            W.shape[1]
         )
 
     def __call__(self, X):
