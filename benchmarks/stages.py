@@ -42,7 +42,8 @@ def stages(model, warm_up, texts):
 def encoder_limit(nlp):
     layers = [n for n in nlp.get_pipe("tok2vec").model.walk() if n.name == "graphdep_bilstm"]
     products = sum(layer.get_param(name).size for layer in layers for name in "WU")
-    X, W = (np.ones(shape, np.float32) for shape in ((96, 320), (320, 640)))
+    chance = np.random.default_rng(0)
+    X, W = (chance.standard_normal(shape, np.float32) for shape in ((96, 320), (320, 640)))
     multiply = multiplier(W, None, False)
     seconds = min(timed(lambda: [multiply(X).shape for _ in range(100)])[1] for _ in range(5))
     return 1e6 * products * seconds / (100 * len(X) * W.size)
