@@ -26,9 +26,11 @@ def model():
     return model
 
 
-def test_a_doc_is_encoded_alike_alone_and_in_a_batch(model):
+@pytest.mark.parametrize("limit", [5, 10**6])
+def test_a_doc_is_encoded_alike_alone_and_in_a_batch(model, monkeypatch, limit):
+    monkeypatch.setattr("spacy_graphdep._models.encoding.encoder.MAX_TOKENS", limit)
     docs = list(nlp.pipe([tiny.TEXT * 200, "", tiny.TEXT, "Owls"]))
-    for doc, batched in zip(docs, model.predict(docs)):
+    for doc, batched in zip(docs, model.predict(docs), strict=True):
         np.testing.assert_allclose(model.predict([doc])[0], batched, atol=1e-5)
 
 

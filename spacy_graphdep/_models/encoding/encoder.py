@@ -30,6 +30,8 @@ from .static_vectors import WithVectors
 WINDOW, MARGIN = 256, 20
 # Prediction takes this many words at a time, so that the gates stay in the processor's cache.
 CHUNK = 2000
+# It halves a larger batch, whose arrays would take more memory than the Docs' own tensors.
+MAX_TOKENS = 16_000
 
 
 @registry.architectures("graphdep.BiLSTM.v1")
@@ -93,6 +95,9 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
             "The encoder is not trained: call nlp.initialize() and train it, or load a trained "
             "pipeline."
         )
+    if not is_train and len(docs) > 1 and sum(map(len, docs)) > MAX_TOKENS:
+        halves = docs[: len(docs) // 2], docs[len(docs) // 2 :]
+        return [Y for half in halves for Y in forward(model, half, False)[0]], lambda _: []
     words = Words(docs)
     Y = np.zeros((words.token_starts[-1], model.get_dim("nO")), np.float32)
     outputs = words.by_doc(Y)
