@@ -37,12 +37,16 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: setup.cfg setup.py $(COMPILED) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	@echo "Installing spaCy into $(VENV) and compiling the decoders: a minute or two, once." >&2
+	@$(BIN)/python -m pip install --quiet --editable .
+	@echo "Installed." >&2
 	@touch $@
 
-$(VENV)/.dev-installed: setup.cfg setup.py $(COMPILED) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	@touch $@ $(VENV)/.installed
+# By name, which the installed package satisfies, so that nothing is compiled again.
+$(VENV)/.dev-installed: $(VENV)/.installed
+	@echo "Installing the tools for tests and linting." >&2
+	@$(BIN)/python -m pip install --quiet 'spacy-graphdep[dev]'
+	@touch $@
 
 # An environment of its own, since spaCy imports PyTorch at every start once it is installed.
 # PyTorch goes first, or the extra would choose the release. Of the model, only the files are used.
