@@ -12,7 +12,7 @@ from common import print_table
 import spacy_graphdep
 from spacy_graphdep._models.words import Words
 from spacy_graphdep._pipeline.alignment import WordAlignment
-from spacy_graphdep._pipeline.parsing.gold import Forest, read_annotations
+from spacy_graphdep._pipeline.parser.gold import Forest, read_annotations
 from spacy_graphdep._training.corpus import make_corpus
 
 BINS = 10

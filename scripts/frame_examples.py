@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 from frame_files import EXAMPLE
 
-from spacy_graphdep._formats.sentence import Proposition, Role
+from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
 
 _ROLESET = re.compile(rb'<roleset\b[^>]*\bid="([^"]+)".*?</roleset>', re.DOTALL)
 # The Penn Treebank's spellings, which EWT and running text do not have.
@@ -25,7 +25,7 @@ def plain_words(line: str) -> Words:
     return tuple(_PLAIN.get(word, word) for word in line.split())
 
 
-def annotated_frames(files: Iterable[bytes]) -> dict[Words, list[Proposition]]:
+def annotated_frames(files: Iterable[bytes]) -> dict[Words, list[FrameRecord]]:
     """For each example's words, its frames. A role sits on the first word of its span."""
     frames = defaultdict(list)
     for content in files:
@@ -44,20 +44,22 @@ def _well_formed(examples: Iterable[bytes]) -> Iterator[ElementTree.Element]:
             yield ElementTree.fromstring(example)
 
 
-def _frame(example: ElementTree.Element, sense: str, words: Sequence[str]) -> Proposition:
+def _frame(example: ElementTree.Element, sense: str, words: Sequence[str]) -> FrameRecord:
     """Raises ValueError where the positions are missing, or do not point at the quoted words."""
     (predicate,) = example.iter("rel")
     first, *particles = places = list(map(int, predicate.get("relloc", "").split()))
     _require_words(predicate, words, places)
-    roles = [Role("C-V", word, (word, word + 1)) for word in particles if word > first + 1]
+    roles = [
+        ArgumentRecord("C-V", word, (word, word + 1)) for word in particles if word > first + 1
+    ]
     for argument in example.iter("arg"):
         label = argument.get("type", "")
         start, end = int(argument.get("start", "")), int(argument.get("end", "")) + 1
         _require_words(argument, words, range(start, end))
         if not label or _FOREIGN_ROLES.search(label) or start <= first < end:
             raise ValueError(label)
-        roles.append(Role(label, start, (start, end)))
-    return Proposition(first, sense, tuple(roles))
+        roles.append(ArgumentRecord(label, start, (start, end)))
+    return FrameRecord(first, sense, tuple(roles))
 
 
 def _require_words(element: ElementTree.Element, words: Sequence[str], at: Sequence[int]) -> None:

@@ -12,26 +12,31 @@ from common import FRAMES
 from frame_examples import annotated_frames
 from frame_files import read_frame_files
 
+from spacy_graphdep._annotations.frames import FrameRecord
 from spacy_graphdep._atomic import atomic_file
 from spacy_graphdep._formats.joining import frames_on_heads
 from spacy_graphdep._formats.reading import read_sentences
-from spacy_graphdep._formats.sentence import Proposition, Sentence
+from spacy_graphdep._formats.sentence import Sentence
 from spacy_graphdep._formats.writing import encode_sentences
-from spacy_graphdep._training.ensemble import side_by_side
+from spacy_graphdep._more_data.ensemble import side_by_side
 
 # An example of several sentences would teach that a full stop ends none.
 _INNER_STOP = re.compile(r' [.?!] (" )?[A-Z]')
 
 
-def _joined(first: Sentence, second: Sentence, annotated: list[Proposition]) -> Sentence:
+def _joined(first: Sentence, second: Sentence, annotated: list[FrameRecord]) -> Sentence:
     """Where the teachers differ on a sense or a role, the second's holds."""
-    frames = {frame.word: frame for frame in first.frames or ()}
+    frames = {frame.predicate: frame for frame in first.frames or ()}
     for frame in second.frames or ():
-        labels = {role.label for role in frame.roles}
-        missed = [role for role in frames.get(frame.word, frame).roles if role.label not in labels]
-        roles = {role.head: role for role in (*missed, *frame.roles)}
-        frames[frame.word] = frame._replace(roles=[roles[head] for head in sorted(roles)])
-    frames |= {frame.word: frame for frame in frames_on_heads(annotated, first)}
+        labels = {argument.role for argument in frame.arguments}
+        missed = [
+            argument
+            for argument in frames.get(frame.predicate, frame).arguments
+            if argument.role not in labels
+        ]
+        roles = {argument.head: argument for argument in (*missed, *frame.arguments)}
+        frames[frame.predicate] = frame._replace(arguments=[roles[head] for head in sorted(roles)])
+    frames |= {frame.predicate: frame for frame in frames_on_heads(annotated, first)}
     return replace(second, frames=[frames[word] for word in sorted(frames)], head_probs=None)
 
 

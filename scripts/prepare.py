@@ -19,10 +19,10 @@ from spacy_graphdep._formats.joining import join_trees
 from spacy_graphdep._formats.options import ReadOptions
 from spacy_graphdep._formats.propbank import DOCUMENT
 from spacy_graphdep._formats.reading import read_sources
+from spacy_graphdep._formats.rolesets import read_rolesets
 from spacy_graphdep._formats.sentence import Sentence
 from spacy_graphdep._formats.sources import open_sources
 from spacy_graphdep._formats.writing import encode_sentences
-from spacy_graphdep._pipeline.framing.rolesets import read_rolesets
 from spacy_graphdep._training.treebanks import read_training_sentences
 
 Splits = dict[str, list[Sentence]]

@@ -3,6 +3,7 @@
 These names are the whole Python interface. The modules that hold them are private.
 """
 
+from ._annotations import chunks as _chunks  # noqa: F401 - lets doc.noun_chunks read UD trees
 from ._annotations import confidence as _confidence  # noqa: F401 - registers token._.head_prob
 from ._annotations.constituents import Constituent
 from ._annotations.frames import Argument, Frame, set_frames

@@ -8,8 +8,12 @@ import spacy_graphdep
 PACKAGE = Path(spacy_graphdep.__file__).parent
 LAYERS = [
     {"_cli"},
-    {"_display", "_evaluation", "_training"},
+    {"_service"},
+    {"_engine"},
+    {"_more_data"},
+    {"_display", "_training"},
     {"_pipeline"},
+    {"_evaluation"},
     {"_formats"},
     {"_annotations"},
     {"_models"},

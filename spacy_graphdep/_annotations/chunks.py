@@ -4,11 +4,17 @@ spaCy's English and German chunkers expect other labels, and miss most noun phra
 """
 
 from collections.abc import Callable, Iterator
+from operator import getitem
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 from spacy.attrs import DEP
+from spacy.lang.de import syntax_iterators as german
+from spacy.lang.en import syntax_iterators as english
 from spacy.tokens import Doc, Span, Token
+
+from .storage import PREFIX
 
 # Versions 1 and 2.
 UD_RELATIONS = frozenset(
@@ -17,6 +23,8 @@ UD_RELATIONS = frozenset(
     nmod nsubj nsubjpass nummod obj obl orphan parataxis punct remnant reparandum root vocative
     xcomp""".split()  # noqa: SIM905
 )
+# These tell UD from the scheme of spaCy's English pipelines, which shares many labels with it.
+_ONLY_UD = frozenset("cop discourse fixed flat iobj obj obl".split())  # noqa: SIM905
 _NOMINAL = ("NOUN", "PROPN", "PRON")
 _PREMODIFIERS = ("det", "amod", "nummod", "compound", "clf")
 _NAME_PARTS = ("flat", "name", "goeswith")
@@ -33,12 +41,11 @@ class UniversalChunker:
     def __call__(self, text: Doc | Span) -> Iterator[tuple[int, int, int]]:
         span = text[:]
         doc = span.doc
-        labels = [doc.vocab.strings[key] for key in np.unique(doc.to_array(DEP)).tolist() if key]
-        if not doc.has_annotation("DEP"):
-            raise ValueError("noun_chunks needs a dependency tree: run the parser on the Doc.")
-        if self.fallback and not {_base(label) for label in labels} <= UD_RELATIONS:
+        if self.fallback and not self._takes(doc):
             yield from self.fallback(text)
             return
+        if not doc.has_annotation("DEP"):
+            raise ValueError("noun_chunks needs a dependency tree: run the parser on the Doc.")
         label = doc.vocab.strings.add("NP")
         chunks = [
             _chunk(word) for word in span if word.pos_ in _NOMINAL and not _is_inside_chunk(word)
@@ -49,10 +56,37 @@ class UniversalChunker:
                 yield start, end, label
                 reached = end
 
+    def _takes(self, doc: Doc) -> bool:
+        return _relations(doc) <= UD_RELATIONS
+
+
+class _DefaultChunker(UniversalChunker):
+    """In any pipeline of the language, so it takes only Docs that are ours, or surely UD."""
+
+    def _takes(self, doc: Doc) -> bool:
+        relations, is_ours = _relations(doc), any(key.startswith(PREFIX) for key in doc.spans)
+        return relations <= UD_RELATIONS and (is_ours or not relations.isdisjoint(_ONLY_UD))
+
+    def __reduce__(self) -> tuple:
+        # Another pipeline's pickled Docs must open where this package is not installed.
+        table = _Importable(f"{self.fallback.__module__}:SYNTAX_ITERATORS")
+        return getitem, (table, "noun_chunks")
+
+
+class _Importable(str):
+    def __reduce__(self) -> tuple:
+        return resolve_name, (str(self),)
+
 
 def install_chunker(vocab: Any) -> None:
-    if not isinstance(vocab.get_noun_chunks, UniversalChunker):
-        vocab.get_noun_chunks = UniversalChunker(vocab.get_noun_chunks)
+    present = vocab.get_noun_chunks
+    if type(present) is not UniversalChunker:
+        own = present.fallback if isinstance(present, UniversalChunker) else present
+        vocab.get_noun_chunks = UniversalChunker(own)
+
+
+def _relations(doc: Doc) -> set[str]:
+    return {_base(doc.vocab.strings[key]) for key in np.unique(doc.to_array(DEP)).tolist() if key}
 
 
 def _base(label: str) -> str:
@@ -84,3 +118,8 @@ def _chunk(head: Token) -> tuple[int, int]:
     while start < head.i and (head.doc[start].is_space or head.doc[start].dep_ == "punct"):
         start += 1
     return start, end
+
+
+# For saved Docs that are read with a blank pipeline's vocabulary.
+for _table in (english.SYNTAX_ITERATORS, german.SYNTAX_ITERATORS):
+    _table["noun_chunks"] = _DefaultChunker(_table["noun_chunks"])  # type: ignore[assignment]

@@ -1,7 +1,7 @@
 """Constituency trees on a Doc: `sent._.constituency`.
 
-Like frames, they live in one flat span group. Each tree is a span labelled TOP over its words,
-then a span for each phrase, in preorder. A sentence without a TOP span has no known tree.
+Like frames, they are one flat layer. Each tree is an entry labelled TOP over its words, then
+an entry for each phrase, in preorder. A sentence without a TOP has no known tree.
 """
 
 from bisect import bisect_left, bisect_right
@@ -11,9 +11,8 @@ from typing import NamedTuple
 from spacy.tokens import Doc, Span
 
 from .._errors import GraphdepError
-from .anchors import StoredSpans, token_range
 from .brackets import TOP, UNKNOWN_TAG, Bracket, bracketed, nested, rooted, walk
-from .span_groups import store_spans
+from .storage import read_layer, write_layer
 
 CONSTITUENTS_KEY = "graphdep_constituents"
 
@@ -88,24 +87,23 @@ def write_trees(doc: Doc, trees: Iterable[TreeRecord]) -> None:
         for tree in trees
         for label, start, end in ((TOP, tree.start, tree.end), *tree.phrases)
     ]
-    store_spans(doc, CONSTITUENTS_KEY, spans)
+    write_layer(doc, CONSTITUENTS_KEY, spans)
 
 
 def read_trees(doc: Doc, first: int = 0, count: int | None = None) -> list[TreeRecord]:
-    """All the Doc's trees, or `count` of them from the group's `first` span."""
-    group = StoredSpans(doc, CONSTITUENTS_KEY)
+    """All the Doc's trees, or `count` of them from the layer's `first` entry."""
+    layer = read_layer(doc, CONSTITUENTS_KEY)
     trees: list[TreeRecord] = []
-    for index in range(first, len(group)):
-        span = group[index]
-        if (label := span.label_) == TOP:
+    for row in range(first, len(layer.labels)):
+        if (label := layer.labels[row]) == TOP:
             if len(trees) == count:
                 break
-            trees.append(TreeRecord(*token_range(span), []))
+            trees.append(TreeRecord(*layer.tokens(doc, row), []))
         elif trees:
-            trees[-1].phrases.append(Bracket(label, *token_range(span)))
+            trees[-1].phrases.append(Bracket(label, *layer.tokens(doc, row)))
         else:
             raise GraphdepError(
-                f"doc.spans['{CONSTITUENTS_KEY}'] was edited and does not hold whole trees; "
+                f"{CONSTITUENTS_KEY} in doc.spans was edited and does not hold whole trees; "
                 "run the pipeline on the Doc again."
             )
     return trees
@@ -113,12 +111,11 @@ def read_trees(doc: Doc, first: int = 0, count: int | None = None) -> list[TreeR
 
 def _tree_at(doc: Doc, token: int) -> TreeRecord | None:
     """The last tree that starts no later than the token."""
-    group = StoredSpans(doc, CONSTITUENTS_KEY)
-    last_character = doc[token].idx + len(doc[token]) - 1
-    index = bisect_right(range(len(group)), last_character, key=lambda i: group[i].start_char) - 1
-    while index > 0 and group[index].label_ != TOP:
-        index -= 1
-    return read_trees(doc, index, 1)[0] if index >= 0 else None
+    starts, _, labels, _ = read_layer(doc, CONSTITUENTS_KEY).columns()
+    row = bisect_right(starts, doc[token].idx + len(doc[token]) - 1) - 1
+    while row > 0 and labels[row] != TOP:
+        row -= 1
+    return read_trees(doc, row, 1)[0] if row >= 0 else None
 
 
 def _constituency(span: Span) -> Constituent | None:

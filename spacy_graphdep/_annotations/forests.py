@@ -1,7 +1,7 @@
 """What `token.head` cannot say of a forest: several heads for a word, and a partial tree's extent.
 
-It is stored as a span group, to survive what frames survive. An arc is a span from one of its
-words to the other. A sentence with unknown heads has a span too, because spaCy works out
+In the stored layer, an arc is a span from one of its words
+to the other. A sentence with unknown heads has a span too, because spaCy works out
 sentences from the heads whenever it loads a Doc.
 """
 
@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from spacy.tokens import Doc
 
-from .anchors import StoredSpans, token_range
-from .span_groups import store_spans
+from .storage import drop_layer, read_layer, write_layer
 
 FOREST_KEY = "graphdep_forest"
 # In the user data of a gold Doc from an extra file: that file's number, from 1.
@@ -36,27 +35,25 @@ def write_forest(doc: Doc, arcs: Iterable[Arc], sentences: Iterable[tuple[int, i
         side = _ROOT if head == dep else _HEAD_FIRST if head < dep else _HEAD_LAST
         spans.append((min(dep, head), max(dep, head) + 1, label, side))
     if spans:
-        store_spans(doc, FOREST_KEY, spans)
+        write_layer(doc, FOREST_KEY, spans)
 
 
 def read_arcs(doc: Doc) -> list[Arc]:
     arcs = []
-    for span in StoredSpans(doc, FOREST_KEY):
-        if (kind := span.kb_id_) == _SENTENCE:
+    for start, end, label, kind in read_layer(doc, FOREST_KEY).entries(doc):
+        if kind == _SENTENCE:
             continue
-        start, end = token_range(span)
         # Retokenising can merge an arc's two words, which makes no root of them.
         if (end - start == 1) == (kind == _ROOT):
             dep, head = (end - 1, start) if kind == _HEAD_FIRST else (start, end - 1)
-            arcs.append(Arc(dep, head, span.label_))
+            arcs.append(Arc(dep, head, label))
     return arcs
 
 
 def correct_sentence_starts(doc: Doc, marks: NDArray[np.int64]) -> None:
     """In the Doc's column of SENT_START, mark the stored sentences. Others stay as they are."""
-    for span in StoredSpans(doc, FOREST_KEY) if FOREST_KEY in doc.spans else ():
-        if span.kb_id_ == _SENTENCE:
-            start, end = token_range(span)
+    for start, end, _, kind in read_layer(doc, FOREST_KEY).entries(doc):
+        if kind == _SENTENCE:
             marks[start:end] = -1
             marks[start] = marks[end : end + 1] = 1
 
@@ -68,5 +65,4 @@ def copy_forest(doc: Doc, part: Doc, start: int) -> None:
 
 
 def drop_forest(doc: Doc) -> None:
-    if FOREST_KEY in doc.spans:
-        del doc.spans[FOREST_KEY]
+    drop_layer(doc, FOREST_KEY)

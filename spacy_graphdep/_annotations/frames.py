@@ -1,14 +1,11 @@
 """Semantic frames on a Doc: `doc._.frames`, `span._.frames` and `token._.frame`.
 
-Frames live in one span group, because span groups survive DocBin, `Doc.from_docs` and
-multiprocessing, and user data does not. The group is flat and sorted by predicate:
+The stored layer is flat, and sorted by predicate:
 
-    predicate   label = sense   kb_id = "p" + score
-    definition  label = sense   kb_id = "d" + definition    if it has one
-    head word   label = role    kb_id = "a" + score         } once for
-    whole span  label = role    kb_id = "s" + description   } each argument
-
-Scores have four decimals, which bounds the strings that they add to the vocabulary.
+    predicate   label = sense   note = "p" + score
+    definition  label = sense   note = "d" + definition    if it has one
+    head word   label = role    note = "a" + score         } once for
+    whole span  label = role    note = "s" + description   } each argument
 """
 
 from bisect import bisect_left
@@ -19,8 +16,7 @@ from typing import Any, NamedTuple
 from spacy.tokens import Doc, Span, Token
 
 from .._errors import GraphdepError
-from .anchors import StoredSpans, token_range
-from .span_groups import four_decimals, store_spans
+from .storage import Layer, four_decimals, has_layer, read_layer, write_layer
 
 FRAMES_KEY = "graphdep_frames"
 UNANNOTATED_KEY = "graphdep_frames_unannotated"
@@ -28,24 +24,30 @@ PREDICATE_MARKS = ("V", "C-V")  # parts of the predicate, which some files list 
 
 
 class ArgumentRecord(NamedTuple):
-    """An argument by token indices. The span runs from `start` up to `end`."""
+    """An argument by positions, of a Doc's tokens or a sentence's words. A span omits its end."""
 
     role: str
     head: int
-    start: int
-    end: int
-    score: float = 1.0
+    span: tuple[int, int] | None = None
+    score: float | None = None
     description: str | None = None
 
 
 class FrameRecord(NamedTuple):
-    """A frame by token indices. The sense is empty where it is not known."""
+    """A frame by positions, as files and components hold it. An unknown sense is empty."""
 
     predicate: int
     sense: str
     arguments: Sequence[ArgumentRecord] = ()
-    score: float = 1.0
+    score: float | None = None
     definition: str | None = None
+
+    def shifted(self, by: int) -> "FrameRecord":
+        arguments = [
+            ArgumentRecord(role, head + by, span and (span[0] + by, span[1] + by), score, about)
+            for role, head, span, score, about in self.arguments
+        ]
+        return self._replace(predicate=self.predicate + by, arguments=arguments)
 
 
 @dataclass(frozen=True)
@@ -74,13 +76,18 @@ def write_frames(doc: Doc, frames: Iterable[FrameRecord]) -> None:
     """Replace the Doc's frames. An empty list says that the text has no predicates."""
     spans = []
     for word, sense, arguments, score, definition in sorted(frames, key=lambda f: f.predicate):
-        spans.append((word, word + 1, sense, "p" + four_decimals(score)))
+        spans.append((word, word + 1, sense, "p" + _score(score)))
         if definition:
             spans.append((word, word + 1, sense, "d" + definition))
-        for role, head, start, end, score, description in arguments:
-            spans.append((head, head + 1, role, "a" + four_decimals(score)))
+        for role, head, span, score, description in arguments:
+            start, end = span or (head, head + 1)
+            spans.append((head, head + 1, role, "a" + _score(score)))
             spans.append((start, end, role, "s" + (description or "")))
-    store_spans(doc, FRAMES_KEY, spans)
+    write_layer(doc, FRAMES_KEY, spans)
+
+
+def _score(score: float | None) -> str:
+    return four_decimals(1.0 if score is None else score)
 
 
 def set_frames(doc: Doc, frames: Iterable[Mapping[str, Any]]) -> None:
@@ -97,15 +104,16 @@ def set_frames(doc: Doc, frames: Iterable[Mapping[str, Any]]) -> None:
                 ArgumentRecord(
                     arg["role"],
                     arg["head"],
-                    arg.get("start", arg["head"]),
-                    arg.get("end", arg["head"] + 1),
+                    (arg.get("start", arg["head"]), arg.get("end", arg["head"] + 1)),
                 )
                 for arg in frame.get("arguments", ())
             ]
             record = FrameRecord(frame["predicate"], frame.get("sense", ""), arguments)
         except KeyError as error:
             raise GraphdepError(f"The frame {frame} lacks {error}: add it.") from None
-        inside = all(0 <= arg.start <= arg.head < arg.end <= len(doc) for arg in arguments)
+        inside = all(
+            span and 0 <= span[0] <= head < span[1] <= len(doc) for _, head, span, *_ in arguments
+        )
         if not inside or not 0 <= record.predicate < len(doc) or record.predicate in records:
             raise GraphdepError(
                 f"The frame {frame} does not fit the Doc: use token indices below {len(doc)}, "
@@ -117,83 +125,75 @@ def set_frames(doc: Doc, frames: Iterable[Mapping[str, Any]]) -> None:
 
 def read_frames(doc: Doc, start: int = 0, end: int | None = None) -> list[FrameRecord]:
     """The frames whose predicates are among the tokens from `start` up to `end`."""
-    group = StoredSpans(doc, FRAMES_KEY)
-    if not group:
-        return []
-    end = len(doc) if end is None else end
-
-    def predicate_at(index: int) -> int:
-        while index and group[index].kb_id_[:1] != "p":
-            index -= 1
-        return token_range(group[index])[0]
-
-    first = bisect_left(range(len(group)), start, key=predicate_at) if start else 0
-    spans = map(group.__getitem__, range(first, len(group)))
+    layer = read_layer(doc, FRAMES_KEY)
+    first, last = (_first_row(doc, layer, token) for token in (start, end))
+    rows = iter(layer.entries(doc, first, last))
     frames: list[FrameRecord] = []
     arguments: list[ArgumentRecord] = []
-    for span in spans:
-        mark = span.kb_id_
-        if mark[:1] == "p":
-            if (word := token_range(span)[0]) >= end:
-                break
+    for word, _, label, note in rows:
+        if note[:1] == "p":
             arguments = []
-            frames.append(FrameRecord(word, span.label_, arguments, float(mark[1:])))
-        elif mark[:1] == "d" and frames:
-            frames[-1] = frames[-1]._replace(definition=mark[1:])
-        elif mark[:1] == "a" and (whole := next(spans, None)) is not None:
-            (word, _), (left, right) = token_range(span), token_range(whole)
-            score, description = float(mark[1:]), whole.kb_id_[1:] or None
-            arguments.append(ArgumentRecord(span.label_, word, left, right, score, description))
+            frames.append(FrameRecord(word, label, arguments, float(note[1:])))
+        elif note[:1] == "d" and frames:
+            frames[-1] = frames[-1]._replace(definition=note[1:])
+        elif note[:1] == "a" and (whole := next(rows, None)):
+            span, description = whole[:2], whole[3][1:] or None
+            arguments.append(ArgumentRecord(label, word, span, float(note[1:]), description))
         else:
             raise GraphdepError(
-                f"doc.spans['{FRAMES_KEY}'] was edited and does not hold whole frames; "
+                f"{FRAMES_KEY} in doc.spans was edited and does not hold whole frames; "
                 "run the pipeline on the Doc again."
             )
     return frames
 
 
+def _first_row(doc: Doc, layer: Layer, token: int | None) -> int:
+    """The row of the first predicate that starts at the token or after it."""
+    if token is None or token >= len(doc):
+        return len(layer.starts)
+    rows, characters = layer.rows_noted("p")
+    return rows[bisect_left(characters, doc[token].idx)] if token else 0
+
+
 def has_frames(doc: Doc) -> bool:
     """Whether the Doc was annotated for frames, even if it has none."""
-    return FRAMES_KEY in doc.spans
+    return has_layer(doc, FRAMES_KEY)
 
 
 def mark_unannotated(doc: Doc, ranges: Iterable[tuple[int, int]]) -> None:
     """Record the token ranges that nobody annotated: they neither train nor score frames."""
-    doc.spans[UNANNOTATED_KEY] = [doc[start:end] for start, end in ranges]
+    write_layer(doc, UNANNOTATED_KEY, [(start, end, "", "") for start, end in ranges])
 
 
 def unannotated_ranges(doc: Doc) -> list[tuple[int, int]]:
     if not has_frames(doc):
         return [(0, len(doc))]
-    return [token_range(span) for span in StoredSpans(doc, UNANNOTATED_KEY)]
+    return [entry[:2] for entry in read_layer(doc, UNANNOTATED_KEY).entries(doc)]
 
 
-def _view(doc: Doc, start: int, end: int) -> list[Frame]:
-    return [
-        Frame(
-            doc[frame.predicate],
-            frame.sense,
-            frame.score,
-            [
-                Argument(role, doc[head], doc[left:right], score, description)
-                for role, head, left, right, score, description in frame.arguments
-            ],
-            frame.definition,
-        )
-        for frame in read_frames(doc, start, end)
+def _view(doc: Doc, frame: FrameRecord) -> Frame:
+    arguments = [
+        Argument(role, doc[head], doc[slice(*span or ())], score or 0.0, description)
+        for role, head, span, score, description in frame.arguments
     ]
+    return Frame(doc[frame.predicate], frame.sense, frame.score or 0.0, arguments, frame.definition)
 
 
 def _doc_frames(doc: Doc) -> list[Frame]:
-    return _view(doc, 0, len(doc))
+    return [_view(doc, frame) for frame in read_frames(doc)]
 
 
 def _span_frames(span: Span) -> list[Frame]:
-    return _view(span.doc, span.start, span.end)
+    return [_view(span.doc, frame) for frame in read_frames(span.doc, span.start, span.end)]
 
 
 def _token_frame(token: Token) -> Frame | None:
-    return next(iter(_view(token.doc, token.i, token.i + 1)), None)
+    layer = read_layer(token.doc, FRAMES_KEY)
+    _, characters = layer.rows_noted("p")
+    at = bisect_left(characters, token.idx)
+    if at == len(characters) or characters[at] >= token.idx + len(token):
+        return None
+    return _view(token.doc, read_frames(token.doc, token.i, token.i + 1)[0])
 
 
 Doc.set_extension("frames", getter=_doc_frames, force=True)

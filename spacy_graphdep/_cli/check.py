@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from .._engine.progress import with_progress
 from .._errors import GraphdepError
 from .._evaluation.statistics import Statistics
 from .._formats.faults import Fault, Invalid, Unreadable, count
@@ -11,7 +12,6 @@ from .._formats.reading import NOT_A_TREEBANK, check_request, choose_sources, sc
 from .._formats.sentence import Sentence
 from .._formats.sources import Source
 from . import options
-from .progress import with_progress
 
 
 def check(

@@ -7,12 +7,12 @@ from typing import Annotated
 import typer
 
 from .._atomic import atomic_file
+from .._engine.progress import with_progress
 from .._formats.options import ReadOptions
 from .._formats.reading import read_inputs
-from .._training.clusters import CLUSTERS, MIN_COUNT, cluster_words
+from .._more_data.brown_clusters import CLUSTERS, MIN_COUNT, cluster_words
 from . import options
 from .convert import tokenised
-from .progress import with_progress
 
 
 def clusters(

@@ -10,6 +10,8 @@ import spacy
 import typer
 
 from .._annotations.heads import choose_head_rules
+from .._engine.annotating import Annotator, Item, batches
+from .._engine.output import Destination
 from .._errors import GraphdepError
 from .._formats.options import ReadOptions
 from .._formats.ptb import with_dependencies
@@ -17,8 +19,6 @@ from .._formats.reading import NOT_A_TREEBANK, has_treebank_name, read_inputs
 from .._formats.sentence import BLANK, Sentence
 from .._formats.spacing import SPACING_KEYS
 from . import options
-from .annotating import Annotator, Item, batches
-from .output import Destination
 
 
 def convert(

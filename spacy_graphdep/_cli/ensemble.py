@@ -8,15 +8,15 @@ from typing import Annotated
 
 import typer
 
+from .._engine.output import Destination
 from .._errors import GraphdepError, require_choice
 from .._formats.forests import has_heads, holding_trees
 from .._formats.options import ReadOptions
 from .._formats.reading import check_request, read_in_step, read_treebank
 from .._formats.sentence import Sentence
 from .._formats.sources import STANDARD_INPUT
-from .._training.ensemble import MODES, ForestCounts, combine, side_by_side
+from .._more_data.ensemble import MODES, ForestCounts, combine, side_by_side
 from . import options
-from .output import Destination
 
 
 def ensemble(

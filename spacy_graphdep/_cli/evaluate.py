@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from .._engine.progress import with_progress
 from .._errors import GraphdepError
 from .._evaluation.pairing import Treebank
 from .._evaluation.report import as_object, as_table
@@ -17,7 +18,6 @@ from .._formats.reading import check_request, read_in_step, read_treebank
 from .._formats.sentence import Sentence, is_filled
 from .._formats.sources import STANDARD_INPUT
 from . import options
-from .progress import with_progress
 
 
 def evaluate(

@@ -9,12 +9,12 @@ import typer
 
 from .._annotations.heads import choose_head_rules
 from .._atomic import atomic_file
+from .._engine.progress import with_progress
 from .._formats.options import ReadOptions
 from .._formats.ptb import with_dependencies
 from .._formats.reading import read_treebank
-from .._training.lexicons import MAX_ENTRIES, count_lexicon
+from .._more_data.lexicons import MAX_ENTRIES, count_lexicon
 from . import options
-from .progress import with_progress
 
 
 def lexicon(

@@ -1,12 +1,10 @@
 """The options that several commands share."""
 
-import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from .._errors import GraphdepError
 from .._formats.reading import READERS
 from .._formats.writing import WRITERS
 
@@ -67,20 +65,3 @@ Settings = Annotated[
         "--set", metavar="KEY=VALUE", help="Override a setting of the config; repeatable."
     ),
 ]
-
-
-def parse_settings(settings: list[str] | None) -> dict[str, Any]:
-    """spaCy's dotted overrides. A value is JSON, or else a plain string."""
-    overrides = {}
-    for setting in settings or ():
-        key, equals, value = (part.strip() for part in setting.partition("="))
-        if not equals or "." not in key or "" in key.split("."):
-            raise GraphdepError(
-                f"--set {setting}: write SECTION.KEY=VALUE, as in "
-                "components.graphdep_parser.tagging=pipeline."
-            )
-        try:
-            overrides[key] = json.loads({"True": "true", "False": "false"}.get(value, value))
-        except (ValueError, RecursionError):
-            overrides[key] = value
-    return overrides

@@ -11,14 +11,7 @@ from typing import Annotated
 
 import typer
 
-from .._errors import GraphdepError
-from .._formats.faults import logger
-from .._formats.options import ReadOptions
-from .._formats.reading import check_request, choose_sources, read_sources
-from .._formats.sources import STANDARD_INPUT, Source
-from .._formats.writing import WRITERS
-from . import options
-from .annotating import (
+from .._engine.annotating import (
     NEEDS_CONSTITUENCY,
     PARSER,
     Annotator,
@@ -27,10 +20,17 @@ from .annotating import (
     annotate_files,
     shows_constituents,
 )
-from .cluster import on_cluster
-from .output import Destination
-from .recipe import KEEP, Recipe
-from .workers import collect_seldom, on_processes
+from .._engine.dask_workers import on_cluster
+from .._engine.output import Destination
+from .._engine.recipe import KEEP, Recipe
+from .._engine.workers import collect_seldom, on_processes
+from .._errors import GraphdepError
+from .._formats.faults import logger
+from .._formats.options import ReadOptions
+from .._formats.reading import check_request, choose_sources, read_sources
+from .._formats.sources import STANDARD_INPUT, Source
+from .._formats.writing import WRITERS
+from . import options
 
 _KBEST_FORMATS = ("conllu", "json", "table")
 

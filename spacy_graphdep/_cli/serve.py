@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from .._engine.recipe import Recipe
+from .._extras import require_extra
 from . import options
-from .extras import require_extra
-from .recipe import Recipe
 
 # One parses while the other's answers go out, and a long request does not hold up short ones.
 _JOBS = min(2, os.cpu_count() or 1)
@@ -36,8 +36,8 @@ def serve(
 ) -> None:
     """Answer POST /parse over HTTP, and offer a page to type in."""
     require_extra("serve", "serve", "fastapi", "uvicorn")
-    from .service.admission import Limits
-    from .service.server import run_server
+    from .._service.admission import Limits
+    from .._service.server import run_server
 
     recipe = Recipe(model, tuple(settings or ()))
     run_server(recipe, host, port, jobs, Limits(max_bytes, max_requests))

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
+from .._engine.overrides import parse_settings
 from .mixing import Extra, ExtraShare, TrainShare
-from .options import Encoding, From, HeadRules, Settings, SkipInvalid, Trees, parse_settings
+from .options import Encoding, From, HeadRules, Settings, SkipInvalid, Trees
 
 
 def train(

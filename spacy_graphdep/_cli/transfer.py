@@ -8,7 +8,9 @@ from typing import Annotated
 import typer
 from spacy.language import Language
 
+from .._engine.annotating import Annotator, Item
 from .._errors import GraphdepError, require_choice
+from .._extras import require_extra
 from .._formats.detection import detect_format
 from .._formats.faults import count
 from .._formats.forests import holding_trees
@@ -17,15 +19,13 @@ from .._formats.reading import check_request, choose_sources, read_sources, read
 from .._formats.sentence import Sentence
 from .._formats.sources import STANDARD_INPUT
 from .._loading import load
-from .._training.aligner import align
-from .._training.eflomal_aligner import align_with_eflomal
-from .._training.ensemble import ForestCounts
-from .._training.transfer import PRUNE, SUPPLEMENT, Transfer, found_links, given_links
+from .._more_data.aligner import align
+from .._more_data.eflomal_aligner import align_with_eflomal
+from .._more_data.ensemble import ForestCounts
+from .._more_data.transfer import PRUNE, SUPPLEMENT, Transfer, found_links, given_links
 from . import options
-from .annotating import Annotator, Item
 from .convert import tokenised
 from .ensemble import forest_destination, forest_reading, print_figures, with_some_heads
-from .extras import require_extra
 
 ALIGNERS = {"builtin": align, "eflomal": align_with_eflomal}
 

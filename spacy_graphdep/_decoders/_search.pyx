@@ -50,7 +50,7 @@ cdef extern from "projective.hpp" namespace "graphdep" nogil:
         ProjectiveDecoder(int, bint, const uint8_t*, double) except +
 
 
-cdef class Search:
+cdef class CompiledChart:
     """A decoder built on one lattice. `treeless` is the first sentence with no tree, or -1."""
 
     cdef unique_ptr[Decoder] decoder
@@ -61,7 +61,7 @@ cdef class Search:
 
     @staticmethod
     def projective(arrays, int order, bint context, const uint8_t[::1] kept, double budget):
-        cdef Search search = Search()
+        cdef CompiledChart search = CompiledChart()
         cdef const uint8_t* marks = NULL
         if kept is not None:
             marks = &kept[0]
@@ -71,7 +71,7 @@ cdef class Search:
 
     @staticmethod
     def spanning(arrays, int order):
-        cdef Search search = Search()
+        cdef CompiledChart search = CompiledChart()
         search.decoder.reset(new SpanningDecoder(order))
         search.build(arrays)
         return search

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._arrays import Flags
 from .._errors import GraphdepError
-from ._search import Search
+from ._search import CompiledChart
 from .checks import checked_flags
 from .lattice import Lattice, index_lattice
 from .parts import ORDERS, Analyses, BaseChart, part_kinds
@@ -37,5 +37,5 @@ class Chart(BaseChart):
         super().__init__(
             lattice,
             kinds,
-            lambda: Search.projective(arrays, ORDERS.index(order), context, kept, budget),
+            lambda: CompiledChart.projective(arrays, ORDERS.index(order), context, kept, budget),
         )

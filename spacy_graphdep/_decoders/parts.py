@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._arrays import Flags, Floats, Ints
 from .._errors import GraphdepError
-from ._search import Search
+from ._search import CompiledChart
 from .checks import checked_flags, checked_scores
 from .lattice import Lattice
 
@@ -66,7 +66,9 @@ def _refusing_size() -> Iterator[None]:
 class BaseChart:
     """The parts of a lattice. Each method takes one finite score for each part."""
 
-    def __init__(self, lattice: Lattice, kinds: tuple[str, ...], build: Callable[[], Search]):
+    def __init__(
+        self, lattice: Lattice, kinds: tuple[str, ...], build: Callable[[], CompiledChart]
+    ):
         with _refusing_size():
             self._search = build()
         if self._search.treeless >= 0:

@@ -1,7 +1,7 @@
 """Search over trees whose arcs may cross, with the tags already settled."""
 
 from .._errors import GraphdepError
-from ._search import Search
+from ._search import CompiledChart
 from .lattice import Lattice, index_lattice
 from .parts import ORDERS, BaseChart, part_kinds
 
@@ -16,4 +16,6 @@ class SpanningChart(BaseChart):
             raise GraphdepError(
                 "Spanning-tree search needs exactly one tag for each word: settle the tags first."
             )
-        super().__init__(lattice, kinds, lambda: Search.spanning(arrays, ORDERS.index(order)))
+        super().__init__(
+            lattice, kinds, lambda: CompiledChart.spanning(arrays, ORDERS.index(order))
+        )

@@ -42,17 +42,26 @@ class Derivations(NamedTuple):
 
 
 class TransitionSystem:
-    def __init__(self, actions: Iterable[Action], max_unaries: int) -> None:
-        """Whatever else the actions need, so that no state is a dead end, is added to them."""
-        known = {Action(*action) for action in actions}
-        if any(action.kind not in KINDS for action in known) or max_unaries < 0:
-            raise ValueError(f"An action must be one of {KINDS}, and max_unaries not negative.")
-        joined = {action.label for action in known if action.kind in (LEFT, RIGHT)}
-        if not joined:
-            raise ValueError("No action joins two items.")
-        known |= {Action(kind, label) for kind in (LEFT, RIGHT) for label in joined}
-        self.actions = sorted(known | {Action(SHIFT), Action(FINISH), Action(IDLE)})
-        self.labels = sorted({action.label for action in known} - {""})
+    def __init__(
+        self, actions: Iterable[Action], max_unaries: int, later: Iterable[Iterable[Action]] = ()
+    ) -> None:
+        """Whatever else the actions need, so that no state is a dead end, is added to them.
+
+        Each group of `later` actions is numbered after all before it, as are its labels.
+        """
+        self.actions: list[Action] = []
+        self.labels: list[str] = []
+        for group in (actions, *later):
+            known = {Action(*action) for action in group}
+            if any(action.kind not in KINDS for action in known) or max_unaries < 0:
+                raise ValueError(f"An action must be one of {KINDS}, and max_unaries not negative.")
+            joined = {action.label for action in known if action.kind in (LEFT, RIGHT)}
+            if not joined and not self.actions:
+                raise ValueError("No action joins two items.")
+            known |= {Action(kind, label) for kind in (LEFT, RIGHT) for label in joined}
+            known |= {Action(SHIFT), Action(FINISH), Action(IDLE)}
+            self.actions += sorted(known.difference(self.actions))
+            self.labels += sorted({action.label for action in known} - {"", *self.labels})
         self.max_unaries = max_unaries
         self._numbers = {action: number for number, action in enumerate(self.actions)}
         self._table = np.array(

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from .._annotations.frames import PREDICATE_MARKS
+from .._annotations.frames import PREDICATE_MARKS, ArgumentRecord, FrameRecord
 from .._formats.docs import with_spans
 from .._formats.layout import Layout, lay_out
 from .._formats.markup import escape
-from .._formats.sentence import Proposition, Role, Sentence
+from .._formats.sentence import Sentence
 
 _CORE_ROLE = re.compile(r"(?:[RC]-)?(?:ARG|A)(\d)", re.IGNORECASE)
 _LONGEST_GAP = 6  # words between two spans; of more, only the ends are shown
@@ -16,24 +16,27 @@ _LONGEST_GAP = 6  # words between two spans; of more, only the ends are shown
 def draw(sentence: Sentence) -> Iterator[str]:
     layout = lay_out(sentence)
     for frame in with_spans(sentence).frames or ():
-        name = f"<b>{_isolated(frame.sense or sentence.forms[frame.word])}</b>"
+        name = f"<b>{_isolated(frame.sense or sentence.forms[frame.predicate])}</b>"
         definition = f" <i>{_isolated(frame.definition)}</i>" if frame.definition else ""
         spans = "".join(_spans(frame, layout))
         yield f'<div class="frame"><dt>{name}{definition}</dt><dd>{spans}</dd></div>'
 
 
-def _spans(frame: Proposition, layout: Layout) -> Iterator[str]:
+def _spans(frame: FrameRecord, layout: Layout) -> Iterator[str]:
     """In the order of the text, with the words between. Spans that overlap each show all theirs."""
-    roles = [Role("V", frame.word), *frame.roles]
-    placed = {(role.span or (role.head, role.head + 1), role.label): role for role in roles}
+    roles = [ArgumentRecord("V", frame.predicate), *frame.arguments]
+    placed = {
+        (argument.span or (argument.head, argument.head + 1), argument.role): argument
+        for argument in roles
+    }
     reached = min(placed)[0][0]
-    for ((start, end), label), role in sorted(placed.items()):
+    for ((start, end), label), argument in sorted(placed.items()):
         if start - reached > _LONGEST_GAP:
             gap = f"{layout.excerpt(reached, reached + 2)} … {layout.excerpt(start - 2, start)}"
             yield f'<span class="gap">{escape(gap)}</span>'
         elif start > reached:
             yield f'<span class="gap">{escape(layout.excerpt(reached, start))}</span>'
-        description = f" {_isolated(role.description)}" if role.description else ""
+        description = f" {_isolated(argument.description)}" if argument.description else ""
         yield (
             f'<span class="span {_kind(label)}"><mark>{escape(layout.excerpt(start, end))}</mark>'
             f"<small><bdi><b>{escape(label)}</b>{description}</bdi></small></span>"

@@ -10,7 +10,7 @@ from .pairing import characters
 ROOT = -1
 
 
-class Words:
+class PlacedWords:
     """The words of some sentences, numbered through. A root's head is ROOT."""
 
     def __init__(self, sentences: Sequence[Sentence]) -> None:
@@ -54,7 +54,7 @@ class Words:
         return (form if self.in_multiword[word] else characters(form)).lower()
 
 
-def align(gold: Words, system: Words) -> dict[int, int]:
+def align(gold: PlacedWords, system: PlacedWords) -> dict[int, int]:
     """For each system word that has one, its gold word."""
     if gold.spans == system.spans and gold.forms == system.forms:
         return {word: word for word in range(len(gold))}
@@ -80,7 +80,9 @@ def align(gold: Words, system: Words) -> dict[int, int]:
     return matches
 
 
-def _multiword_region(gold: Words, g: int, system: Words, s: int) -> tuple[range, range]:
+def _multiword_region(
+    gold: PlacedWords, g: int, system: PlacedWords, s: int
+) -> tuple[range, range]:
     """The words on each side that a chain of overlapping multiword tokens covers."""
     sides, cursors = (gold, system), [g, s]
     leader = 0 if gold.in_multiword[g] else 1
@@ -90,7 +92,7 @@ def _multiword_region(gold: Words, g: int, system: Words, s: int) -> tuple[range
         cursors[1 - leader] += 1
     firsts = tuple(cursors)
 
-    def inside(words: Words, word: int) -> bool:
+    def inside(words: PlacedWords, word: int) -> bool:
         if word == len(words):
             return False
         left, right = words.spans[word]

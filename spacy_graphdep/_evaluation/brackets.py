@@ -7,11 +7,11 @@ from collections import Counter
 from itertools import accumulate
 
 from .._annotations.brackets import UNSCORED_TAGS, Bracket, scored_brackets
-from .alignment import Words
+from .alignment import PlacedWords
 from .tally import Counts, Tally
 
 
-def count_brackets(tally: Tally, gold: Words, system: Words) -> None:
+def count_brackets(tally: Tally, gold: PlacedWords, system: PlacedWords) -> None:
     """Sentences that have no tree in the gold file are not scored."""
     if all(sentence.brackets is None for sentence in gold.sentences):
         return
@@ -30,7 +30,9 @@ def count_brackets(tally: Tally, gold: Words, system: Words) -> None:
     tally.measures["complete_brackets"] += Counts(trees * (expected == found), trees, trees)
 
 
-def _character_places(gold: Words, system: Words, scored: list[bool]) -> list[list[int]]:
+def _character_places(
+    gold: PlacedWords, system: PlacedWords, scored: list[bool]
+) -> list[list[int]]:
     """Where the words differ, places count the characters of the scored gold words."""
     counted = [False] * gold.spans[-1][1]
     for (start, end), is_scored in zip(gold.spans, scored):
@@ -39,7 +41,7 @@ def _character_places(gold: Words, system: Words, scored: list[bool]) -> list[li
     return [[*(before[start] for start, _ in words.spans), before[-1]] for words in (gold, system)]
 
 
-def _brackets(words: Words, places: list[int]) -> Counter[Bracket]:
+def _brackets(words: PlacedWords, places: list[int]) -> Counter[Bracket]:
     brackets = (
         Bracket(label, first + start, first + end)
         for sentence, first in zip(words.sentences, words.bounds)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from .semantics import semantic_counts
 from .tally import Counts, ratio
 
 Measures = Mapping[str, Counts]
@@ -20,12 +21,8 @@ def _f1(measure: str) -> Callable[[Measures], Any]:
     return lambda measures: measures[measure].f1
 
 
-def _semantic(measures: Measures) -> Counts:
-    return measures["senses"] + measures["arguments"]
-
-
 def _macro_f1(measures: Measures) -> Any:
-    las, semantic = measures["las"], _semantic(measures)
+    las, semantic = measures["las"], semantic_counts(measures)
     precision, recall = (las.precision + semantic.precision) / 2, (las.recall + semantic.recall) / 2
     return ratio(2 * precision * recall, precision + recall)
 
@@ -61,16 +58,18 @@ METRICS = (
         lambda measures: ratio(measures["senses"].correct, measures["predicates"].correct),
     ),
     Metric("argument_f1", "Argument F1", _FRAMES, _f1("arguments")),
-    Metric("semantic_precision", "Semantic precision", _FRAMES, lambda m: _semantic(m).precision),
-    Metric("semantic_recall", "Semantic recall", _FRAMES, lambda m: _semantic(m).recall),
-    Metric("semantic_f1", "Semantic F1", _FRAMES, lambda m: _semantic(m).f1),
+    Metric(
+        "semantic_precision", "Semantic precision", _FRAMES, lambda m: semantic_counts(m).precision
+    ),
+    Metric("semantic_recall", "Semantic recall", _FRAMES, lambda m: semantic_counts(m).recall),
+    Metric("semantic_f1", "Semantic F1", _FRAMES, lambda m: semantic_counts(m).f1),
     Metric(
         "semantic_unlabelled_f1",
         "Unlabelled semantic F1",
         _FRAMES,
         lambda measures: (measures["predicates"] + measures["unlabelled_arguments"]).f1,
     ),
-    Metric("proposition_f1", "Proposition F1", _FRAMES, _f1("propositions")),
+    Metric("proposition_f1", "FrameRecord F1", _FRAMES, _f1("propositions")),
     Metric("macro_f1", "Macro F1", (*_LABELS, *_FRAMES), _macro_f1),
     Metric("bracket_recall", "Bracket recall", _BRACKETS, lambda m: m["brackets"].recall),
     Metric("bracket_precision", "Bracket precision", _BRACKETS, lambda m: m["brackets"].precision),

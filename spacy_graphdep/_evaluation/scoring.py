@@ -8,7 +8,7 @@ from itertools import chain
 from .._formats.layers import LAYERS
 from .._formats.sentence import Sentence, is_filled
 from .._formats.shared_tasks import SHARED_TASK_FORMATS
-from .alignment import Words, align
+from .alignment import PlacedWords, align
 from .brackets import count_brackets
 from .metrics import METRICS, Measures, Metric
 from .pairing import Treebank, pair_by_characters, pair_by_words
@@ -59,12 +59,12 @@ def score(
     tallies = [Tally() for _ in systems]
     by_segment: list[list[Measures]] = [[] for _ in systems]
     for gold_part, *parts in (pair_by_characters if ud_rules else pair_by_words)(files):
-        gold_words = Words(gold_part)
+        gold_words = PlacedWords(gold_part)
         for part, tally, history in zip(parts, tallies, by_segment):
             if len(systems) > 1:
                 tally.measures = defaultdict(Counts)
                 history.append(tally.measures)
-            words = Words(part)
+            words = PlacedWords(part)
             matches = align(gold_words, words)
             count_syntax(tally, gold_words, words, matches, ud_rules, punctuation)
             count_semantics(tally, gold_words, words, matches)

@@ -2,20 +2,37 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
-from .._annotations.frames import PREDICATE_MARKS
+from .._annotations.frames import PREDICATE_MARKS, FrameRecord
 from .._annotations.senses import sense_key
-from .alignment import Words
+from .alignment import PlacedWords
 from .tally import Counts, Tally
 
 _Arguments = set[tuple[int, str]]
 
 
-def count_semantics(tally: Tally, gold: Words, system: Words, matches: dict[int, int]) -> None:
+def count_semantics(
+    tally: Tally, gold: PlacedWords, system: PlacedWords, matches: dict[int, int]
+) -> None:
     """Sentences that nobody annotated in the gold file are not scored."""
-    expected = {word: (sense, arguments) for word, sense, arguments in _frames(gold)}
-    gold_starts = [start for start, _ in gold.sentence_spans]
+    starts = [start for start, _ in gold.sentence_spans]
+
+    def is_scored(frame: FrameRecord) -> bool:
+        sentence = bisect_right(starts, system.spans[frame.predicate][0]) - 1
+        return gold.sentences[sentence].frames is not None
+
+    count_frames(tally, _frames(gold), filter(is_scored, _frames(system)), matches)
+
+
+def count_frames(
+    tally: Tally,
+    gold: Iterable[FrameRecord],
+    system: Iterable[FrameRecord],
+    matches: Mapping[int, int],
+) -> None:
+    """`matches` gives the gold position of each of the system's that has one."""
+    expected = {frame.predicate: (frame.sense, _arguments(frame)) for frame in gold}
     predicates, senses, propositions, labelled, unlabelled = (
         tally.measures[name]
         for name in ("predicates", "senses", "propositions", "arguments", "unlabelled_arguments")
@@ -30,9 +47,8 @@ def count_semantics(tally: Tally, gold: Words, system: Words, matches: dict[int,
 
     for _, arguments in expected.values():
         count_frame(arguments, Counts(gold=1))
-    for word, sense, found in _frames(system):
-        if gold.sentences[bisect_right(gold_starts, system.spans[word][0]) - 1].frames is None:
-            continue
+    for frame in system:
+        word, found = frame.predicate, _arguments(frame)
         count_frame(found, Counts(system=1))
         if matches.get(word) not in expected:
             continue
@@ -40,20 +56,25 @@ def count_semantics(tally: Tally, gold: Words, system: Words, matches: dict[int,
         found = {(matches.get(head, -1 - head), role) for head, role in found}
         same_heads = Counter(head for head, _ in wanted) & Counter(head for head, _ in found)
         predicates.correct += 1
-        senses.correct += sense == gold_sense
-        propositions.correct += sense == gold_sense and found == wanted
+        same_sense = sense_key(frame.sense) == sense_key(gold_sense)
+        senses.correct += same_sense
+        tally.measures["rolesets"] += Counts(frame.sense == gold_sense, 1, 1)
+        propositions.correct += same_sense and found == wanted
         labelled.correct += len(found & wanted)
         unlabelled.correct += same_heads.total()
         for _, role in found & wanted:
             tally.roles[role].correct += 1
 
 
-def _frames(words: Words) -> Iterator[tuple[int, str, _Arguments]]:
+def semantic_counts(measures: Mapping[str, Counts]) -> Counts:
+    """What semantic F1 is made of: each predicate's sense and each argument counts once."""
+    return measures["senses"] + measures["arguments"]
+
+
+def _arguments(frame: FrameRecord) -> _Arguments:
+    return {(head, role) for role, head, *_ in frame.arguments if role not in PREDICATE_MARKS}
+
+
+def _frames(words: PlacedWords) -> Iterator[FrameRecord]:
     for sentence, first in zip(words.sentences, words.bounds):
-        for frame in sentence.frames or ():
-            arguments = {
-                (first + role.head, role.label)
-                for role in frame.roles
-                if role.label not in PREDICATE_MARKS
-            }
-            yield first + frame.word, sense_key(frame.sense), arguments
+        yield from (frame.shifted(first) for frame in sentence.frames or ())

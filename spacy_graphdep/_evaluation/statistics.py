@@ -28,7 +28,7 @@ class Statistics:
         self.formats[sentence.origin.format] += 1
         self.layers.update(name for name, is_in in LAYERS.items() if is_in(sentence))
         frames = sentence.frames or ()
-        roles = [role.label for frame in frames for role in frame.roles]
+        roles = [argument.role for frame in frames for argument in frame.arguments]
         arguments = [label for label in roles if label not in PREDICATE_MARKS]
         columns = (sentence.upos, sentence.xpos, sentence.deprels, arguments)
         for labels, column in zip(self.labels.values(), columns):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from .._formats.sentence import BLANK
-from .alignment import ROOT, Words
+from .alignment import ROOT, PlacedWords
 from .tally import Counts, Tally
 
 # The inventories that the CoNLL 2018 shared task scores.
@@ -26,7 +26,7 @@ _FUNCTION_RELATIONS = {"aux", "case", "cc", "clf", "cop", "det", "mark"}
 class _Analysis:
     """One side's columns, reduced to what the rules compare."""
 
-    def __init__(self, words: Words, ud_rules: bool) -> None:
+    def __init__(self, words: PlacedWords, ud_rules: bool) -> None:
         self.words, self.heads = words, words.heads
         self.upos, self.xpos = words.column("upos"), words.column("xpos")
         self.lemmas, self.feats = words.column("lemmas"), words.column("feats")
@@ -62,8 +62,8 @@ def _universal_features(cell: str) -> str:
 
 def count_syntax(
     tally: Tally,
-    gold_words: Words,
-    system_words: Words,
+    gold_words: PlacedWords,
+    system_words: PlacedWords,
     matches: dict[int, int],
     ud_rules: bool,
     punctuation: bool,

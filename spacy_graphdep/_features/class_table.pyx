@@ -44,7 +44,7 @@ cdef class ClassTable:
     cdef vector[uint64_t] pending
     cdef size_t used
     cdef int64_t steps
-    cdef readonly int32_t n_classes
+    cdef public int32_t n_classes  # which may only rise
 
     def __init__(self, int32_t n_classes):
         if n_classes < 0:

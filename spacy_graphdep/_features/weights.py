@@ -20,6 +20,7 @@ from .hashed_table import HashedTable
 from .hashing import Features
 
 _FORMAT = 1
+_UNTAUGHT_SCORE = -100
 _HEADER = struct.Struct("<II")  # format, checksum of the rest
 
 
@@ -107,13 +108,32 @@ class ClassWeights(Weights):
         if n_classes > self.MAX_CLASSES:
             raise GraphdepError(f"{n_classes} classes are too many: {self.MAX_CLASSES} at most.")
         self._table = ClassTable(n_classes)
+        self._untaught: set[int] = set()
+
+    def grow(self, n_classes: int) -> None:
+        """Add classes. None is predicted until a gradient has asked for it."""
+        if n_classes > self.MAX_CLASSES:
+            raise GraphdepError(f"{n_classes} classes are too many: {self.MAX_CLASSES} at most.")
+        self._untaught.update(range(self.n_classes, n_classes))
+        self._table.n_classes = max(n_classes, self.n_classes)
 
     def scores(self, keys: Hashes, classes: Ints | None = None, *, training: bool) -> Floats:
-        return self._table.scores(*_contiguous(keys, classes), not training, self.learning.floor)
+        scores = self._table.scores(*_contiguous(keys, classes), not training, self.learning.floor)
+        if self._untaught and not training:
+            scores[self._are_untaught(scores, classes)] = _UNTAUGHT_SCORE
+        return scores
+
+    def _are_untaught(self, scores: Floats, classes: Ints | None) -> np.ndarray:
+        columns = np.arange(self.n_classes) if classes is None else classes
+        return np.broadcast_to(np.isin(columns, list(self._untaught)), scores.shape)
 
     def update(self, keys: Hashes, gradient: Floats, classes: Ints | None = None) -> None:
         """Note the loss's gradient with respect to the scores, until `finish_update`."""
         self._table.accumulate(*_contiguous(keys, classes), _finite(gradient), self.admission)
+        if self._untaught:
+            rows, columns = (self._are_untaught(gradient, classes) & (gradient < 0)).nonzero()
+            asked = columns if classes is None else classes[rows, columns]
+            self._untaught.difference_update(asked.tolist())
 
     def finish_update(self) -> None:
         self._table.step(self.learning.rate, self.learning.damping)
@@ -122,11 +142,13 @@ class ClassWeights(Weights):
         keys, labels, values = self._table.export(self.learning.floor)
         order = np.argsort(keys, kind="stable")
         distinct, counts = np.unique(keys, return_counts=True)
-        return np.array([self.n_classes]), distinct, counts, labels[order], values[order]
+        sizes = np.array([self.n_classes, *sorted(self._untaught)])
+        return sizes, distinct, counts, labels[order], values[order]
 
     def _from_arrays(self, *arrays: np.ndarray) -> None:
-        (n_classes,), keys, counts, labels, values = arrays
+        (n_classes, *untaught), keys, counts, labels, values = arrays
         self.reset(int(n_classes))
+        self._untaught = set(map(int, untaught))
         self._table.fill(keys, counts.astype(np.uint32), labels.astype(np.int32), values)
 
     def __reduce__(self) -> tuple:

@@ -15,7 +15,7 @@ _RANGE = re.compile(r"([1-9][0-9]{0,8})-([1-9][0-9]{0,8})")
 _DECIMAL = re.compile(r"(0|[1-9][0-9]{0,8})\.[1-9][0-9]*")
 
 
-class Words(NamedTuple):
+class WordLines(NamedTuple):
     """A sentence's ten columns, the columns after those, and the row of each word."""
 
     sentence: Sentence
@@ -31,7 +31,7 @@ def read(block: Block, options: ReadOptions) -> Sentence | None:
     return with_misc_frames(block, words)
 
 
-def with_misc_frames(block: Block, words: Words) -> Sentence:
+def with_misc_frames(block: Block, words: WordLines) -> Sentence:
     sentence, _, rows = words
     misc = sentence.misc
     if "Srl" in "".join(misc):
@@ -43,7 +43,7 @@ def with_misc_frames(block: Block, words: Words) -> Sentence:
     return sentence
 
 
-def read_words(block: Block, table: list[list[str]], options: ReadOptions) -> Words | None:
+def read_words(block: Block, table: list[list[str]], options: ReadOptions) -> WordLines | None:
     columns = list(zip(*table))
     rows: Sequence[int] = range(len(table))
     multiwords: Sequence[Multiword] = ()
@@ -65,7 +65,7 @@ def read_words(block: Block, table: list[list[str]], options: ReadOptions) -> Wo
     sentence = Sentence(forms, lemmas, upos, xpos, feats, tree, deprels, enhanced, misc)
     sentence.comments = tuple(block.comments)
     sentence.multiwords, sentence.empty_nodes = multiwords, empty_nodes
-    return Words(sentence, columns[10:], rows)
+    return WordLines(sentence, columns[10:], rows)
 
 
 def _sort_rows(

@@ -9,10 +9,7 @@ from spacy.attrs import HEAD, SENT_START
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
-from .._annotations.confidence import HEAD_PROBS_KEY
-from .._annotations.constituents import CONSTITUENTS_KEY
-from .._annotations.forests import FOREST_KEY
-from .._annotations.frames import FRAMES_KEY, UNANNOTATED_KEY
+from .._annotations.storage import PREFIX
 from .docs import set_sentence_starts, to_doc
 from .documents import group_documents
 from .faults import Fault, Invalid, Unreadable, logger
@@ -23,7 +20,6 @@ from .sources import Source
 from .trees import tree_faults
 
 MAX_UNPACKED_BYTES = 2_000_000_000
-_OUR_SPANS = {FOREST_KEY, FRAMES_KEY, UNANNOTATED_KEY, HEAD_PROBS_KEY, CONSTITUENTS_KEY}
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Sentence | Invalid]:
@@ -55,7 +51,7 @@ def _read_docs(source: Source) -> Iterator[tuple[list[Sentence], bool]]:
         docbin = DocBin().from_bytes(data)
         for doc, array in zip(docbin.get_docs(Vocab()), docbin.tokens):
             _restore_starts(doc, array, docbin.attrs)
-            yield from_doc(doc), bool(doc.cats or set(doc.spans) - _OUR_SPANS)
+            yield from_doc(doc), bool(doc.cats) or any(not k.startswith(PREFIX) for k in doc.spans)
     except Unreadable:
         raise
     except Exception as error:  # spaCy does not check the file, so damage can raise anything

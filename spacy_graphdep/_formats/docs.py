@@ -16,7 +16,7 @@ from .._annotations.constituents import TreeRecord, write_trees
 from .._annotations.frames import ArgumentRecord, FrameRecord, mark_unannotated, write_frames
 from .._annotations.spans import SpanFinder
 from .forest_docs import set_forests, with_certain_heads
-from .sentence import BLANK, Proposition, Sentence, is_filled
+from .sentence import BLANK, Sentence, is_filled
 from .spacing import misc_value, word_gaps, written_form
 
 ROOT = "ROOT"
@@ -145,17 +145,20 @@ def _features(cell: str) -> dict[str, str]:
 
 def with_spans(sentence: Sentence) -> Sentence:
     """The sentence with a span for every role: its own, or else one from the tree."""
-    if all(role.span for frame in sentence.frames or () for role in frame.roles):
+    if all(argument.span for frame in sentence.frames or () for argument in frame.arguments):
         return sentence
     heads = [head - 1 if head else word for word, head in enumerate(sentence.heads)]
     labels = [label if label != BLANK else "" for label in _labels(sentence)]
     finder = SpanFinder(heads, labels, sentence.forms)
 
-    def complete(frame: Proposition) -> Proposition:
-        arguments = [role.head for role in frame.roles if role.label != "V"]
-        spans = dict(zip(arguments, finder.spans(frame.word, arguments)))
-        roles = [role._replace(span=role.span or spans.get(role.head)) for role in frame.roles]
-        return frame._replace(roles=tuple(roles))
+    def complete(frame: FrameRecord) -> FrameRecord:
+        arguments = [argument.head for argument in frame.arguments if argument.role != "V"]
+        spans = dict(zip(arguments, finder.spans(frame.predicate, arguments)))
+        roles = [
+            argument._replace(span=argument.span or spans.get(argument.head))
+            for argument in frame.arguments
+        ]
+        return frame._replace(arguments=tuple(roles))
 
     return replace(sentence, frames=[complete(frame) for frame in sentence.frames or ()])
 
@@ -170,19 +173,12 @@ def _set_frames(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[i
         for frame in with_spans(sentence).frames or ():
             arguments = [
                 ArgumentRecord(
-                    role.label,
-                    place[role.head],
-                    place[role.span[0]],
-                    place[role.span[1] - 1] + 1,
-                    1.0 if role.score is None else role.score,
-                    role.description,
+                    role, place[head], (place[span[0]], place[span[1] - 1] + 1), score, about
                 )
-                for role in frame.roles
-                if role.span and role.label != "V"
+                for role, head, span, score, about in frame.arguments
+                if span and role != "V"
             ]
-            score = 1.0 if frame.score is None else frame.score
-            predicate = place[frame.word]
-            records.append(FrameRecord(predicate, frame.sense, arguments, score, frame.definition))
+            records.append(frame._replace(predicate=place[frame.predicate], arguments=arguments))
     write_frames(doc, records)
     if unannotated:
         mark_unannotated(doc, unannotated)

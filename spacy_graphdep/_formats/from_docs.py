@@ -11,10 +11,16 @@ from spacy.tokens import Doc
 from .._annotations.confidence import read_head_probs
 from .._annotations.constituents import TreeRecord, read_trees
 from .._annotations.forests import correct_sentence_starts
-from .._annotations.frames import FrameRecord, has_frames, read_frames, unannotated_ranges
+from .._annotations.frames import (
+    ArgumentRecord,
+    FrameRecord,
+    has_frames,
+    read_frames,
+    unannotated_ranges,
+)
 from .docs import ROOT
 from .forest_docs import arcs_by_token, with_arcs
-from .sentence import BLANK, Proposition, Role, Sentence
+from .sentence import BLANK, Sentence
 from .spacing import escape, spacing_items
 
 _STRINGS: list[int | str] = ["ORTH", "LEMMA", "POS", "TAG", "MORPH", "DEP", "ENT_TYPE"]
@@ -100,7 +106,7 @@ class DocTokens:
         if self.frames is not None and not self.unannotated[words[0]]:
             first = bisect_left(self.predicates, words[0])
             records = self.frames[first : bisect_left(self.predicates, words[-1] + 1)]
-            sentence.frames = _propositions(records, words)
+            sentence.frames = _by_words(records, words)
         first, last = (
             bisect_left(self.trees, token, key=lambda tree: tree.start)
             for token in (words[0], words[-1] + 1)
@@ -156,20 +162,23 @@ class DocTokens:
         return text
 
 
-def _propositions(records: Sequence[FrameRecord], words: Sequence[int]) -> list[Proposition]:
+def _by_words(records: Sequence[FrameRecord], words: Sequence[int]) -> list[FrameRecord]:
     places = {token: word for word, token in enumerate(words)}
-    propositions: dict[int, Proposition] = {}
+    frames: dict[int, FrameRecord] = {}
     for predicate, sense, arguments, score, definition in records:
         roles = []
-        for label, head, start, end, role_score, description in arguments:
+        for label, head, tokens, role_score, description in arguments:
             if head in places:
+                start, end = tokens or (head, head + 1)
                 span = bisect_left(words, min(start, head)), bisect_left(words, max(end, head + 1))
-                roles.append(Role(as_cell(label), places[head], span, role_score, description))
+                roles.append(
+                    ArgumentRecord(as_cell(label), places[head], span, role_score, description)
+                )
         if predicate in places:
             word, sense = places[predicate], sense and as_cell(sense)
             # Retokenising can merge two predicates into one token.
-            propositions.setdefault(word, Proposition(word, sense, tuple(roles), score, definition))
-    return list(propositions.values())
+            frames.setdefault(word, FrameRecord(word, sense, tuple(roles), score, definition))
+    return list(frames.values())
 
 
 def as_cell(text: str) -> str:

@@ -6,10 +6,11 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import chain
 
+from .._annotations.frames import ArgumentRecord, FrameRecord
 from .._errors import GraphdepError
 from .faults import count, logger
 from .propbank import DOCUMENT, MASKED_LEMMA, MASKED_WORD
-from .sentence import BLANK, NOT_ANNOTATED, Proposition, Role, Sentence, is_filled
+from .sentence import BLANK, NOT_ANNOTATED, Sentence, is_filled
 
 _FILE_ENDING = re.compile(r"(\.(xml|txt|gold_conll|gold_skel|conllu))+$")
 
@@ -100,18 +101,18 @@ def _joined(tree: Sentence, partner: Sentence | None) -> Sentence:
     )
 
 
-def frames_on_heads(frames: Iterable[Proposition], tree: Sentence) -> list[Proposition]:
+def frames_on_heads(frames: Iterable[FrameRecord], tree: Sentence) -> list[FrameRecord]:
     """Each role on its span's head in the tree. Where two spans share one, the first keeps it."""
     finder = _HeadFinder(tree)
     placed = []
     for word, sense, spans, *_ in frames:
-        roles: dict[int, Role] = {}
-        for role in spans:
-            head = finder.head(*role.span or (role.head, role.head + 1))
-            roles.setdefault(head, role._replace(head=head))
+        roles: dict[int, ArgumentRecord] = {}
+        for argument in spans:
+            head = finder.head(*argument.span or (argument.head, argument.head + 1))
+            roles.setdefault(head, argument._replace(head=head))
         lemma = tree.lemmas[word] if tree.lemmas[word] != BLANK else tree.forms[word].lower()
         in_order = tuple(roles[head] for head in sorted(roles))
-        placed.append(Proposition(word, sense.replace(MASKED_LEMMA, lemma), in_order))
+        placed.append(FrameRecord(word, sense.replace(MASKED_LEMMA, lemma), in_order))
     return placed
 
 

@@ -8,10 +8,11 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from .._annotations.brackets import Bracket, nested
+from .._annotations.frames import ArgumentRecord, FrameRecord
 from .decoding import read_lines
 from .faults import MAX_NESTING, MAX_SENTENCE_WORDS, Fault, Invalid, logger, quote
 from .options import ReadOptions
-from .sentence import BLANK, EmptyNode, Multiword, Origin, Proposition, Role, Sentence
+from .sentence import BLANK, EmptyNode, Multiword, Origin, Sentence
 from .sources import Source
 from .spacing import spacing_items
 from .trees import tree_faults
@@ -96,8 +97,8 @@ def _sentence(record: object, text: str | None) -> Sentence:
     nodes = _optional(record, "empty_nodes", list) or ()
     sentence.empty_nodes = tuple(_empty_node(cells, len(words)) for cells in nodes)
     if (frames := _optional(record, "frames", list)) is not None:
-        sentence.frames = sorted((_frame(f, len(words)) for f in frames), key=lambda f: f.word)
-        if len({frame.word for frame in sentence.frames}) < len(frames):
+        sentence.frames = sorted((_frame(f, len(words)) for f in frames), key=lambda f: f.predicate)
+        if len({frame.predicate for frame in sentence.frames}) < len(frames):
             raise _Malformed("two frames have the same predicate")
     if (phrases := _optional(record, "constituents", list)) is not None:
         sentence.brackets = tuple(_bracket(phrase, len(words)) for phrase in phrases)
@@ -115,7 +116,7 @@ def _spacing(words: list[Any], text: str) -> tuple[str, ...]:
     return tuple(spacing_items("", "")[0] if touches else BLANK for touches in touching)
 
 
-def _frame(record: object, length: int) -> Proposition:
+def _frame(record: object, length: int) -> FrameRecord:
     roles = []
     for argument in _optional(record, "arguments", list) or ():
         head, span = _word(argument, "head", length), None
@@ -124,9 +125,11 @@ def _frame(record: object, length: int) -> Proposition:
             if not span[0] <= head < span[1]:
                 raise _Malformed("an argument's 'head' is not between its 'first' and 'last'")
         label = _cell(_required(argument, "role", str), "role")
-        roles.append(Role(label, head, span, _score(argument), _prose(argument, "description")))
+        roles.append(
+            ArgumentRecord(label, head, span, _score(argument), _prose(argument, "description"))
+        )
     sense = _optional(record, "sense", str)
-    return Proposition(
+    return FrameRecord(
         _word(record, "predicate", length),
         _cell(sense, "sense") if sense else "",
         tuple(roles),

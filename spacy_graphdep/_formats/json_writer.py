@@ -4,10 +4,11 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from .._annotations.frames import ArgumentRecord, FrameRecord
 from .documents import group_documents
 from .layout import Layout, lay_out
 from .ptb import tree_line
-from .sentence import BLANK, Proposition, Role, Sentence
+from .sentence import BLANK, Sentence
 
 # Python's str.splitlines, and some editors, would end a line at these.
 _LINE_BREAKS = {"\x85": r"\u0085", "\u2028": r"\u2028", "\u2029": r"\u2029"}
@@ -90,27 +91,27 @@ def sentence_record(sentence: Sentence, layout: Layout, shift: int) -> dict[str,
     return record
 
 
-def _frame(frame: Proposition, layout: Layout, shift: int) -> dict[str, Any]:
+def _frame(frame: FrameRecord, layout: Layout, shift: int) -> dict[str, Any]:
     return {
-        "predicate": frame.word + 1,
-        **_place(layout, shift, frame.word, frame.word + 1),
+        "predicate": frame.predicate + 1,
+        **_place(layout, shift, frame.predicate, frame.predicate + 1),
         "sense": frame.sense or None,
         "definition": frame.definition,
         "score": frame.score,
-        "arguments": [_argument(role, layout, shift) for role in frame.roles],
+        "arguments": [_argument(argument, layout, shift) for argument in frame.arguments],
     }
 
 
-def _argument(role: Role, layout: Layout, shift: int) -> dict[str, Any]:
-    start, end = role.span or (role.head, role.head + 1)
+def _argument(argument: ArgumentRecord, layout: Layout, shift: int) -> dict[str, Any]:
+    start, end = argument.span or (argument.head, argument.head + 1)
     return {
-        "role": role.label,
-        "description": role.description,
-        "head": role.head + 1,
-        "first": start + 1 if role.span else None,
-        "last": end if role.span else None,
+        "role": argument.role,
+        "description": argument.description,
+        "head": argument.head + 1,
+        "first": start + 1 if argument.span else None,
+        "last": end if argument.span else None,
         **_place(layout, shift, start, end),
-        "score": role.score,
+        "score": argument.score,
     }
 
 

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
-from .._annotations.frames import PREDICATE_MARKS
+from .._annotations.frames import PREDICATE_MARKS, ArgumentRecord
 from .forests import lists_heads
 from .propbank import DOCUMENT
-from .sentence import BLANK, Role, Sentence, is_filled
+from .sentence import BLANK, Sentence, is_filled
 from .spacing import SPACING_KEYS
 from .up import displaced_by_mark
 
 _LAYERS_IN_MISC = (*SPACING_KEYS, "NE=", "Heads=")
 
 
-def _roles(sentence: Sentence) -> Iterator[Role]:
-    return (role for frame in sentence.frames or () for role in frame.roles)
+def _roles(sentence: Sentence) -> Iterator[ArgumentRecord]:
+    return (argument for frame in sentence.frames or () for argument in frame.arguments)
 
 
 def _misc_items(sentence: Sentence) -> Iterator[str]:
@@ -24,13 +24,13 @@ def _misc_items(sentence: Sentence) -> Iterator[str]:
 def _has_scores(sentence: Sentence) -> bool:
     # A Doc gives gold frames the score 1.
     scores = {frame.score for frame in sentence.frames or ()}
-    scores.update(role.score for role in _roles(sentence))
+    scores.update(argument.score for argument in _roles(sentence))
     return bool(sentence.head_probs or scores - {None, 1})
 
 
 def _has_definitions(sentence: Sentence) -> bool:
     return any(frame.definition for frame in sentence.frames or ()) or any(
-        role.description for role in _roles(sentence)
+        argument.description for argument in _roles(sentence)
     )
 
 
@@ -51,7 +51,7 @@ LAYERS: dict[str, Callable[[Sentence], object]] = {
     "constituency trees": lambda s: s.brackets is not None,
     "traces": lambda s: s.traced,
     "frames": lambda s: s.frames,
-    "argument spans": lambda s: any(role.span for role in _roles(s)),
+    "argument spans": lambda s: any(argument.span for argument in _roles(s)),
     "scores": _has_scores,
     "definitions": _has_definitions,
     "k-best analyses": lambda s: s.alternatives,
@@ -60,8 +60,8 @@ LAYERS: dict[str, Callable[[Sentence], object]] = {
 # Things that only some formats lose, and that are too fine to count as layers.
 DETAILS: dict[str, Callable[[Sentence], object]] = {
     "UPOS beside XPOS": lambda s: is_filled(s.upos) and is_filled(s.xpos),
-    "V and C-V marks": lambda s: any(role.label in PREDICATE_MARKS for role in _roles(s)),
-    "V marks off the predicate": lambda s: any(role.label == "V" for role in _roles(s)),
+    "V and C-V marks": lambda s: any(argument.role in PREDICATE_MARKS for argument in _roles(s)),
+    "V marks off the predicate": lambda s: any(argument.role == "V" for argument in _roles(s)),
     "no-up marks": lambda s: s.frames is None and s.marked_unannotated,
     "a predicate that is its own argument": lambda s: any(map(displaced_by_mark, s.frames or ())),
     "comments other than newdoc": lambda s: set(s.comments) - {"# newdoc"},

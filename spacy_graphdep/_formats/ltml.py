@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from .._annotations.frames import PREDICATE_MARKS
+from .._annotations.frames import PREDICATE_MARKS, FrameRecord
 from .docs import with_spans
 from .layout import Layout, lay_out
 from .markup import escape
-from .sentence import BLANK, Proposition, Sentence
+from .sentence import BLANK, Sentence
 from .spacing import misc_value
 
 VERSION = 1
@@ -30,7 +30,7 @@ def write(sentences: Iterable[Sentence]) -> Iterator[str]:
 
 def _sentence(sentence: Sentence, number: int) -> Iterator[str]:
     layout = lay_out(sentence)
-    frames = {frame.word: frame for frame in sentence.frames or ()}
+    frames = {frame.predicate: frame for frame in sentence.frames or ()}
 
     def word(index: int) -> Iterator[str]:
         head, frame = sentence.heads[index], frames.get(index)
@@ -57,20 +57,20 @@ def _sentence(sentence: Sentence, number: int) -> Iterator[str]:
     return _element("sent", words, id=number, cont=layout.excerpt(0, len(sentence)))
 
 
-def _arguments(frame: Proposition, layout: Layout) -> Iterator[str]:
-    roles = (role for role in frame.roles if role.label not in PREDICATE_MARKS)
-    for number, role in enumerate(roles):
-        start, end = role.span or (role.head, role.head + 1)
+def _arguments(frame: FrameRecord, layout: Layout) -> Iterator[str]:
+    roles = (argument for argument in frame.arguments if argument.role not in PREDICATE_MARKS)
+    for number, argument in enumerate(roles):
+        start, end = argument.span or (argument.head, argument.head + 1)
         yield from _element(
             "arg",
             [],
             id=number,
-            type=role.label,
+            type=argument.role,
             beg=start,
             end=end - 1,
-            head=role.head,
+            head=argument.head,
             cont=layout.excerpt(start, end),
-            description=role.description,
+            description=argument.description,
         )
 
 

@@ -10,8 +10,9 @@ from collections.abc import Callable, Sequence
 from urllib.parse import quote as percent_encode
 from urllib.parse import unquote
 
+from .._annotations.frames import ArgumentRecord, FrameRecord
 from .faults import quote
-from .sentence import BLANK, Proposition, Role
+from .sentence import BLANK
 from .spacing import add_misc
 
 _ARGUMENT = re.compile(r"([0-9]{1,9}):([^:]+)(?::([0-9]{1,9})-([0-9]{1,9}))?")
@@ -21,7 +22,7 @@ _RESERVED = re.compile(r"[%|,:=\s]")
 
 def split_frames(
     misc: Sequence[str], report: Callable[[int, str], None]
-) -> tuple[tuple[str, ...], list[Proposition] | None]:
+) -> tuple[tuple[str, ...], list[FrameRecord] | None]:
     """The column without its frames, and the frames. `report` takes a word and its fault."""
     rest = list(misc)
     senses: dict[int, str] = {}
@@ -44,7 +45,7 @@ def split_frames(
             else:
                 others.append(item)
         rest[word] = "|".join(others) or BLANK
-    roles: dict[int, list[Role]] = {word: [] for word in senses}
+    roles: dict[int, list[ArgumentRecord]] = {word: [] for word in senses}
     for word, argument in arguments:
         found = _ARGUMENT.fullmatch(argument)
         span = (int(found[3]) - 1, int(found[4])) if found and found[3] else None
@@ -55,12 +56,12 @@ def split_frames(
         elif span and not 0 <= span[0] <= word < span[1] <= len(misc):
             report(word, f"the span in {quote(argument)} must hold this word and fit the sentence.")
         else:
-            roles[int(found[1]) - 1].append(Role(unquote(found[2]), word, span))
-    frames = [Proposition(word, sense, tuple(roles[word])) for word, sense in senses.items()]
+            roles[int(found[1]) - 1].append(ArgumentRecord(unquote(found[2]), word, span))
+    frames = [FrameRecord(word, sense, tuple(roles[word])) for word, sense in senses.items()]
     return tuple(rest), frames if frames or annotated else None
 
 
-def join_frames(misc: Sequence[str], frames: Sequence[Proposition] | None) -> tuple[str, ...]:
+def join_frames(misc: Sequence[str], frames: Sequence[FrameRecord] | None) -> tuple[str, ...]:
     if frames is None:
         return tuple(misc)
     cells = list(misc)
@@ -68,11 +69,13 @@ def join_frames(misc: Sequence[str], frames: Sequence[Proposition] | None) -> tu
         cells[0] = add_misc(cells[0], "SrlEmpty=Yes")
     arguments: dict[int, list[str]] = {}
     for frame in frames:
-        cells[frame.word] = add_misc(cells[frame.word], f"SrlPred={_escape(frame.sense) or BLANK}")
-        for role in frame.roles:
-            span = f":{role.span[0] + 1}-{role.span[1]}" if role.span else ""
-            argument = f"{frame.word + 1}:{_escape(role.label)}{span}"
-            arguments.setdefault(role.head, []).append(argument)
+        cells[frame.predicate] = add_misc(
+            cells[frame.predicate], f"SrlPred={_escape(frame.sense) or BLANK}"
+        )
+        for argument in frame.arguments:
+            span = f":{argument.span[0] + 1}-{argument.span[1]}" if argument.span else ""
+            item = f"{frame.predicate + 1}:{_escape(argument.role)}{span}"
+            arguments.setdefault(argument.head, []).append(item)
     for word, listed in arguments.items():
         cells[word] = add_misc(cells[word], "SrlArg=" + ",".join(listed))
     return tuple(cells)

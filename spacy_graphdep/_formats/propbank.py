@@ -11,10 +11,11 @@ import re
 from collections.abc import Sequence
 
 from .._annotations.brackets import TOP, Bracket
+from .._annotations.frames import ArgumentRecord, FrameRecord
 from .blocks import Block, require_width, split_cells
 from .faults import MAX_NESTING, MAX_TREE_DEPTH, count, quote
 from .options import ReadOptions
-from .sentence import BLANK, Proposition, Role, Sentence
+from .sentence import BLANK, Sentence
 
 MASKED_WORD = "[WORD]"
 MASKED_LEMMA = "[LEMMA]"
@@ -56,7 +57,7 @@ def read(block: Block, options: ReadOptions) -> Sentence | None:
             "give each predicate one column, in the order of the words.",
         )
     sentence.frames = [
-        Proposition(word, _sense(lemmas[word], rolesets[word]), _roles(block, column))
+        FrameRecord(word, _sense(lemmas[word], rolesets[word]), _roles(block, column))
         for word, column in zip(words, roles)
     ]
     return sentence
@@ -85,7 +86,7 @@ def _sense(lemma: str, roleset: str) -> str:
     return roleset if "." in roleset or lemma == _NONE else f"{lemma}.{roleset}"
 
 
-def _roles(block: Block, column: Sequence[str]) -> tuple[Role, ...]:
+def _roles(block: Block, column: Sequence[str]) -> tuple[ArgumentRecord, ...]:
     roles = []
     opened: list[tuple[str, int]] = []
     for word, cell in enumerate(column):
@@ -104,7 +105,7 @@ def _roles(block: Block, column: Sequence[str]) -> tuple[Role, ...]:
         for _ in found[2]:
             label, start = opened.pop()
             if label != "V" and not label.startswith("LINK-"):
-                roles.append(Role(label, start, (start, word + 1)))
+                roles.append(ArgumentRecord(label, start, (start, word + 1)))
     for label, start in opened[:1]:
         block.report(start, f"the span {quote(label)} is never closed; end it with *).")
-    return tuple(sorted(roles, key=lambda role: role.head))
+    return tuple(sorted(roles, key=lambda argument: argument.head))

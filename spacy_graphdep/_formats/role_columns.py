@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from .._annotations.frames import PREDICATE_MARKS
+from .._annotations.frames import PREDICATE_MARKS, ArgumentRecord, FrameRecord
 from .._errors import GraphdepError
 from .blocks import Block
 from .faults import Invalid, count
-from .sentence import BLANK, Proposition, Role, Sentence, is_filled
+from .sentence import BLANK, Sentence, is_filled
 
 MAX_CELLS = 50_000_000
 # Where no flag marks the predicates, one without a sense needs a stand-in.
@@ -19,7 +19,7 @@ def read_roles(
     senses: Sequence[str],
     columns: Sequence[Sequence[str]],
     flags: Sequence[str] | None = None,
-) -> list[Proposition]:
+) -> list[FrameRecord]:
     """A word is a predicate if it has a sense, or a Y among `flags`."""
     words = [
         word for word, sense in enumerate(senses) if sense != BLANK or flags and flags[word] == "Y"
@@ -38,7 +38,7 @@ def read_roles(
             "give each predicate one column, in the order of the words.",
         )
     return [
-        Proposition(word, _sense(senses[word]), _roles(column))
+        FrameRecord(word, _sense(senses[word]), _roles(column))
         for word, column in zip(words, columns)
     ]
 
@@ -47,9 +47,9 @@ def _sense(cell: str) -> str:
     return "" if cell in (BLANK, _NO_SENSE) else cell
 
 
-def _roles(column: Sequence[str]) -> tuple[Role, ...]:
+def _roles(column: Sequence[str]) -> tuple[ArgumentRecord, ...]:
     return tuple(
-        Role(label, word)
+        ArgumentRecord(label, word)
         for word, cell in enumerate(column)
         if cell != BLANK
         for label in cell.split("|")
@@ -58,7 +58,7 @@ def _roles(column: Sequence[str]) -> tuple[Role, ...]:
 
 
 def write_roles(
-    sentence: Sentence, frames: Sequence[Proposition], no_sense: str = _NO_SENSE
+    sentence: Sentence, frames: Sequence[FrameRecord], no_sense: str = _NO_SENSE
 ) -> list[list[str]]:
     """The sense column, then the role columns."""
     if len(sentence) * len(frames) > MAX_CELLS:
@@ -69,19 +69,25 @@ def write_roles(
     senses = [BLANK] * len(sentence)
     columns = [senses]
     for frame in frames:
-        senses[frame.word] = frame.sense or no_sense
+        senses[frame.predicate] = frame.sense or no_sense
         column = [BLANK] * len(sentence)
-        for role in frame.roles:
-            earlier = column[role.head]
-            column[role.head] = role.label if earlier == BLANK else f"{earlier}|{role.label}"
+        for argument in frame.arguments:
+            earlier = column[argument.head]
+            column[argument.head] = (
+                argument.role if earlier == BLANK else f"{earlier}|{argument.role}"
+            )
         columns.append(column)
     return columns
 
 
-def without_marks(frames: Sequence[Proposition] | None) -> list[Proposition]:
+def without_marks(frames: Sequence[FrameRecord] | None) -> list[FrameRecord]:
     """V and C-V belong to `up`. The shared tasks' scorers would count them as arguments."""
     return [
-        frame._replace(roles=[role for role in frame.roles if role.label not in PREDICATE_MARKS])
+        frame._replace(
+            arguments=[
+                argument for argument in frame.arguments if argument.role not in PREDICATE_MARKS
+            ]
+        )
         for frame in frames or ()
     ]
 

@@ -6,32 +6,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .._annotations.brackets import Bracket
+from .._annotations.frames import FrameRecord
 
 BLANK = "_"
 NOT_ANNOTATED = "# propbank = no-up"
 
 _NEW_DOC = re.compile(r"#\s*newdoc\b")
 _NEW_PARAGRAPH = re.compile(r"#\s*new(doc|par)\b")
-
-
-class Role(NamedTuple):
-    """An argument. Positions count words from 0, and a span leaves out its end."""
-
-    label: str
-    head: int
-    span: tuple[int, int] | None = None
-    score: float | None = None
-    description: str | None = None
-
-
-class Proposition(NamedTuple):
-    """A predicate with its roles. The sense is empty where it is not known."""
-
-    word: int
-    sense: str
-    roles: Sequence[Role] = ()
-    score: float | None = None
-    definition: str | None = None
 
 
 class Multiword(NamedTuple):
@@ -92,7 +73,7 @@ class Sentence:
     comments: Sequence[str] = ()
     multiwords: Sequence[Multiword] = ()
     empty_nodes: Sequence[EmptyNode] = ()
-    frames: Sequence[Proposition] | None = None
+    frames: Sequence[FrameRecord] | None = None
     head_probs: Sequence[float | None] | None = None
     brackets: Sequence[Bracket] | None = None
     traced: str | None = None  # the tree as a line of ptb, if it has traces, which are no words

@@ -89,7 +89,7 @@ def write_conll09(sentence: Sentence) -> str:
 def _conll09_columns(sentence: Sentence) -> Columns:
     flags = [BLANK] * len(sentence)
     for frame in sentence.frames or ():
-        flags[frame.word] = "Y"
+        flags[frame.predicate] = "Y"
     columns: Columns = {"ID": word_ids(len(sentence)), "FORM": sentence.forms}
     layers = (sentence.lemmas, _tags(sentence), sentence.feats, head_cells(sentence.heads))
     for name, layer in zip(("LEMMA", "POS", "FEAT", "HEAD", "DEPREL"), (*layers, sentence.deprels)):

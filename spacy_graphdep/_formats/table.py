@@ -51,14 +51,14 @@ def _frames(sentence: Sentence) -> Iterator[str]:
     for frame in sentence.frames or ():
         definition = f" ({frame.definition})" if frame.definition else ""
         yield ""
-        yield _printable(f"{sentence.forms[frame.word]}: {frame.sense or '?'}{definition}")
+        yield _printable(f"{sentence.forms[frame.predicate]}: {frame.sense or '?'}{definition}")
         rows = [
             (
-                role.label + (f" ({role.description})" if role.description else ""),
-                " ".join(layout.excerpt(*role.span).split()),
+                argument.role + (f" ({argument.description})" if argument.description else ""),
+                " ".join(layout.excerpt(*argument.span).split()),
             )
-            for role in frame.roles
-            if role.span and role.label not in PREDICATE_MARKS
+            for argument in frame.arguments
+            if argument.span and argument.role not in PREDICATE_MARKS
         ]
         yield from (f"  {line}" for line in align(rows))
 

@@ -4,11 +4,12 @@ English:          the ten columns of CoNLL-U, the roleset, a column a predicate
 other languages:  eight columns of CoNLL-U, Y, the roleset, a column a predicate
 """
 
+from .._annotations.frames import ArgumentRecord, FrameRecord
 from .blocks import Block, join_rows, require_width, split_cells
 from .conllu import read_words, with_misc_frames, write_rows
 from .options import ReadOptions
 from .role_columns import read_roles, write_roles
-from .sentence import BLANK, NOT_ANNOTATED, Proposition, Role, Sentence, is_filled
+from .sentence import BLANK, NOT_ANNOTATED, Sentence, is_filled
 
 
 def read(block: Block, options: ReadOptions) -> Sentence | None:
@@ -32,25 +33,27 @@ def read(block: Block, options: ReadOptions) -> Sentence | None:
     return sentence
 
 
-def _unmarked(frame: Proposition) -> Proposition:
+def _unmarked(frame: FrameRecord) -> FrameRecord:
     """Drop the V that only repeats where the predicate is. Any other use of V is kept."""
-    roles = frame.roles
-    if [role.head for role in roles if role.label == "V"] == [frame.word]:
-        roles = tuple(role for role in roles if role.label != "V")
-    return Proposition(frame.word, frame.sense, roles)
+    roles = frame.arguments
+    if [argument.head for argument in roles if argument.role == "V"] == [frame.predicate]:
+        roles = tuple(argument for argument in roles if argument.role != "V")
+    return FrameRecord(frame.predicate, frame.sense, roles)
 
 
-def _marked(frame: Proposition) -> Proposition:
-    if any(role.label == "V" for role in frame.roles):
+def _marked(frame: FrameRecord) -> FrameRecord:
+    if any(argument.role == "V" for argument in frame.arguments):
         return frame
-    others = [role for role in frame.roles if role.head != frame.word]
-    return frame._replace(roles=[*others, Role("V", frame.word)])
+    others = [argument for argument in frame.arguments if argument.head != frame.predicate]
+    return frame._replace(arguments=[*others, ArgumentRecord("V", frame.predicate)])
 
 
-def displaced_by_mark(frame: Proposition) -> bool:
+def displaced_by_mark(frame: FrameRecord) -> bool:
     """Whether the predicate is its own argument, in the cell that V takes."""
-    labels = [role.label for role in frame.roles]
-    return "V" not in labels and any(role.head == frame.word for role in frame.roles)
+    labels = [argument.role for argument in frame.arguments]
+    return "V" not in labels and any(
+        argument.head == frame.predicate for argument in frame.arguments
+    )
 
 
 def write(sentence: Sentence) -> str:

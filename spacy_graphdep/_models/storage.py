@@ -15,7 +15,7 @@ from .._errors import GraphdepError
 from .numerics.adam import can_fuse, fused_step
 from .numerics.rounding import MIN_WEIGHTS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _compact: ContextVar[bool] = ContextVar("compact", default=False)
 
@@ -47,6 +47,8 @@ class StoredModel(Model):
     """An architecture's outermost layer, which updates, saves and loads those inside it."""
 
     def finish_update(self, optimizer: Optimizer) -> None:
+        if isinstance(optimizer, Optimizer):
+            _forget_outgrown(optimizer, self)
         fuse = can_fuse(optimizer) and not any(node.shims for node in self.walk())
         step: Any = partial(fused_step, optimizer) if fuse else optimizer
         super().finish_update(step)
@@ -78,6 +80,17 @@ class StoredModel(Model):
                 f"The saved weights of {self.name} are damaged or do not match the config "
                 f"({error}): restore the pipeline from a copy, or train it again."
             ) from error
+
+
+def _forget_outgrown(optimizer: Optimizer, model: Model) -> None:
+    """A new label widens some weights, and the optimiser's moments for those do not fit."""
+    states: list[Any] = [optimizer.mom1, optimizer.mom2, optimizer.averages or {}]
+    for node in model.walk():
+        for name in filter(node.has_grad, node.param_names):
+            key, size = (node.id, name), node.get_param(name).size
+            if any(key in state and state[key].size != size for state in states):
+                for state in (*states, optimizer.nr_update):
+                    state.pop(key, None)
 
 
 def _checksum(message: dict) -> int:

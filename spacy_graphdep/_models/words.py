@@ -2,9 +2,9 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from spacy.attrs import IS_SPACE, ORTH
@@ -14,7 +14,10 @@ from .._arrays import Flags, Hashes, Ints
 from .._packing import distinct, offsets, owners
 from .._typography import as_learned
 
-MAX_SHARED_TOKENS = 50_000
+# Prediction takes about this many words at a time, however long the Docs are.
+BATCH_WORDS = 4000
+# The index of a larger batch is not kept for the next component, since it would hold its memory.
+_MAX_KEPT_TOKENS = 50_000
 _NO_TOKENS = np.zeros(0, np.uint64)
 _PLAIN_QUOTES = str.maketrans("‘’‚‛“”„‟", "''''\"\"\"\"")
 
@@ -29,39 +32,52 @@ def write_columns(doc: Doc, attributes: Sequence[int], table: Any) -> None:
     doc.from_array([*attributes], table)
 
 
-class Words:
-    """Words are numbered across the batch, and so are tokens.
+class _TokenIndex:
+    """What follows from a batch's token texts alone, whichever Docs hold them."""
 
-    Each component asks about the same batch in turn. So all that follows from the tokens' texts
-    alone is in `__dict__`, which the next `Words` takes over if its tokens are the same.
-    """
-
-    __slots__ = ("docs", "token_starts", "__dict__")
-    _last: ClassVar[tuple[object, dict]] = None, {}
-
-    def __init__(self, docs: Iterable[Doc]) -> None:
-        self.docs = list(docs)
-        lengths = list(map(len, self.docs))
-        self.token_starts = offsets(lengths)
-        table = self.token_columns([ORTH, IS_SPACE])
-        if len(table) <= MAX_SHARED_TOKENS:
-            key, (last_key, known) = (lengths, table.tobytes()), Words._last
-            if key == last_key:
-                self.__dict__ = known
-                return
-        self._find_words(table)
-        if len(table) <= MAX_SHARED_TOKENS:
-            Words._last = key, self.__dict__
-
-    def _find_words(self, table: Hashes) -> None:
-        self._token_orths = table[:, 0]
+    def __init__(self, lengths: tuple[int, ...], orths_and_spaces: bytes) -> None:
+        table = np.frombuffer(bytearray(orths_and_spaces), np.uint64).reshape(-1, 2)
+        self.token_starts = offsets(list(lengths))
+        self.token_orths = table[:, 0]
         self.is_word: Flags = table[:, 1] == 0
         self.tokens: Ints = self.is_word.nonzero()[0].astype(np.int32)
         self.has_spaces = len(self.tokens) < len(table)
-        self.orths: Hashes = self.of_words(self._token_orths)
+        self.orths: Hashes = self.token_orths[self.tokens] if self.has_spaces else self.token_orths
         self.doc_starts: Ints = self.token_starts
         if self.has_spaces:
             self.doc_starts = self.tokens.searchsorted(self.token_starts).astype(np.int32)
+        # These need the strings, so the first `Words` that is asked for them fills them in.
+        self.plain_types: tuple[list[str], Ints] | None = None
+        self.paragraph_starts: Ints | None = None
+
+    @cached_property
+    def word_docs(self) -> Ints:
+        return owners(self.doc_starts)
+
+    @cached_property
+    def positions(self) -> Ints:
+        return self.tokens - self.token_starts[self.word_docs]
+
+
+# Each component asks about the same batch in turn, so the process keeps its latest index.
+_latest_index = lru_cache(maxsize=1)(_TokenIndex)
+
+
+class Words:
+    """A batch of Docs as arrays. Words are numbered across the batch, and so are tokens.
+
+    `tokens` has each word's token, and `orths` its text's hash. `doc_starts` and `token_starts`
+    have each Doc's first word and first token, and then the totals.
+    """
+
+    def __init__(self, docs: Iterable[Doc]) -> None:
+        self.docs = list(docs)
+        table = self.token_columns([ORTH, IS_SPACE])
+        build = _latest_index if len(table) <= _MAX_KEPT_TOKENS else _TokenIndex
+        self._index = index = build(tuple(map(len, self.docs)), table.tobytes())
+        self.token_starts, self.doc_starts = index.token_starts, index.doc_starts
+        self.is_word, self.has_spaces = index.is_word, index.has_spaces
+        self.tokens, self.orths = index.tokens, index.orths
 
     def __len__(self) -> int:
         return len(self.tokens)
@@ -81,25 +97,24 @@ class Words:
         """spaCy's token attributes, a row for each word."""
         return self.of_words(self.token_columns(attributes))
 
-    @cached_property
+    @property
     def word_docs(self) -> Ints:
-        return owners(self.doc_starts)
+        return self._index.word_docs
 
-    @cached_property
+    @property
     def positions(self) -> Ints:
         """Each word's token index in its own Doc."""
-        return self.tokens - self.token_starts[self.word_docs]
+        return self._index.positions
 
     @property
     def types(self) -> tuple[list[str], Ints]:
         """The distinct forms, made plain, and each word's index among them."""
-        forms, inverse = self._plain_types
+        if self._index.plain_types is None:
+            forms, inverse = self.distinct_strings(self.orths)
+            plain = forms if "".join(forms).isascii() else list(map(plain_form, forms))
+            self._index.plain_types = plain, inverse
+        forms, inverse = self._index.plain_types
         return as_learned(self.docs[0].vocab, forms) if forms else forms, inverse
-
-    @cached_property
-    def _plain_types(self) -> tuple[list[str], Ints]:
-        forms, inverse = self.distinct_strings(self.orths)
-        return forms if "".join(forms).isascii() else list(map(plain_form, forms)), inverse
 
     def strings(self, column: Hashes, docs: Ints | None = None) -> list[str]:
         """The strings of a column of hashes, which is a word's each unless `docs` says whose."""
@@ -116,9 +131,14 @@ class Words:
         owned = zip(keys, (self.word_docs if docs is None else docs)[firsts].tolist())
         return [stores[doc][key] for key, doc in owned], inverse
 
-    @cached_property
+    @property
     def paragraph_starts(self) -> Ints:
         """The words that open a Doc or follow a blank line, then the number of words."""
+        if self._index.paragraph_starts is None:
+            self._index.paragraph_starts = self._find_paragraphs()
+        return self._index.paragraph_starts
+
+    def _find_paragraphs(self) -> Ints:
         if not self.has_spaces:
             return self.doc_starts[distinct(self.doc_starts)[0]]
         spaces = np.flatnonzero(~self.is_word)
@@ -126,7 +146,7 @@ class Words:
         blank_lines = [
             token
             for token, doc in zip(spaces.tolist(), docs.tolist())
-            if _holds_blank_line(self.docs[doc].vocab.strings[int(self._token_orths[token])])
+            if _holds_blank_line(self.docs[doc].vocab.strings[int(self._index.token_orths[token])])
         ]
         following = np.searchsorted(self.tokens, blank_lines)
         return np.union1d(self.doc_starts, following).astype(np.int32)

@@ -3,10 +3,10 @@
 import json
 import zlib
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from spacy import util
 from spacy.language import Language
@@ -19,10 +19,8 @@ from .._errors import GraphdepError
 from .._features import weights
 from .._models.numerics.blas import one_thread
 from .._models.storage import FORMAT_VERSION, check_version
-from .._models.words import Words
-
-# Prediction takes about this many words at a time, however long the Docs are.
-BATCH_WORDS = 4000
+from .._models.words import BATCH_WORDS, Words
+from .fine_tuning import Snapshot, encoded_for, snapshot, start_rate_above_zero
 
 
 def own_encoder(section: str) -> str:
@@ -46,8 +44,10 @@ def untrained(name: str) -> GraphdepError:
 
 
 class WordLearner:
-    """spaCy's `pipe` and `update`, for a component that works on a batch's `Words`."""
+    """spaCy's `pipe`, `update` and `rehearse`, for a component that works on `Words`."""
 
+    _nlp: Language  # to find the encoder or the parser that this component draws on
+    _before_tuning: Snapshot | None = None
     model: Model
     name: str
     finish_update: Callable
@@ -97,6 +97,46 @@ class WordLearner:
                 self.finish_update(sgd)
         return losses
 
+    def get_loss(self, examples: Iterable[Example], scores: Any) -> NoReturn:
+        raise GraphdepError(
+            f"'{self.name}' has no get_loss, since what it scores depends on the gold annotations: "
+            "call its update with sgd=None, which returns the loss and changes no weight."
+        )
+
+    @property
+    def _rehearsal_model(self) -> None:
+        return None
+
+    @_rehearsal_model.setter
+    def _rehearsal_model(self, model: Model | None) -> None:
+        """`nlp.resume_training` sets this, which is how a component learns that tuning begins."""
+        if model is not None:
+            self._before_tuning = snapshot(self._nlp, self._before_tuning)
+            for node in self.model.walk():
+                if "reopen" in node.attrs:
+                    node.attrs["reopen"](node)
+
+    def rehearse(
+        self,
+        examples: Iterable[Example],
+        *,
+        drop: float = 0.0,
+        sgd: Optimizer | None = None,
+        losses: dict[str, float] | None = None,
+    ) -> dict[str, float]:
+        """Learn what the pipeline said of the examples' words at `nlp.resume_training()`."""
+        losses = {} if losses is None else losses
+        examples = list(examples)
+        validate_examples(examples, f"{type(self).__name__}.rehearse")
+        if self._before_tuning is None:
+            raise GraphdepError(f"Call nlp.resume_training() before '{self.name}' rehearses.")
+        lessons = self._before_tuning.lessons([eg.predicted for eg in examples], self.model)
+        with encoded_for(self._nlp, self.model, lessons, drop) as encoders:
+            self.update(lessons, drop=drop, sgd=sgd, losses=losses)
+        for encoder in encoders if sgd else ():
+            encoder.finish_update(sgd)
+        return losses
+
 
 class Component(WordLearner, TrainablePipe):
     """What is learned from the data is saved: in `cfg`, or in `_tables` if it is long.
@@ -106,7 +146,8 @@ class Component(WordLearner, TrainablePipe):
 
     def __init__(self, nlp: Language, model: Model, name: str, scorer: Callable | None) -> None:
         self.vocab, self.model, self.name, self.scorer = nlp.vocab, model, name, scorer
-        self._nlp = nlp  # to find the encoder or the parser that this component draws on
+        self._nlp = nlp
+        self._early_labels: list[Any] = []
         self.cfg: dict[str, Any] = {"format": FORMAT_VERSION}
         self._tables: dict[str, Any] = {}
 
@@ -121,6 +162,37 @@ class Component(WordLearner, TrainablePipe):
     @property
     def labels(self) -> tuple[str, ...]:
         return tuple(self.cfg.get("labels", ()))
+
+    @property
+    def label_data(self) -> Any:
+        """What `initialize` takes as `labels`."""
+        return list(self.labels)
+
+    def add_label(self, label: str) -> int:
+        """Return 1 if the label is new, and else 0. A trained component keeps what it knew."""
+        if not isinstance(label, str) or not label:
+            raise GraphdepError(f"A label of '{self.name}' must be a string, not {label!r}.")
+        if "labels" not in self.cfg:
+            return self._keep_for_initialize(label)
+        return self._add_unknown([label])
+
+    def _add_labels(self, labels: Sequence[str]) -> None:
+        """Give a trained model these new labels."""
+        raise GraphdepError(f"'{self.name}' cannot take {', '.join(labels)}: train it anew.")
+
+    def _add_unknown(self, labels: Iterable[str]) -> int:
+        if unknown := sorted(set(labels).difference(self.labels)):
+            self._add_labels(unknown)
+        return len(unknown)
+
+    def _keep_for_initialize(self, label: Any) -> int:
+        if is_new := label not in self._early_labels:
+            self._early_labels.append(label)
+        return int(is_new)
+
+    def _initial_labels(self, given: Iterable[Any] | None) -> list[Any]:
+        """The labels that `initialize` is given, with those added before it."""
+        return [*(given or ()), *self._early_labels]
 
     def _intern(self, labels: Iterable[str]) -> None:
         # Strings added any other way would be freed by nlp.memory_zone().
@@ -183,6 +255,7 @@ class Component(WordLearner, TrainablePipe):
             yield
             if "labels" in self.cfg:
                 self._restore()
+                start_rate_above_zero(self._nlp)
         except GraphdepError as error:
             raise GraphdepError(f"Cannot load {place}. {error}") from error
         except (OSError, ValueError, KeyError, TypeError, zlib.error) as error:

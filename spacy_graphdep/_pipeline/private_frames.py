@@ -4,13 +4,13 @@ A whole trained pipeline runs privately, on copies of the Docs, and only its fra
 """
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import srsly
-from spacy.attrs import SENT_START
+from spacy.attrs import ENT_IOB, SENT_START
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -40,6 +40,7 @@ class PrivateFrames:
 
     def __init__(self, nlp: Language, name: str, pipeline: str, keep_sentences: bool) -> None:
         self.name, self.pipeline, self.keep_sentences = name, pipeline, keep_sentences
+        self._error_handler: Callable = nlp.default_error_handler
 
     @cached_property
     def _private(self) -> Language:
@@ -53,19 +54,35 @@ class PrivateFrames:
         return nlp
 
     def __call__(self, doc: Doc) -> Doc:
-        return next(self.pipe([doc]))
+        self._annotate([doc])
+        return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
         for docs in minibatch(stream, batch_size):
-            with _one_at_a_time, self._private.memory_zone():
-                parsed = self._private.pipe([self._words_of(doc) for doc in docs])
-                for doc, twin in zip(docs, list(parsed)):
-                    write_frames(doc, read_frames(twin))
-            yield from docs
+            try:
+                self._annotate(docs)
+            except Exception as error:
+                self._error_handler(self.name, self, docs, error)
+            else:
+                yield from docs
+
+    def set_error_handler(self, error_handler: Callable) -> None:
+        self._error_handler = error_handler
+
+    def get_error_handler(self) -> Callable:
+        return self._error_handler
+
+    def _annotate(self, docs: list[Doc]) -> None:
+        with _one_at_a_time, self._private.memory_zone():
+            parsed = self._private.pipe([self._words_of(doc) for doc in docs])
+            for doc, twin in zip(docs, list(parsed)):
+                write_frames(doc, read_frames(twin))
 
     def _words_of(self, doc: Doc) -> Doc:
         words, spaces = [token.text for token in doc], [bool(token.whitespace_) for token in doc]
         twin = Doc(self._private.vocab, words=words, spaces=spaces)
+        if doc.ents:  # which no sentence may split
+            write_columns(twin, [ENT_IOB], doc.to_array(ENT_IOB))
         if self.keep_sentences and len(doc):
             write_columns(twin, [SENT_START], doc.to_array(SENT_START))
         return twin

@@ -1,7 +1,7 @@
 """The components' scores during training and in `spacy evaluate`."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
 from typing import Any
 
@@ -12,7 +12,9 @@ from spacy.util import registry
 
 from .._annotations.brackets import UNSCORED_TAGS, Bracket, scored_brackets
 from .._annotations.constituents import read_trees
-from .._annotations.senses import sense_key
+from .._annotations.frames import FrameRecord, read_frames
+from .._evaluation.semantics import count_frames, semantic_counts
+from .._evaluation.tally import Tally
 from .._models.words import Words
 from .alignment import WordAlignment
 from .framing.gold import GoldFrames
@@ -67,40 +69,37 @@ def score_features(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
     return Scorer.score_token_attr(examples, "morph", getter=features)
 
 
-def _both_sides(examples: Iterable[Example]) -> tuple[GoldFrames, list]:
-    """The gold frames, and the predicted ones where anybody annotated."""
+def _count_frames(examples: Iterable[Example]) -> Tally:
+    """By `graphdep evaluate`'s rules. Positions are the tokens of the batch, on either side."""
     examples = list(examples)
     words = Words(eg.predicted for eg in examples)
-    gold = GoldFrames(WordAlignment(words, examples))
-    found = GoldFrames(WordAlignment(words)).frames
-    return gold, [frame for frame in found if gold.scored[frame.predicate]]
+    alignment = WordAlignment(words, examples)
+    scored = set(words.tokens[GoldFrames(alignment).scored].tolist())
+    linked = alignment.aligned
+    pairs = words.tokens[linked].tolist(), alignment.gold.tokens[alignment.to_gold[linked]].tolist()
+    found = (frame for frame in _frames(words) if frame.predicate in scored)
+    count_frames(tally := Tally(), _frames(alignment.gold), found, dict(zip(*pairs)))
+    return tally
+
+
+def _frames(words: Words) -> Iterator[FrameRecord]:
+    for doc, first in zip(words.docs, words.token_starts.tolist()):
+        yield from (frame.shifted(first) for frame in read_frames(doc))
 
 
 def score_predicates(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
-    gold, found = _both_sides(examples)
-    if not gold.predicate_count:
+    measures = _count_frames(examples).measures
+    if not measures["predicates"].gold:
         return {"predicate_f": None, "sense_acc": None}
-    senses = {frame.predicate: frame.sense for frame in gold.frames}
-    right = [frame.sense == senses[frame.predicate] for frame in found if frame.predicate in senses]
-    hits = len(right)
-    score = PRFScore(tp=hits, fp=len(found) - hits, fn=gold.predicate_count - hits)
-    return {"predicate_f": score.fscore, "sense_acc": sum(right) / max(hits, 1)}
+    return {"predicate_f": measures["predicates"].f1, "sense_acc": measures["rolesets"].recall}
 
 
 def score_roles(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
-    """CoNLL-2009's semantic F1: each predicate's sense and each argument counts once."""
-    gold, found = _both_sides(examples)
-    if not gold.predicate_count:
+    """CoNLL-2009's semantic F1."""
+    counts = semantic_counts(_count_frames(examples).measures)
+    if not counts.gold:
         return {"srl_p": None, "srl_r": None, "srl_f": None}
-    truths, guesses = (
-        {(frame.predicate, sense_key(frame.sense)) for frame in frames}
-        | {(frame.predicate, *argument) for frame in frames for argument in frame.arguments}
-        for frames in (gold.frames, found)
-    )
-    hits = len(truths & guesses)
-    total = gold.predicate_count + gold.argument_count
-    score = PRFScore(tp=hits, fp=len(guesses) - hits, fn=total - hits)
-    return {"srl_p": score.precision, "srl_r": score.recall, "srl_f": score.fscore}
+    return {"srl_p": counts.precision, "srl_r": counts.recall, "srl_f": counts.f1}
 
 
 def score_brackets(examples: Iterable[Example], **_: Any) -> dict[str, Any]:

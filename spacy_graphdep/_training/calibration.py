@@ -6,7 +6,7 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import registry, resolve_dot_names
 
-from .._pipeline.parser import Parser
+from .._pipeline.parser.component import Parser
 
 
 @registry.callbacks("graphdep.Calibrate.v1")

@@ -16,7 +16,7 @@ from .._errors import GraphdepError, require_choice
 from .._formats.contractions import has_contractions
 from .._formats.forests import has_heads
 from .._formats.sentence import Sentence, is_filled
-from .._pipeline.segmenter import is_unspaced
+from .._pipeline.tokenizers.segmenter import is_unspaced
 from .hints import Hints, add_hints
 from .mixing import Mixture
 from .pretrained import transformer_overrides
@@ -59,7 +59,7 @@ def layers_of(sentences: Sequence[Sentence]) -> set[str]:
         "heads": any(map(has_heads, sentences)),
         "predicates": bool(frames),
         "brackets": any(sentence.brackets is not None for sentence in sentences),
-        "roles": any(role.label != "V" for frame in frames for role in frame.roles),
+        "roles": any(argument.role != "V" for frame in frames for argument in frame.arguments),
     }
     for column in ("lemmas", "upos", "xpos", "feats"):
         found[column] = any(is_filled(getattr(sentence, column)) for sentence in sentences)

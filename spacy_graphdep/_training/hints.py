@@ -8,8 +8,8 @@ from thinc.api import Config
 
 from .._errors import GraphdepError
 from .._loading import BUNDLED, load
-from .._models.hints.atoms import hints_named
-from .._models.hints.templates import GROUPS
+from .._pipeline.parser.hints.atoms import hints_named
+from .._pipeline.parser.hints.templates import GROUPS
 
 PARSER, CONSTITUENCY = "graphdep_parser", "graphdep_constituency"
 # A network soon fits its training set, and then leaves a guide's templates nothing to learn.

@@ -18,8 +18,8 @@ from spacy.util import registry, resolve_dot_names
 from thinc.api import fix_random_seed
 from tqdm import tqdm
 
-from .._pipeline.updates import updates
 from .checkpoints import Progress, RunFolder
+from .updates import updates
 
 
 def run_loop(nlp: Language, folder: RunFolder, progress: Progress) -> None:

@@ -18,8 +18,9 @@ import psutil
 import pytest
 from distributed import Client
 
-from spacy_graphdep._cli import annotating, cluster, progress, workers
-from spacy_graphdep._cli.recipe import Recipe
+from spacy_graphdep._engine import annotating, progress, workers
+from spacy_graphdep._engine import dask_workers as cluster
+from spacy_graphdep._engine.recipe import Recipe
 from spacy_graphdep._errors import GraphdepError
 from spacy_graphdep._loading import BUNDLED
 from tests import tiny

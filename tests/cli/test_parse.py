@@ -8,10 +8,11 @@ from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 from udtools import Validator
 
-from spacy_graphdep._cli import annotating
+from spacy_graphdep._annotations.frames import FrameRecord
+from spacy_graphdep._engine import annotating
 from spacy_graphdep._formats import plain
 from spacy_graphdep._formats.layout import lay_out
-from spacy_graphdep._formats.sentence import Proposition, Sentence
+from spacy_graphdep._formats.sentence import Sentence
 from tests import tiny
 from tests.formats.samples import CONLLU, UP, read, write
 
@@ -51,8 +52,8 @@ def test_text_gets_tags_trees_and_frames(parse):
     for found, expected in zip(read(result.out), gold, strict=True):
         for layer in ("forms", "lemmas", "upos", "xpos", "feats", "heads", "deprels"):
             assert getattr(found, layer) == getattr(expected, layer)
-        assert [(f.sense, [role[:2] for role in f.roles]) for f in found.frames] == [
-            (f.sense, [role[:2] for role in f.roles]) for f in expected.frames
+        assert [(f.sense, [argument[:2] for argument in f.arguments]) for f in found.frames] == [
+            (f.sense, [argument[:2] for argument in f.arguments]) for f in expected.frames
         ]
     assert parse("", stdin=tiny.TEXT) == result
     assert "gave: give.01\n  ARG0  The baker\n" in parse("--to table --text", tiny.TEXT).out
@@ -134,14 +135,18 @@ def test_kept_layers_stay(parse, keep, layers):
 
 def test_kept_predicates_get_senses_and_roles(parse):
     baker, owls, letter = read(tiny.treebank())[:3]
-    baker.frames = [Proposition(1, "wrong.99"), Proposition(2, "")]
+    baker.frames = [FrameRecord(1, "wrong.99"), FrameRecord(2, "")]
     owls.frames, letter.frames = [], None
     found = read(parse("--keep predicates", stdin=write([baker, owls, letter], "up")).out)
-    assert [(frame.word, frame.sense) for frame in found[0].frames] == [
+    assert [(frame.predicate, frame.sense) for frame in found[0].frames] == [
         (1, "baker.01"),
         (2, "give.01"),
     ]
-    assert [role.label for role in found[0].frames[1].roles] == ["ARG0", "ARG2", "ARG1"]
+    assert [argument.role for argument in found[0].frames[1].arguments] == [
+        "ARG0",
+        "ARG2",
+        "ARG1",
+    ]
     assert (found[1].frames, found[2].frames) == ([], None)
 
 
@@ -172,7 +177,7 @@ def test_kbest(parse):
 def test_setting_takes_effect(parse):
     def count_roles(*options):
         sentences = read(parse("up.conllu", *options).out)
-        return sum(len(frame.roles) for s in sentences for frame in s.frames)
+        return sum(len(frame.arguments) for s in sentences for frame in s.frames)
 
     assert count_roles("--set", "components.graphdep_srl.threshold=0.9999999") < count_roles()
 

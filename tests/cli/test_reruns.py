@@ -9,10 +9,10 @@ import pytest
 import spacy
 from spacy.training import Example
 
-from spacy_graphdep._cli.annotating import Annotator
+from spacy_graphdep._engine.annotating import Annotator
 from spacy_graphdep._formats.docs import to_doc
 from spacy_graphdep._formats.writing import WRITERS, encode_sentences
-from spacy_graphdep._pipeline.constituency import ConstituencyParser
+from spacy_graphdep._pipeline.constituency.component import ConstituencyParser
 from tests import tiny
 from tests.display.samples import LONG
 from tests.formats.samples import read

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 import spacy
 
-from spacy_graphdep._training import transfer
+from spacy_graphdep._more_data import transfer
 from tests import forests
 from tests.formats.samples import read
 

@@ -65,7 +65,7 @@ LINES = "00\tcafé\t12\n01\t1984\t3\n1\tit’s\t2\n"
         LINES.encode("utf-16"),
         LINES.replace("\t", "  ").encode(),
         "00 cafe\u0301\n01 1984\n1\tit's".encode(),
-        gzip.compress(LINES.encode()),
+        gzip.compress(LINES.encode(), mtime=0),
     ],
 )
 def test_cluster_files_as_other_tools_write_them(tmp_path, data):

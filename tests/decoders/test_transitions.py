@@ -21,7 +21,7 @@ from spacy_graphdep._decoders.transitions import (
     TransitionSystem,
     longest_unary_chain,
 )
-from spacy_graphdep._pipeline.phrases.oracle import oracle
+from spacy_graphdep._pipeline.constituency.oracle import oracle
 from spacy_graphdep._training.treebanks import read_training_sentences
 
 

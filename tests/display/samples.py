@@ -1,7 +1,8 @@
 """Sentences that are hard to draw, model-labelled for these tests."""
 
 from spacy_graphdep._annotations.brackets import Bracket
-from spacy_graphdep._formats.sentence import Proposition, Role, Sentence
+from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
+from spacy_graphdep._formats.sentence import Sentence
 
 
 def sentence(words, frames=None, brackets=None):
@@ -23,7 +24,17 @@ LONG = sentence(
     "road/NOUN/25/obj until/SCONJ/33/mark independent/ADJ/31/amod engineers/NOUN/33/nsubj "
     "have/AUX/33/aux tested/VERB/24/advcl every/DET/35/det beam/NOUN/33/obj and/CCONJ/38/cc "
     "every/DET/38/det bolt/NOUN/35/conj again/ADV/33/advmod ./PUNCT/19/punct",
-    [Proposition(18, "decide.01", [Role("ARGM-ADV", 14), Role("ARG0", 17), Role("ARG1", 23)])],
+    [
+        FrameRecord(
+            18,
+            "decide.01",
+            [
+                ArgumentRecord("ARGM-ADV", 14),
+                ArgumentRecord("ARG0", 17),
+                ArgumentRecord("ARG1", 23),
+            ],
+        )
+    ],
     [
         *(("S", 0, 40), ("SBAR", 0, 15), ("S", 1, 15), ("NP", 1, 12), ("NP", 1, 4)),
         *(("SBAR", 5, 11), ("VP", 12, 15), ("NP", 16, 18), ("VP", 18, 39), ("SBAR", 19, 39)),
@@ -38,11 +49,23 @@ CROSSING = sentence(
 CHINESE = sentence(
     "委員會/NOUN/3/nsubj 上星期/NOUN/3/nmod:tmod 頒給/VERB/0/root 瑪麗亞/PROPN/3/iobj "
     "一/NUM/6/nummod 個/NOUN/7/clf 獎/NOUN/3/obj 。/PUNCT/3/punct",
-    [Proposition(2, "give.01", [Role("A0", 0), Role("A2", 3), Role("A1", 6)])],
+    [
+        FrameRecord(
+            2,
+            "give.01",
+            [ArgumentRecord("A0", 0), ArgumentRecord("A2", 3), ArgumentRecord("A1", 6)],
+        )
+    ],
 )
 HEBREW = sentence(
     "Maria/PROPN/2/nsubj קיבלה/VERB/0/root פרס/NOUN/2/obj בשבוע/NOUN/2/obl שעבר/ADJ/4/amod "
     "./PUNCT/2/punct",
-    [Proposition(1, "receive.01", [Role("ARG0", 0), Role("ARG1", 2), Role("ARGM-TMP", 3)])],
+    [
+        FrameRecord(
+            1,
+            "receive.01",
+            [ArgumentRecord("ARG0", 0), ArgumentRecord("ARG1", 2), ArgumentRecord("ARGM-TMP", 3)],
+        )
+    ],
     [("S", 0, 6), ("NP", 0, 1), ("VP", 1, 5), ("NP", 2, 3), ("NP", 3, 5)],
 )

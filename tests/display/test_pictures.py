@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 
 from spacy_graphdep import GraphdepError, render
 from spacy_graphdep._annotations.brackets import Bracket
+from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
 from spacy_graphdep._display.descent import Descent
 from spacy_graphdep._display.drawing import LINE_WIDTH
 from spacy_graphdep._formats.docs import to_doc
-from spacy_graphdep._formats.sentence import Proposition, Role, Sentence
+from spacy_graphdep._formats.sentence import Sentence
 from tests.display.samples import CHINESE, CROSSING, HEBREW, LONG
 from tests.formats import strategies
 from tests.formats.samples import write
@@ -97,8 +98,11 @@ def test_deep_trees_need_no_recursion():
 
 
 def test_frame_shows_its_definition_and_spans_in_text_order():
-    roles = [Role("ARG1", 5, (4, 6), description="topic"), Role("ARG0", 1, (0, 2))]
-    frame = Proposition(2, "come.01", roles, definition="arrive")
+    roles = [
+        ArgumentRecord("ARG1", 5, (4, 6), description="topic"),
+        ArgumentRecord("ARG0", 1, (0, 2)),
+    ]
+    frame = FrameRecord(2, "come.01", roles, definition="arrive")
     name, spans = drawn(replace(CROSSING, frames=[frame])).find("dl/div")
     assert "".join(name.itertext()) == "come.01 arrive"
     assert [["".join(part.itertext()) for part in span] or span.text for span in spans] == [
@@ -116,7 +120,7 @@ def test_direction_is_that_of_most_words():
 def test_markup_in_any_cell_stays_text():
     text = "<i a='\">&lt;"
     cells = (text, text)
-    frame = Proposition(0, text, [Role(text, 1, description=text)], definition=text)
+    frame = FrameRecord(0, text, [ArgumentRecord(text, 1, description=text)], definition=text)
     sentence = Sentence(*[cells] * 5, (0, 1), cells, cells, ("_", "_"), frames=[frame])
     sentence.brackets = [Bracket(text, 0, 2)]
     section = drawn(sentence)

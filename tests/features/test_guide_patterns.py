@@ -3,8 +3,8 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from spacy_graphdep._features import guide_patterns as patterns
-from spacy_graphdep._features.guide_patterns import ROOT
+from spacy_graphdep._pipeline.parser.hints import guide_patterns as patterns
+from spacy_graphdep._pipeline.parser.hints.guide_patterns import ROOT
 
 # A guide in which prepositions are heads.
 OWLS, HUNT, AT, THE, LAKE = range(5)

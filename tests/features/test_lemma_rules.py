@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_graphdep._features.lemma_rules import Rule, RuleIndex
+from spacy_graphdep._pipeline.word_forms.lemma_rules import Rule, RuleIndex
 
 TEXTS = st.text("abAİß", min_size=1, max_size=7)
 

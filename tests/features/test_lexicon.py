@@ -11,7 +11,7 @@ from thinc.api import Model
 from spacy_graphdep._errors import GraphdepError
 from spacy_graphdep._features.lexicon import Lexicon, lexicon_keys
 from spacy_graphdep._formats.sentence import Sentence
-from spacy_graphdep._training.lexicons import count_lexicon
+from spacy_graphdep._more_data.lexicons import count_lexicon
 
 ABSENT, LF, MF, HF = range(4)
 

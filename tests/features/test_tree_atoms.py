@@ -5,9 +5,9 @@ import pytest
 import spacy
 
 from spacy_graphdep._features.paths import Walker
-from spacy_graphdep._features.role_pairs import EXTRAS, RolePairs, role_templates
 from spacy_graphdep._features.tree_atoms import ATTRIBUTES
 from spacy_graphdep._models.words import Words
+from spacy_graphdep._pipeline.roles.pairs import EXTRAS, RolePairs, role_templates
 from spacy_graphdep._pipeline.syntax import Syntax
 from tests import tiny
 

@@ -2,7 +2,8 @@
 
 from hypothesis import strategies as st
 
-from spacy_graphdep._formats.sentence import EmptyNode, Multiword, Proposition, Role, Sentence
+from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
+from spacy_graphdep._formats.sentence import EmptyNode, Multiword, Sentence
 
 FORMS = [
     "a",
@@ -43,8 +44,8 @@ def frames(draw, length):
         roles = []
         for head in sorted(draw(st.lists(words, max_size=3))):
             span = draw(st.integers(0, head)), draw(st.integers(head + 1, length))
-            roles.append(Role(draw(st.sampled_from(ROLES)), head, span))
-        found.append(Proposition(word, draw(st.sampled_from(SENSES)), tuple(roles)))
+            roles.append(ArgumentRecord(draw(st.sampled_from(ROLES)), head, span))
+        found.append(FrameRecord(word, draw(st.sampled_from(SENSES)), tuple(roles)))
     return found
 
 

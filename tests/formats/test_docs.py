@@ -13,7 +13,7 @@ from spacy_graphdep._annotations.frames import (
 )
 from spacy_graphdep._formats.docs import to_doc
 from spacy_graphdep._formats.from_docs import from_doc
-from spacy_graphdep._formats.sentence import Proposition, Role, Sentence
+from spacy_graphdep._formats.sentence import Sentence
 
 from .samples import CONLLU, CONLLX, UP, UP_OTHER, read, write
 
@@ -68,15 +68,15 @@ def test_whitespace_tokens_become_spacing_and_come_back():
         heads=[1, 3, 1, 3, 3, 4],
         deps=["dep", "nsubj", "dep", "ROOT", "dep", "advmod"],
     )
-    argument = ArgumentRecord("ARG0", 1, 0, 3, 0.5, "sleeper")
+    argument = ArgumentRecord("ARG0", 1, (0, 3), 0.5, "sleeper")
     write_frames(doc, [FrameRecord(3, "sleep.01", [argument], 0.75, "rest")])
     write_head_probs(doc, [1, 0.25, 1, 1, 1, 0.5])
     doc.ents = [Span(doc, 1, 2, "GPE")]
     (sentence,) = from_doc(doc)
     assert (sentence.forms, sentence.heads) == (("New York", "sleeps", "now"), (2, 0, 2))
     assert sentence.head_probs == (0.25, 1, 0.5)
-    role = Role("ARG0", 0, (0, 1), 0.5, "sleeper")
-    assert sentence.frames == [Proposition(1, "sleep.01", (role,), 0.75, "rest")]
+    role = ArgumentRecord("ARG0", 0, (0, 1), 0.5, "sleeper")
+    assert sentence.frames == [FrameRecord(1, "sleep.01", (role,), 0.75, "rest")]
     assert read(write([sentence], "json")) == [sentence]
     (again,) = DocBin().from_bytes(write([sentence], "spacy")).get_docs(Vocab())
     assert [token.text for token in again] == [token.text for token in doc]

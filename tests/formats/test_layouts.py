@@ -5,9 +5,10 @@ import json
 import pytest
 
 from spacy_graphdep import GraphdepError
+from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
 from spacy_graphdep._formats.joining import join_trees
 from spacy_graphdep._formats.reading import read_sentences
-from spacy_graphdep._formats.sentence import Multiword, Proposition, Role
+from spacy_graphdep._formats.sentence import Multiword
 from spacy_graphdep._formats.writing import Losses
 
 from . import samples
@@ -16,7 +17,11 @@ from .samples import CONLL08, CONLL09, CONLLU, CONLLX, PROPBANK, UP, UP_OTHER, r
 
 def roles(sentence):
     return [
-        (frame.word, frame.sense, [(role.label, role.head) for role in frame.roles])
+        (
+            frame.predicate,
+            frame.sense,
+            [(argument.role, argument.head) for argument in frame.arguments],
+        )
         for frame in sentence.frames
     ]
 
@@ -116,7 +121,7 @@ def test_root_label_is_spelt_as_the_format_spells_it():
 def test_propbank_spans_land_on_head_words(caplog):
     joined = list(join_trees(read(PROPBANK, need_roles=False), read(cut(UP, 10))))
     assert write(joined, "up") == UP
-    assert joined[0].frames[0].roles[1] == Role("ARG1", 3, (2, 5))
+    assert joined[0].frames[0].arguments[1] == ArgumentRecord("ARG1", 3, (2, 5))
     assert "1 tree without PropBank annotation" in caplog.text
 
 
@@ -130,7 +135,7 @@ def test_ontonotes_skeleton_takes_words_and_lemmas_from_the_trees(tmp_path):
     )
     *_, last = read_sentences(tmp_path / "skeleton", trees=tmp_path / "trees")
     assert last.forms == ("Go", "home") and not last.marked_unannotated
-    assert last.frames == [Proposition(0, "go.02", (Role("ARG4", 1, (1, 2)),))]
+    assert last.frames == [FrameRecord(0, "go.02", (ArgumentRecord("ARG4", 1, (1, 2)),))]
     with pytest.raises(GraphdepError, match="skeleton:2: .*--trees FILE"):
         list(read_sentences(tmp_path / "skeleton"))
 

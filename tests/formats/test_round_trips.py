@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
 from spacy_graphdep._formats import plain
 from spacy_graphdep._formats.reading import read_sentences
-from spacy_graphdep._formats.sentence import Proposition, Role
 from spacy_graphdep._formats.spacing import word_gaps
 
 from . import strategies
@@ -29,9 +29,13 @@ HELD = {
 
 def arguments(sentence, format):
     return [
-        (frame.word, frame.sense, [role[: 3 if format == "spacy" else 2] for role in roles])
+        (
+            frame.predicate,
+            frame.sense,
+            [argument[: 3 if format == "spacy" else 2] for argument in roles],
+        )
         for frame in sentence.frames or ()
-        for roles in [[r for r in frame.roles if format != "up" or r.head != frame.word]]
+        for roles in [[r for r in frame.arguments if format != "up" or r.head != frame.predicate]]
     ]
 
 
@@ -65,12 +69,12 @@ def test_propbank(stretches):
         if label:
             cells[start] = f"({label}*"
             cells[-1] += ")"
-            roles.append(Role(label, start, (start, len(cells))))
+            roles.append(ArgumentRecord(label, start, (start, len(cells))))
     text = "".join(
         f"doc 0 {word} w NN * {'- -' if word else 'go go.01'} {cell}\n"
         for word, cell in enumerate(cells)
     )
-    assert read(text, need_roles=False)[0].frames == [Proposition(0, "go.01", tuple(roles))]
+    assert read(text, need_roles=False)[0].frames == [FrameRecord(0, "go.01", tuple(roles))]
 
 
 @settings(max_examples=100)
@@ -130,10 +134,10 @@ def test_published_up_files(data_dir, name, predicates):
 def test_ewt_is_rebuilt_from_the_skeletons(data_dir):
     def items(sentences):
         return {
-            (number, frame.word, frame.sense, *role[:2])
+            (number, frame.predicate, frame.sense, *argument[:2])
             for number, sentence in enumerate(sentences)
             for frame in sentence.frames or ()
-            for role in (*frame.roles, ())
+            for argument in (*frame.arguments, ())
         }
 
     dev = data_dir / "en_ewt" / "dev.conllu"

@@ -3,7 +3,8 @@ from xml.etree import ElementTree
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from spacy_graphdep._formats.sentence import Proposition, Role, Sentence
+from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
+from spacy_graphdep._formats.sentence import Sentence
 from tests.formats import strategies
 from tests.formats.samples import CONLLU, UP, read, write
 
@@ -44,7 +45,9 @@ def test_any_text_is_well_formed_and_comes_back(text):
         return in_ranges or code in (9, 10, 13)
 
     sentence = Sentence.from_words([f"a{text}"])
-    sentence.frames = [Proposition(0, text, [Role(f"a{text}", 0, (0, 1))], definition=text)]
+    sentence.frames = [
+        FrameRecord(0, text, [ArgumentRecord(f"a{text}", 0, (0, 1))], definition=text)
+    ]
     word = as_xml([sentence]).find(".//word")
     expected = "".join(c if is_allowed(ord(c)) else "\ufffd" for c in text)
     assert word.get("cont") == word[0].get("type") == word[0].get("cont") == f"a{expected}"

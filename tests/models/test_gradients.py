@@ -88,6 +88,12 @@ def test_encoder_with_windows_and_whitespace(monkeypatch, dropout):
     fix_random_seed(0)
     docs = list(spacy.blank("en").pipe([tiny.TEXT, "", " Two \n lines\n\nand more", "\n"]))
     model = encoder.build_encoder(32, 3, 8, 300, dropout).initialize()
+    chunks, chunk_windows = [], encoder.chunk_windows
+    monkeypatch.setattr(
+        encoder, "chunk_windows", lambda *args: chunks.extend(new := chunk_windows(*args)) or new
+    )
+    model.predict(docs)
+    assert not all(kept.all() for _, _, kept in chunks)  # some words are read as margins
     set_dropout_rate(model, dropout)
     shake(model, 0.2)
     weights = [np.random.normal(size=(len(doc), 32)).astype("f") for doc in docs]

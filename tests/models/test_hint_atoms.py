@@ -14,10 +14,10 @@ from spacy_graphdep._models.encoding.static_vectors import (
     fit_tree,
     tree_leaves,
 )
-from spacy_graphdep._models.hints.atoms import ARC_HINTS, ATTRIBUTES, HintAtoms
-from spacy_graphdep._models.hints.guide import Guide, analyse
 from spacy_graphdep._models.words import Words
-from spacy_graphdep._training.lexicons import count_lexicon
+from spacy_graphdep._more_data.lexicons import count_lexicon
+from spacy_graphdep._pipeline.parser.hints.atoms import ARC_HINTS, ATTRIBUTES, HintAtoms
+from spacy_graphdep._pipeline.parser.hints.guide import Guide, analyse
 from tests.features.test_lexicon import BIRD, tree
 from tests.models.test_gradients import assert_parameter_gradients
 

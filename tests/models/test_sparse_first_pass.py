@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from spacy_graphdep._models.sparse.first_pass import chain_gradient
+from spacy_graphdep._pipeline.parser.sparse.first_pass import chain_gradient
 
 STARTS = np.array([0, 3, 5], np.int32)
 PATHS = np.array(list(product(range(3), repeat=5)))

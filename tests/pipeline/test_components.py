@@ -26,7 +26,7 @@ def test_every_entry_point_resolves_to_its_registered_name():
         if point.group == "spacy_factories":
             assert spacy.Language.has_factory(point.name)
         elif point.group != "console_scripts":
-            registry = getattr(spacy.registry, point.group.removeprefix("spacy_"))
+            registry = getattr(spacy.registry, point.group.partition("_")[2])
             assert registry.get(point.name) is function
 
 
@@ -135,8 +135,8 @@ def test_sourced_components(tiny_nlp, tmp_path):
 def test_a_newer_format_is_refused(tiny_nlp, tmp_path):
     tiny_nlp.to_disk(tmp_path)
     cfg = tmp_path / "graphdep_srl" / "cfg"
-    cfg.write_text(json.dumps({**json.loads(cfg.read_text()), "format": 2}))
-    with pytest.raises(GraphdepError, match="graphdep_srl.*format 2.*upgrade"):
+    cfg.write_text(json.dumps({**json.loads(cfg.read_text()), "format": 99}))
+    with pytest.raises(GraphdepError, match="graphdep_srl.*format 99.*upgrade"):
         spacy_graphdep.load(tmp_path)
 
 

@@ -8,8 +8,9 @@ from spacy.tokens import Doc, DocBin
 
 from spacy_graphdep import GraphdepError
 from spacy_graphdep._annotations.constituents import CONSTITUENTS_KEY
+from spacy_graphdep._annotations.storage import read_layer, write_layer
 from spacy_graphdep._decoders.transitions import LEFT, RIGHT
-from spacy_graphdep._models.dense.actions import TEMPLATES
+from spacy_graphdep._pipeline.constituency.dense import TEMPLATES
 from tests import phrases, tiny
 from tests.models.test_gradients import assert_parameter_gradients, shake
 from tests.phrases import NAME, TREES, assert_covered, trees_of
@@ -139,7 +140,7 @@ def test_a_sourced_component_writes_its_labels_in_another_vocabulary(nlp, tmp_pa
 
 def test_edited_spans_are_refused(nlp):
     doc = nlp(tiny.TEXT)
-    doc.spans[CONSTITUENTS_KEY] = list(doc.spans[CONSTITUENTS_KEY])[1:]
+    write_layer(doc, CONSTITUENTS_KEY, read_layer(doc, CONSTITUENTS_KEY).entries(doc, 1))
     with pytest.raises(GraphdepError, match="was edited"):
         trees_of(doc)
 

@@ -7,7 +7,7 @@ from spacy.training import Example
 
 from spacy_graphdep import GraphdepError, set_frames
 from spacy_graphdep._annotations.frames import mark_unannotated
-from spacy_graphdep._pipeline.framing.rolesets import read_rolesets
+from spacy_graphdep._formats.rolesets import read_rolesets
 from tests import tiny
 
 FRAME_FILE = """<frameset><predicate lemma="give">
@@ -86,7 +86,7 @@ def test_whole_spans(tiny_nlp):
 
 def test_predicates_in_chunks(tiny_nlp, monkeypatch):
     whole = tiny.analysis(tiny_nlp(tiny.TEXT))
-    monkeypatch.setattr("spacy_graphdep._pipeline.roles.PREDICATES_AT_ONCE", 1)
+    monkeypatch.setattr("spacy_graphdep._pipeline.roles.component.PREDICATES_AT_ONCE", 1)
     assert tiny.analysis(tiny_nlp(tiny.TEXT)) == whole
 
 

@@ -5,7 +5,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_graphdep import GraphdepError
-from spacy_graphdep._pipeline.parsing import sections
+from spacy_graphdep._pipeline.parser import sections
 from tests import tiny
 
 PARSER = "graphdep_parser"
@@ -139,7 +139,7 @@ def test_a_long_doc_is_searched_in_sections(tiny_nlp, tmp_path, monkeypatch, one
         return nlp(doc)
 
     whole = parse()
-    monkeypatch.setattr(sections, "MAX_TOKENS", 20)
+    monkeypatch.setattr(sections, "BATCH_WORDS", 20)
     doc = parse()
     tiny.assert_well_formed(doc)
     assert [s.start for s in doc.sents] == [s.start for s in whole.sents]

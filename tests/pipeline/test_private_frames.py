@@ -64,7 +64,7 @@ def test_only_the_frames_are_added(theirs, place):
     assert doc.to_bytes(exclude=["spans", "strings"]) == before.to_bytes(
         exclude=["spans", "strings"]
     )
-    assert list(doc.spans) == ["graphdep_frames"]
+    assert [key.partition("/")[0] for key in doc.spans] == ["graphdep_frames"]
     assert [chunk.text for chunk in doc.noun_chunks] == [chunk.text for chunk in before.noun_chunks]
     (frame,) = doc._.frames
     assert (frame.sense, frame.definition) == ("give.01", "transfer")
@@ -150,3 +150,10 @@ def test_the_bundled_components_report_another_scheme():
     with pytest.warns(UserWarning, match="dative, dobj, pobj, prep") as caught:
         nlp(their_doc(nlp.vocab), disable=["graphdep_parser"])
     assert len(caught) == 2
+
+
+def test_the_pipelines_error_handler_is_used(tmp_path):
+    nlp, seen = spacy.blank("en"), []
+    nlp.add_pipe("graphdep_frames", config={"pipeline": str(tmp_path / "absent")})
+    nlp.set_error_handler(lambda name, pipe, docs, error: seen.append((name, len(docs))))
+    assert list(nlp.pipe(["One.", "Two."])) == [] and seen == [("graphdep_frames", 2)]

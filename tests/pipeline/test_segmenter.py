@@ -15,9 +15,9 @@ from spacy_graphdep import GraphdepError
 from spacy_graphdep._cli import run
 from spacy_graphdep._formats.reading import read_sentences
 from spacy_graphdep._formats.sentence import Sentence
-from spacy_graphdep._models import word_breaks
 from spacy_graphdep._models.words import Words
-from spacy_graphdep._pipeline.segmenter import Segmenter, is_unspaced
+from spacy_graphdep._pipeline.tokenizers import word_breaks
+from spacy_graphdep._pipeline.tokenizers.segmenter import Segmenter, is_unspaced
 from spacy_graphdep._training.corpus import make_corpus
 from tests import tiny
 
@@ -122,8 +122,8 @@ def test_saving(segmenter):
     for damaged in (data[:-9], b"", srsly.msgpack_dumps({**saved, "weights": saved["lexicon"]})):
         with pytest.raises(GraphdepError, match="segmenter is damaged"):
             Segmenter(segmenter.vocab).from_bytes(damaged)
-    with pytest.raises(GraphdepError, match="format 2"):
-        Segmenter(segmenter.vocab).from_bytes(srsly.msgpack_dumps({**saved, "format": 2}))
+    with pytest.raises(GraphdepError, match="format 99"):
+        Segmenter(segmenter.vocab).from_bytes(srsly.msgpack_dumps({**saved, "format": 99}))
 
 
 def test_settings_for_pkuseg_are_refused(segmenter):

@@ -54,9 +54,12 @@ def skeleton(document, sentence):
     """One flat phrase, and each role on its head word."""
     for word, tag in enumerate(sentence.xpos):
         parse = "(TOP(S" * (word == 0) + "*" + "))" * (word == len(sentence) - 1)
-        sense = next((frame.sense for frame in sentence.frames if frame.word == word), "-")
+        sense = next((frame.sense for frame in sentence.frames if frame.predicate == word), "-")
         roles = [
-            next((f"({role.label}*)" for role in frame.roles if role.head == word), "*")
+            next(
+                (f"({argument.role}*)" for argument in frame.arguments if argument.head == word),
+                "*",
+            )
             for frame in sentence.frames
         ]
         yield f"{document} 0 {word} [WORD] {tag} {parse} - {sense} {' '.join(roles)}\n"
@@ -109,14 +112,14 @@ def test_from_the_public_sources_to_the_bundled_pipeline(workflow, tmp_path, cap
         "Prices did n't fall .",
     ]
     assert all(sentence.brackets is not None and all(sentence.upos) for sentence in lessons)
-    (hunt,) = (frame for frame in lessons[0].frames if frame.word == 3)
-    assert [role[:2] for role in hunt.roles] == [("ARG0", 0), ("ARGM-TMP", 5)]
+    (hunt,) = (frame for frame in lessons[0].frames if frame.predicate == 3)
+    assert [argument[:2] for argument in hunt.arguments] == [("ARG0", 0), ("ARGM-TMP", 5)]
     meta = Path("training/en_graphdep/stored/meta.json").read_text()
     assert "NTREX" in meta and "MiniLM" not in meta
     joined = read_sentences("corpus/en_graphdep/train.conllu")
     for ours, theirs in zip(joined, read_sentences(OWN["train"]), strict=True):
-        assert [(f.sense, [role[:2] for role in f.roles]) for f in ours.frames] == [
-            (f.sense, [role[:2] for role in f.roles]) for f in theirs.frames
+        assert [(f.sense, [argument[:2] for argument in f.arguments]) for f in ours.frames] == [
+            (f.sense, [argument[:2] for argument in f.arguments]) for f in theirs.frames
         ]
     scores = json.loads(Path("metrics/en_graphdep/stored.json").read_text())
     assert {"las", "semantic_f1", "bracket_f1"} <= scores.keys()

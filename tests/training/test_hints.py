@@ -17,8 +17,7 @@ from spacy.tokens import Doc
 
 from spacy_graphdep._cli import run
 from spacy_graphdep._errors import GraphdepError
-from spacy_graphdep._pipeline.parsing import jackknife
-from spacy_graphdep._training import loop
+from spacy_graphdep._training import jackknife, loop
 from tests import tiny
 
 PARSER = "components.graphdep_parser"
@@ -118,7 +117,7 @@ def accuracy(nlp, phrases=TEST):
     return np.mean([heads == heads_of(p) for heads, p in zip(parse(nlp, phrases), phrases)])
 
 
-def rehearsal(monkeypatch):
+def opened_guides(monkeypatch):
     """Notes each run's guide as training starts."""
     guides, run_loop = [], loop.updates
 
@@ -130,10 +129,10 @@ def rehearsal(monkeypatch):
     return guides
 
 
-def rehearsed_accuracy(guide):
+def training_tree_accuracy(guide):
     right = [
         (rows[:, 0].view(np.int64) + range(3)).tolist() == heads_of(forms)
-        for (forms, _), rows in guide.rehearsed.items()
+        for (forms, _), rows in guide.training_trees.items()
     ]
     assert len(right) == len(TRAIN)
     return np.mean(right)
@@ -166,7 +165,7 @@ def test_each_hint_solves_it_and_is_saved_in_the_pipeline(files, tmp_path, prese
 def test_a_guide_of_the_same_sentences_is_jackknifed_once(
     files, unaided, tmp_path, monkeypatch, capsys
 ):
-    guides = rehearsal(monkeypatch)
+    guides = opened_guides(monkeypatch)
     cache = [f"initialize.{PARSER}.guide_cache={tmp_path / 'folds'}"]
 
     def weights(name, *more):
@@ -178,7 +177,7 @@ def test_a_guide_of_the_same_sentences_is_jackknifed_once(
     monkeypatch.delattr(jackknife, "_retrained")
     assert weights("again") == first != weights("plain", "--no-jackknife")
     assert "jackknifed" not in capsys.readouterr().err
-    assert rehearsed_accuracy(guides[0]) < 0.75 and rehearsed_accuracy(guides[2]) > 0.95
+    assert training_tree_accuracy(guides[0]) < 0.75 and training_tree_accuracy(guides[2]) > 0.95
 
 
 def test_a_guide_whose_treebank_has_moved_is_known_by_its_errors(
@@ -187,9 +186,9 @@ def test_a_guide_whose_treebank_has_moved_is_known_by_its_errors(
     guide = Path(shutil.copytree(unaided, tmp_path / "guide"))
     config = (guide / "config.cfg").read_text()
     (guide / "config.cfg").write_text(config.replace("train.conllu", "moved.conllu"))
-    guides = rehearsal(monkeypatch)
+    guides = opened_guides(monkeypatch)
     train(files, tmp_path / "out", "--guide", guide, steps=2)
-    assert rehearsed_accuracy(guides[0]) < 0.75
+    assert training_tree_accuracy(guides[0]) < 0.75
 
 
 def test_a_guide_of_other_sentences_is_not_trained_again(
@@ -217,12 +216,12 @@ def test_a_folds_copy_goes_through_the_whole_schedule(files, tmp_path, monkeypat
     assert all(len(own) < 12 and own[-1] < max(own) / 4 for own in rates)
 
 
-def test_a_resumed_run_keeps_its_rehearsal_and_the_lexicons_trees(files, tmp_path, monkeypatch):
+def test_a_resumed_run_keeps_the_guides_trees_and_the_lexicons_trees(files, tmp_path, monkeypatch):
     seen, save = [], loop.RunFolder.save
 
     def stop_after_a_checkpoint(folder, nlp, *arguments):
         attrs = nlp.get_pipe("graphdep_parser").model.layers[1].attrs
-        seen.append((len(attrs["guide"].rehearsed), len(attrs["lexicon"].lengths)))
+        seen.append((len(attrs["guide"].training_trees), len(attrs["lexicon"].lengths)))
         save(folder, nlp, *arguments)
         raise InterruptedError
 

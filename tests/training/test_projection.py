@@ -1,7 +1,7 @@
 import numpy as np
 
-from spacy_graphdep._training import projection
-from spacy_graphdep._training.aligner import align
+from spacy_graphdep._more_data import projection
+from spacy_graphdep._more_data.aligner import align
 from tests import forests
 
 SOURCE = forests.sentence("She>2:nsubj read>0 the>4:det book>2:obj")

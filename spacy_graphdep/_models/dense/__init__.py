@@ -1,1 +1,1 @@
-"""The scorers that read an encoder."""
+"""Layers that several components' dense scorers share."""

@@ -108,7 +108,7 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
     steps = []
     with one_thread():
         for read, starts, kept in chunk_windows(
-            words.paragraph_starts, None if is_train else CHUNK
+            words.paragraph_starts, None if is_train else CHUNK, WINDOW
         ):
             encoded, backprop_layers = _run_layers(
                 model, embedded[read], starts, None if classes is None else classes[read], is_train
@@ -133,7 +133,7 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
 
 
 def chunk_windows(
-    paragraphs: Ints, size: int | None, window_size: int = WINDOW
+    paragraphs: Ints, size: int | None, window_size: int
 ) -> list[tuple[Ints, Ints, Flags]]:
     """For each chunk: the words to read, where its sequences start, and the outputs to keep."""
     if (count := paragraphs[-1]) <= min(window_size, size or window_size):

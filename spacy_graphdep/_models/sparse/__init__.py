@@ -1,1 +1,1 @@
-"""The scorers of feature templates, which the `linear` preset has."""
+"""What several components' sparse scorers share."""

@@ -19,7 +19,7 @@ from .words import COLUMN, Sentences
 
 Table = TypeVar("Table", bound=Weights)
 
-BATCH_WORDS = 300
+WORDS_PER_STEP = 300
 MIN_STEPS = 60  # a tiny corpus gets more epochs
 
 
@@ -36,11 +36,18 @@ class Jackknifing:
 
 
 class Folded(Generic[Table]):
-    """Only `whole` is saved, so a model that was loaded and not initialised has no folds."""
+    """Only `whole` is saved, so a model that was loaded and not initialised has no folds.
+
+    Such a model `is_open`: updates teach it, which they must not do to one that was just fitted.
+    """
 
     def __init__(self, whole: Table, settings: Jackknifing) -> None:
         self.whole, self.settings = whole, settings
+        self.reopen()
+
+    def reopen(self) -> None:
         self.partial: list[Table] = []
+        self.is_open = True
 
     def fit(
         self,
@@ -54,6 +61,7 @@ class Folded(Generic[Table]):
         It is spared the sentences that have no `taught` word, and repeated ones, unless their
         words' `choices` differ.
         """
+        self.is_open = False
         self.partial = [copy.deepcopy(self.whole) for _ in range(self.settings.folds)]
         # A corpus may hold each sentence twice, alone and in its paragraph.
         useful = np.unique(owners(corpus.starts)[slice(None) if taught is None else taught])
@@ -64,7 +72,7 @@ class Folded(Generic[Table]):
             batches = [
                 (fold, batch)
                 for fold, members in enumerate(folds)
-                for batch in corpus.batches(np.random.permutation(members), BATCH_WORDS)
+                for batch in corpus.batches(np.random.permutation(members), WORDS_PER_STEP)
             ]
             for place in np.random.permutation(len(batches)):
                 fold, batch = batches[place]

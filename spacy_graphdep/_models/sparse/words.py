@@ -73,10 +73,17 @@ def add_morphology(table: Hashes, words: Words) -> None:
     table[:, columns] = np.array(values, np.uint64).reshape(-1, len(FEATURES))[inverse]
 
 
-def coarse_tags(tags: Sequence[tuple[str, str]]) -> list[list[int]]:
-    """For each (UPOS, XPOS), the number of its coarse tag and whether that is a verb's."""
+def coarse_tags(
+    tags: Sequence[tuple[str, str]], earlier: Sequence[list[int]] = ()
+) -> list[list[int]]:
+    """For each (UPOS, XPOS), the number of its coarse tag and whether that is a verb's.
+
+    The first tags keep their `earlier` numbers.
+    """
     names = [upos or xpos[:2] for upos, xpos in tags]
-    numbers = {name: number for number, name in enumerate(sorted(set(names)))}
+    numbers = {name: number for name, (number, _) in zip(names, earlier)}
+    for name in sorted(set(names)):
+        numbers.setdefault(name, len(numbers))
     return [[numbers[name], int(name[:1] in ("V", "v") or name == "AUX")] for name in names]
 
 

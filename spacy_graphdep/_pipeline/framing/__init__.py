@@ -1,1 +1,1 @@
-"""What the two frame components need beside their models."""
+"""What `graphdep_predicates` and `graphdep_srl` share."""

@@ -9,8 +9,8 @@ from spacy.attrs import DEP
 from spacy.strings import get_string_id
 
 from ..._models.words import Words
-from ..parsing.inventory import ROOT
-from ..parsing.trees import SPACE_LABEL
+from ..parser.inventory import ROOT
+from ..parser.trees import SPACE_LABEL
 from ..syntax import Syntax
 
 _KEY = "tree_labels"

@@ -11,12 +11,12 @@ import pytest
 import spacy
 from spacy.language import Language
 
-from spacy_graphdep._cli.annotating import BATCH_WORDS, Annotator
-from spacy_graphdep._cli.recipe import Recipe
-from spacy_graphdep._cli.service import parsing
+from spacy_graphdep._engine.annotating import BATCH_WORDS, Annotator
+from spacy_graphdep._engine.recipe import Recipe
 from spacy_graphdep._formats.reading import READERS
 from spacy_graphdep._formats.sentence import Sentence
 from spacy_graphdep._formats.writing import WRITERS
+from spacy_graphdep._service import parsing
 from tests.cli.waiting import ended, wait_until
 from tests.formats.samples import read
 
@@ -200,7 +200,7 @@ def test_health_and_openapi(server):
 def test_worker_forgets_words(monkeypatch):
     monkeypatch.setattr(parsing, "WORDS_A_ZONE", 20)
     annotator = Recipe("en").load()
-    parser, strings = parsing.Parser(annotator), annotator.nlp.vocab.strings
+    parser, strings = parsing.JobRunner(annotator), annotator.nlp.vocab.strings
     sizes = []
     for number in range(100, 160):
         job = parsing.Job(number, read(f"Owl{number} hunt at night{number}."), True)
@@ -218,7 +218,7 @@ def test_text_that_breaks_the_pipeline_fails_alone():
     nlp = spacy.blank("en")
     nlp.add_pipe("refuse_owls")
     jobs = [parsing.Job(n, read(text), True) for n, text in enumerate(["Hi", "Owls", "Bye"])]
-    (first,), error, (last,) = dict(parsing.Parser(Annotator(nlp)).answer(jobs)).values()
+    (first,), error, (last,) = dict(parsing.JobRunner(Annotator(nlp)).answer(jobs)).values()
     assert (first.forms, last.forms) == (("Hi",), ("Bye",)) and "no owls" in str(error)
 
 

@@ -1,9 +1,0 @@
-from collections.abc import Iterable
-
-import numpy as np
-from numpy.typing import NDArray
-from spacy.tokens import Doc
-
-def store_spans(doc: Doc, key: str, spans: Iterable[tuple[int, int, str, str]]) -> None: ...
-def four_decimals(score: float) -> str: ...
-def scored_tokens(scores: NDArray[np.float64]) -> list[tuple[int, int, str, str]]: ...

@@ -1,0 +1,210 @@
+"""Keep a layer of labelled spans on a Doc, in a form that retokenising cannot make stale.
+
+Only `doc.spans` survives DocBin, `to_json` and `Doc.from_docs` alike. But the retokenizer does
+not update the Spans in it, and spaCy then cannot save or join the Doc. So a layer has no Spans:
+it is the *key* of an empty group, and counts characters, which retokenising never moves.
+
+    graphdep_frames/2 LENGTH CHECKSUM ["opening text", [starts], [ends], [labels], [notes]]
+
+`Doc.from_docs` copies its Docs' keys as they are, so each key says which text it is for.
+Format 1 had real Spans, under the layer's bare name. Both are made one key when first read.
+"""
+
+import json
+import struct
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import srsly
+from spacy.attrs import IDX, LENGTH
+from spacy.tokens import Doc, SpanGroup
+
+from .._errors import GraphdepError
+from .placing import TextMark, checksum, place
+
+PREFIX = "graphdep_"
+_FORMAT = "/2 "
+_FORMAT_1_NAMES = [
+    PREFIX + name
+    for name in ("frames", "frames_unannotated", "head_probs", "constituents", "forest")
+]
+_OPENING = 16
+_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+Entry = tuple[int, int, str, str]  # first token, end token, label, note
+
+
+@dataclass
+class Layer:
+    """Columns with a row for each span. Starts and ends count characters."""
+
+    starts: list[int]
+    ends: list[int]
+    labels: list[str]
+    notes: list[str]
+    _noted: dict[str, tuple[list[int], list[int]]] = field(default_factory=dict)
+
+    def columns(self) -> tuple[list[int], list[int], list[str], list[str]]:
+        return self.starts, self.ends, self.labels, self.notes
+
+    def rows_noted(self, letter: str) -> tuple[list[int], list[int]]:
+        """The rows whose notes start with the letter, then the number of rows; and their starts."""
+        if letter not in self._noted:
+            rows = [row for row, note in enumerate(self.notes) if note[:1] == letter]
+            self._noted[letter] = [*rows, len(self.notes)], [self.starts[row] for row in rows]
+        return self._noted[letter]
+
+    def tokens(self, doc: Doc, row: int) -> tuple[int, int]:
+        """The tokens that cover a row's characters, however the Doc is split now."""
+        span = doc.char_span(self.starts[row], self.ends[row], alignment_mode="expand")
+        if span is None:
+            raise _edited()
+        return span.start, span.end
+
+    def entries(self, doc: Doc, first: int = 0, last: int | None = None) -> list[Entry]:
+        """The rows from `first` up to `last`, by tokens."""
+        rows = range(len(self.starts))[first:last]
+        return [(*self.tokens(doc, row), self.labels[row], self.notes[row]) for row in rows]
+
+
+_NO_LAYER = Layer([], [], [], [])
+
+
+def write_layer(doc: Doc, name: str, entries: Iterable[Entry]) -> None:
+    """Replace the layer. No entry may be empty."""
+    starts, ends, labels, notes = list(zip(*entries)) or [()] * 4
+    write_layer_columns(
+        doc, name, np.array(starts, np.intp), np.array(ends, np.intp), labels, notes
+    )
+
+
+def write_layer_columns(
+    doc: Doc, name: str, starts: np.ndarray, ends: np.ndarray, labels: Any, notes: Any
+) -> None:
+    """The same, from a column for each field of the entries."""
+    if len(starts) and (starts.min() < 0 or ends.max() > len(doc) or (starts >= ends).any()):
+        raise IndexError(f"An entry of {name} is not a span of a Doc of {len(doc)} tokens.")
+    firsts, lengths = doc.to_array([IDX, LENGTH]).T
+    layer = Layer(firsts[starts].tolist(), (firsts + lengths)[ends - 1].tolist(), labels, notes)
+    _store(doc, name, layer)
+
+
+def read_layer(doc: Doc, name: str) -> Layer:
+    """The layer, which is empty if the Doc lacks it. Callers must not change it."""
+    keys = _keys(doc, name)
+    if not keys:
+        return _NO_LAYER
+    if len(keys) == 1 and keys[0] != name:
+        mark, layer = _decode(keys[0])
+        if mark.length == _text_length(doc):
+            return layer
+    for other in [key for key in _FORMAT_1_NAMES if key != name and key in doc.spans]:
+        _store(doc, other, _gather(doc, other, _keys(doc, other)))
+    _store(doc, name, layer := _gather(doc, name, keys))
+    return layer
+
+
+def has_layer(doc: Doc, name: str) -> bool:
+    return bool(_keys(doc, name))
+
+
+def drop_layer(doc: Doc, name: str) -> None:
+    for key in _keys(doc, name):
+        del doc.spans[key]
+
+
+def four_decimals(score: float) -> str:
+    return _decimals(int(score * 10000 + 0.5)) if 0 <= score <= 1 else f"{score:.4f}"
+
+
+@cache
+def _decimals(step: int) -> str:
+    return f"{step / 10000:.4f}"
+
+
+def _keys(doc: Doc, name: str) -> list[str]:
+    head = name + _FORMAT
+    return [key for key in doc.spans if key == name or key.startswith(head)]
+
+
+def _text_length(doc: Doc) -> int:
+    """Without a final space, which `Doc.from_docs` may add."""
+    return doc[-1].idx + len(doc[-1]) if len(doc) else 0
+
+
+def _store(doc: Doc, name: str, layer: Layer) -> None:
+    mark = _text_mark(doc)
+    drop_layer(doc, name)
+    columns = _encode([mark.opening, *layer.columns()])
+    doc.spans[f"{name}{_FORMAT}{mark.length} {mark.checksum} {columns}"] = SpanGroup(doc, name=name)
+
+
+def _text_mark(doc: Doc) -> TextMark:
+    length = _text_length(doc)
+    for key in doc.spans:  # another layer has it already, and `doc.text` is slow
+        if key.startswith(PREFIX) and (found := _read_mark(key)) and found.length == length:
+            return found
+    text = doc.text[:length]
+    return TextMark(length, checksum(text), text[:_OPENING])
+
+
+def _read_mark(key: str) -> TextMark | None:
+    try:
+        # An escaped character takes up to twelve.
+        name, length, number, rest = key[: 100 + 12 * _OPENING].split(" ", 3)
+        opening, _ = json.JSONDecoder().raw_decode(rest, 1)
+        return TextMark(int(length), int(number), opening) if name.endswith(_FORMAT[:-1]) else None
+    except ValueError:
+        return None
+
+
+@lru_cache(maxsize=8)
+def _decode(key: str) -> tuple[TextMark, Layer]:
+    try:
+        _, length, number, columns = key.split(" ", 3)
+        opening, *rest = json.loads(columns)
+        mark, layer = TextMark(int(length), int(number), opening), Layer(*rest)
+        if len(layer.starts) == len(layer.ends) == len(layer.labels) == len(layer.notes):
+            return mark, layer
+    except (ValueError, TypeError):
+        pass
+    raise _edited()
+
+
+def _edited() -> GraphdepError:
+    return GraphdepError(
+        f"A key of doc.spans that starts with '{PREFIX}' was edited, or is another text's: "
+        "delete those keys, and run the pipeline on the Doc again."
+    )
+
+
+def _gather(doc: Doc, name: str, keys: list[str]) -> Layer:
+    """One layer from the keys of joined Docs, and from a group of format 1."""
+    parts = [_decode(key) for key in keys if key != name]
+    places = place(doc.text, [mark for mark, _ in parts])
+    if places is None:
+        raise _edited()
+    rows = [
+        (start + shift, end + shift, label, note)
+        for shift, part in places
+        for start, end, label, note in zip(*parts[part][1].columns())
+    ]
+    if name in keys:
+        # Each row goes with the part of the text that it lies in, and keeps its order there.
+        bounds = [at for shift, part in places for at in (shift, shift + parts[part][0].length)]
+        rows += _format_1_rows(doc, name)
+        rows.sort(key=lambda row: bisect_right(bounds, row[0]))
+    columns: list[Any] = [list(column) for column in zip(*rows)]
+    return Layer(*columns) if rows else _NO_LAYER
+
+
+def _format_1_rows(doc: Doc, name: str) -> Iterator[tuple[int, int, str, str]]:
+    # From its bytes, since after a merge spaCy refuses to give a Span that ends past the Doc.
+    strings = doc.vocab.strings
+    for packed in srsly.msgpack_loads(doc.spans[name].to_bytes())["spans"]:
+        _, note, label, _, _, start, end = struct.unpack(">QQQllll", packed)
+        yield start, end, strings[label], strings[note]

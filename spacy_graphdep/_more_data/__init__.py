@@ -1,0 +1,1 @@
+"""What makes data to learn from: ensembles, transferred trees, lexicons and clusters."""

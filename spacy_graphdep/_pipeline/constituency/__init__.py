@@ -1,0 +1,1 @@
+"""`graphdep_constituency`: the component, its steps and its scorers."""

@@ -1,0 +1,1 @@
+"""`graphdep_parser`: the component, its steps from words to labelled trees, and its scorers."""

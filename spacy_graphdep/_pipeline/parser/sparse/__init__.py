@@ -1,0 +1,1 @@
+"""The parser's scorer over feature templates."""

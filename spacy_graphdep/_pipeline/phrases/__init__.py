@@ -1,1 +1,0 @@
-"""The steps of `graphdep_constituency`."""

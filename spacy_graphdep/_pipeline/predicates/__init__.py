@@ -1,0 +1,1 @@
+"""`graphdep_predicates`: the component, its senses and its scorers."""

@@ -1,0 +1,195 @@
+"""`graphdep_predicates`: which words are predicates, and in which sense."""
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+from spacy.attrs import LEMMA
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example, validate_get_examples
+from thinc.api import Config, Model
+
+from ..._annotations.frames import FrameRecord, read_frames, write_frames
+from ..._arrays import Ints
+from ..._errors import require_choice
+from ..._formats.rolesets import read_rolesets
+from ..._models.losses import binary_loss, hinge_loss, sigmoid
+from ..._models.numerics.blas import one_thread
+from ..._models.numerics.kernels import choice_loss, softmax
+from ..._models.params import resize_output
+from ..._models.words import Words, plain_form
+from ..alignment import WordAlignment
+from ..component import Component, own_encoder
+from ..framing.gold import GoldFrames
+from ..framing.tree_labels import TreeReader
+from ..syntax import Syntax
+from .senses import candidate_senses, count_senses, first_rolesets, offer_senses, unseen_sense
+
+DEFAULT_MODEL = f"""
+[model]
+@architectures = "graphdep.DensePredicates.v1"
+width = 96
+rows = 2000
+templates = []
+{own_encoder("model.tok2vec")}
+"""
+
+
+@Language.factory(
+    "graphdep_predicates",
+    assigns=["doc.spans", "doc._.frames", "token._.frame"],
+    default_config={
+        "model": Config().from_str(DEFAULT_MODEL)["model"],
+        "identify": True,
+        "trees": "gold",
+        "sense_loss": "log",
+        "scorer": {"@scorers": "graphdep.PredicateScorer.v1"},
+    },
+    default_score_weights={"predicate_f": 0.5, "sense_acc": 0.5},
+)
+class PredicateFinder(TreeReader, Component):
+    """Chooses a predicate's sense among those seen with its lemma."""
+
+    def __init__(
+        self,
+        nlp: Language,
+        name: str,
+        model: Model,
+        identify: bool,
+        trees: str,
+        sense_loss: str,
+        scorer: Callable | None,
+    ) -> None:
+        require_choice("trees", trees, ("gold", "predicted"))
+        require_choice("sense_loss", sense_loss, ("log", "hinge"))
+        super().__init__(nlp, model, name, scorer)
+        self.identify, self.trees, self.sense_loss = identify, trees, sense_loss
+
+    @property
+    def hide_labels(self) -> bool:
+        return True
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        labels: Sequence[str] | None = None,
+        frames: str | Path | None = None,
+    ) -> None:
+        """`frames` is a folder or archive of PropBank frame files."""
+        validate_get_examples(get_examples, "PredicateFinder.initialize")
+        examples = list(get_examples())
+        words = Words(eg.predicted for eg in examples)
+        alignment = WordAlignment(words, examples)
+        gold = [frame for frame in GoldFrames(alignment).frames if frame.sense]
+        predicates = np.array([frame.predicate for frame in gold], np.int32)
+        lemmas, forms = _spellings(words, alignment, predicates)
+        senses, tables = count_senses(zip(lemmas, forms, (frame.sense for frame in gold)))
+        rolesets = read_rolesets(frames) if frames else []
+        self.cfg["labels"] = [*senses, *sorted(set(self._initial_labels(labels)) - set(senses))]
+        self._note_tree_labels(Words(eg.reference for eg in examples))
+        self._tables = {
+            **tables,
+            "aliases": first_rolesets(rolesets),
+            "definitions": {roleset.sense: roleset.definition for roleset in rolesets},
+        }
+        self._restore()
+        self.model.initialize(X=Words(words.docs[:10]), Y=len(self.labels))
+
+    def _add_labels(self, labels: Sequence[str]) -> None:
+        self.cfg["labels"] = [*self.labels, *labels]
+        self._restore()
+        resize_output(self.model, len(self.labels))
+
+    def _restore(self) -> None:
+        self._sense_index = {sense: index for index, sense in enumerate(self.cfg["labels"])}
+
+    def predict(self, docs: Iterable[Doc]) -> list[list[FrameRecord]]:
+        self._require_trained()
+        words = Words(docs)
+        frames: list[list[FrameRecord]] = [[] for _ in words.docs]
+        if not len(words):
+            return frames
+        with one_thread():
+            syntax = Syntax(self._nlp, self.name, words)
+            scoring, _ = self.model(syntax, False)
+            if self.identify:
+                probs = sigmoid(scoring.predicates()[0])
+            else:
+                probs = _marked(words).astype(np.float32)
+            predicates = (probs > 0.5).nonzero()[0].astype(np.int32)
+            lemmas, forms = _spellings(words, None, predicates)
+            candidates, priors = candidate_senses(self._tables, lemmas, forms)
+            sense_probs = softmax(scoring.senses(predicates, candidates)[0] + priors)
+        if syntax.tree_was_read:
+            self._warn_of_foreign_labels(syntax)
+        chosen = candidates[np.arange(len(candidates)), sense_probs.argmax(axis=1)].tolist()
+        confidence = (probs[predicates] * sense_probs.max(axis=1)).tolist()
+        labels, definitions = self.cfg["labels"], self._tables["definitions"]
+        for doc, token, index, lemma, score in zip(
+            words.word_docs[predicates].tolist(),
+            words.positions[predicates].tolist(),
+            chosen,
+            lemmas,
+            confidence,
+        ):
+            if index >= 0:
+                sense = labels[index]
+            else:
+                sense = unseen_sense(self._tables, lemma, words.docs[doc][token].pos_)
+            frames[doc].append(FrameRecord(token, sense, (), score, definitions.get(sense)))
+        return frames
+
+    def set_annotations(self, docs: Iterable[Doc], frames: list[list[FrameRecord]]) -> None:
+        for doc, records in zip(docs, frames):
+            write_frames(doc, records)
+
+    def _learn(self, words: Words, examples: list[Example]) -> float:
+        alignment = WordAlignment(words, examples)
+        gold = GoldFrames(alignment)
+        syntax = Syntax(self._nlp, self.name, words, alignment if self.trees == "gold" else None)
+        if self.trees == "predicted":
+            self._note_tree_labels(words)
+        scoring, finish = self.model.begin_update(syntax)
+
+        predicates = np.array([frame.predicate for frame in gold.frames], np.int32)
+        truths = np.where(gold.known, 0, -1).astype(np.int32)
+        truths[predicates] = 1
+        logits, backprop = scoring.predicates()
+        loss, d_logits = binary_loss(logits, truths)
+        backprop(d_logits)
+
+        lemmas, forms = _spellings(words, alignment, predicates)
+        self._add_unknown(frame.sense for frame in gold.frames if frame.sense)
+        senses = np.array([self._sense_index.get(frame.sense, -2) for frame in gold.frames], int)
+        offer_senses(self._tables, lemmas, forms, senses.tolist())
+        candidates, priors = candidate_senses(self._tables, lemmas, forms)
+        sense_scores, backprop = scoring.senses(predicates, candidates)
+        sense_loss, d_scores = (hinge_loss if self.sense_loss == "hinge" else choice_loss)(
+            np.ravel(sense_scores + priors),
+            np.arange(len(senses) + 1, dtype=np.int32) * candidates.shape[1],
+            np.ravel(candidates == senses[:, None]),
+        )
+        backprop(d_scores.reshape(candidates.shape))
+        finish(None)
+        return loss + sense_loss
+
+
+def _spellings(
+    words: Words, gold: WordAlignment | None, predicates: Ints
+) -> tuple[list[str], list[str]]:
+    """The predicates' lemmas and forms, in lower case. The form stands in for a missing lemma."""
+    all_forms, types = words.types
+    forms = [all_forms[index].lower() for index in types[predicates].tolist()]
+    lemmas = (words if gold is None else gold).columns([LEMMA])[predicates, 0]
+    names = (words if gold is None else gold.gold).strings(lemmas, words.word_docs[predicates])
+    return [plain_form(name).lower() or form for name, form in zip(names, forms)], forms
+
+
+def _marked(words: Words) -> np.ndarray:
+    marked = np.zeros(words.token_starts[-1], bool)
+    for doc, base in zip(words.docs, words.token_starts.tolist()):
+        marked[[base + frame.predicate for frame in read_frames(doc)]] = True
+    return marked[words.tokens]

@@ -1,0 +1,115 @@
+"""Predicates and senses from one hidden layer over the encoder and any tree features."""
+
+from collections.abc import Callable
+
+import numpy as np
+from spacy.tokens import Doc
+from spacy.util import registry
+from thinc.api import Model
+
+from ..._arrays import Floats, Ints
+from ..._features.tree_atoms import TreeTemplates
+from ..._models import affine
+from ..._models.dense.feature_embed import FeatureEmbed
+from ..._models.dense.word_vectors import encode, initialize_encoder
+from ..._models.numerics.kernels import add_to_rows
+from ..._models.params import grad, grow, param, set_param
+from ..._models.scoring import Scores
+from ..._models.storage import StoredModel
+from ..._models.words import Words
+from ..syntax import Syntax
+from .scoring import PredicateScoring
+
+# A rare sense moves a whole Adam step each time that it is seen, which would swamp its prior.
+SENSE_SCALE = np.float32(0.25)
+
+
+@registry.architectures("graphdep.DensePredicates.v1")
+def build_dense_predicates(
+    tok2vec: Model[list[Doc], list[Floats]],
+    width: int = 96,
+    rows: int = 2000,
+    templates: list[str] | None = None,
+) -> Model[Syntax, PredicateScoring]:
+    """With `templates`, which are embedded in a table of `rows`, the Docs must be parsed."""
+    layers: list[Model] = [
+        tok2vec,
+        affine.Affine(),
+        FeatureEmbed(width, rows),
+        affine.Affine(gain=0.1),
+    ]
+    return StoredModel(
+        "graphdep_dense_predicates",
+        forward,
+        init=init,
+        layers=layers,
+        refs={"tok2vec": tok2vec},
+        params={"E": None},
+        attrs={
+            "templates": TreeTemplates(templates or [], ("pred",), (), "predicate"),
+            "resize_output": add_classes,
+        },
+    )
+
+
+def init(model: Model, X: Words, Y: int) -> None:
+    tok2vec, hidden, embed, output = model.layers
+    width = embed.get_dim("nO")
+    affine.resize(hidden, initialize_encoder(tok2vec, X), width)
+    embed.initialize()
+    affine.resize(output, width, 1)
+    set_param(model, "E", np.zeros((max(Y, 1), width), np.float32))
+
+
+def add_classes(model: Model, Y: int) -> None:
+    grow(model, "E", Y)
+
+
+def forward(model: Model, parsed: Syntax, is_train: bool) -> tuple[PredicateScoring, Callable]:
+    tok2vec, hidden, embed, _ = model.layers
+    X, backprop_encoder = encode(tok2vec, parsed.words, is_train)
+    sums, backprop_hidden = hidden(X, is_train)
+    templates = model.attrs["templates"]
+    if len(templates):
+        keys = templates.keys(parsed, np.arange(len(X), dtype=np.int32)[:, None])
+        embedded, backprop_embed = embed(keys, is_train)
+        sums = sums + embedded
+    vectors, backprop_rectifier = affine.rectify(sums)
+    scoring = DensePredicateScoring(model, vectors, is_train)
+
+    def backprop(_: None) -> None:
+        d_sums = backprop_rectifier(scoring.d_vectors)
+        if len(templates):
+            backprop_embed(d_sums)
+        backprop_encoder(backprop_hidden(d_sums))
+
+    return scoring, backprop
+
+
+class DensePredicateScoring:
+    def __init__(self, model: Model, vectors: Floats, is_train: bool) -> None:
+        self.model, self.vectors, self.is_train = model, vectors, is_train
+        if is_train:
+            self.d_vectors = np.zeros_like(vectors)
+
+    def predicates(self) -> Scores:
+        scores, backprop_output = self.model.layers[-1](self.vectors, self.is_train)
+
+        def backprop(d_scores: Floats) -> None:
+            self.d_vectors += backprop_output(d_scores[:, None])
+
+        return scores[:, 0], backprop
+
+    def senses(self, predicates: Ints, candidates: Ints) -> Scores:
+        rows, columns = (candidates >= 0).nonzero()
+        words, senses = predicates[rows], candidates[rows, columns]
+        word_vectors, sense_vectors = self.vectors[words], param(self.model, "E")[senses]
+        scores = np.zeros(candidates.shape, np.float32)
+        scores[rows, columns] = SENSE_SCALE * np.add.reduce(word_vectors * sense_vectors, axis=1)
+
+        def backprop(d_scores: Floats) -> None:
+            weights = SENSE_SCALE * d_scores[rows, columns, None]
+            add_to_rows(self.d_vectors, words[:, None], weights * sense_vectors)
+            add_to_rows(grad(self.model, "E"), senses[:, None], weights * word_vectors)
+
+        return scores, backprop

@@ -1,0 +1,1 @@
+"""`graphdep_srl`: the component, its candidate arguments and its scorers."""

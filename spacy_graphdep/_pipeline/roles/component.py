@@ -1,0 +1,263 @@
+"""`graphdep_srl`: the arguments of each predicate, and their roles."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from spacy.language import Language
+from spacy.strings import hash_string  # type: ignore[attr-defined]
+from spacy.tokens import Doc
+from spacy.training import Example, validate_get_examples
+from thinc.api import Config, Model
+
+from ..._annotations.frames import (
+    ArgumentRecord,
+    FrameRecord,
+    has_frames,
+    read_frames,
+    write_frames,
+)
+from ..._annotations.spans import SpanFinder
+from ..._arrays import Flags, Floats, Ints
+from ..._decoders.assignment import METHODS, assign_roles
+from ..._errors import GraphdepError, require_choice
+from ..._formats.rolesets import read_rolesets
+from ..._models.losses import row_loss
+from ..._models.numerics.blas import one_thread
+from ..._models.numerics.kernels import softmax
+from ..._models.params import resize_output
+from ..._models.words import Words
+from ..alignment import WordAlignment
+from ..component import Component, own_encoder
+from ..framing.gold import GoldFrames
+from ..framing.tree_labels import TreeReader
+from ..syntax import Syntax
+from .pairs import RolePairs
+
+# A role that is repeated in a smaller share of the frames that have it counts as no-duplicate.
+DUPLICATE_SHARE = 0.02
+PREDICATES_AT_ONCE = 200  # bounds the memory that a long Doc takes
+_NUMBERED_ROLE = re.compile(r"(?:[RC]-)?A(?:RG)?([0-9])", re.IGNORECASE)
+
+DEFAULT_MODEL = f"""
+[model]
+@architectures = "graphdep.DenseRoles.v1"
+width = 128
+rows = 12000
+{own_encoder("model.tok2vec")}
+"""
+
+
+@lru_cache(maxsize=8)
+def _flags(roles: tuple[str, ...], chosen: tuple[str, ...]) -> Flags:
+    return np.array([role in chosen for role in roles])
+
+
+@Language.factory(
+    "graphdep_srl",
+    requires=["token.head", "token.dep", "token._.frame"],
+    assigns=["doc.spans", "doc._.frames"],
+    default_config={
+        "model": Config().from_str(DEFAULT_MODEL)["model"],
+        "inference": "ilp",
+        "threshold": 0.3,
+        "no_duplicates": None,
+        "trees": "gold",
+        "max_up": 4,
+        "max_down": 2,
+        "scorer": {"@scorers": "graphdep.RoleScorer.v1"},
+    },
+    default_score_weights={"srl_f": 1.0, "srl_p": None, "srl_r": None},
+)
+class RoleLabeller(TreeReader, Component):
+    """Scores each role for the words near a predicate in the tree, then solves the constraints."""
+
+    def __init__(
+        self,
+        nlp: Language,
+        name: str,
+        model: Model,
+        inference: str,
+        threshold: float,
+        no_duplicates: list[str] | None,
+        trees: str,
+        max_up: int,
+        max_down: int,
+        scorer: Callable | None,
+    ) -> None:
+        require_choice("inference", inference, METHODS)
+        require_choice("trees", trees, ("gold", "predicted"))
+        if not 0 <= threshold <= 1:
+            raise GraphdepError(f"threshold must be from 0 to 1, not {threshold}.")
+        if max_up < 0 or max_down < 0:
+            raise GraphdepError("max_up and max_down must not be negative.")
+        super().__init__(nlp, model, name, scorer)
+        self.inference, self.threshold, self.no_duplicates = inference, threshold, no_duplicates
+        self.trees, self.max_up, self.max_down = trees, max_up, max_down
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        labels: Sequence[str] | None = None,
+        frames: str | Path | None = None,
+    ) -> None:
+        """`frames` is a folder or archive of PropBank frame files."""
+        validate_get_examples(get_examples, "RoleLabeller.initialize")
+        examples = list(get_examples())
+        words = Words(eg.predicted for eg in examples)
+        having: Counter[str] = Counter()
+        repeating: Counter[str] = Counter()
+        for frame in GoldFrames(WordAlignment(words, examples)).frames:
+            roles = Counter(argument.role for argument in frame.arguments)
+            having.update(roles.keys())
+            repeating.update(role for role, count in roles.items() if count > 1)
+        self.cfg["labels"] = sorted({*having, *self._initial_labels(labels)})
+        self._note_tree_labels(Words(eg.reference for eg in examples))
+        self.cfg["no_duplicates"] = [
+            role for role in sorted(having) if repeating[role] < DUPLICATE_SHARE * having[role]
+        ]
+        rolesets = read_rolesets(frames) if frames else []
+        self._tables = {"roles": {roleset.sense: roleset.roles for roleset in rolesets}}
+        self._restore()
+        self.model.initialize(X=Words(words.docs[:10]), Y=len(self.labels) + 1)
+
+    def _add_labels(self, labels: Sequence[str]) -> None:
+        self.cfg["labels"] = [*self.labels, *labels]
+        self._restore()
+        resize_output(self.model, len(self.labels) + 1)
+
+    def _restore(self) -> None:
+        # Column 0 is for no role.
+        self._columns = {role: column for column, role in enumerate(self.labels, 1)}
+        self._numbers = {r: m[1] for r in self.labels if (m := _NUMBERED_ROLE.match(r))}
+        if self.labels and (unknown := set(self.no_duplicates or ()) - set(self.labels)):
+            raise GraphdepError(
+                f"no_duplicates names {', '.join(sorted(unknown))}, but the roles of "
+                f"'{self.name}' are {', '.join(self.labels)}."
+            )
+
+    def _pairs(self, syntax: Syntax, predicates: list[int], senses: list[str]) -> RolePairs:
+        known = self._tables["roles"]
+        signatures = [
+            " ".join(n + function for n, (_, function) in known.get(sense, {}).items())
+            for sense in senses
+        ]
+        atoms = {
+            name: np.array([hash_string(value) for value in values], np.uint64)
+            for name, values in (("sense", senses), ("signature", signatures))
+        }
+        return RolePairs(syntax, np.array(predicates, np.int32), atoms, self.max_up, self.max_down)
+
+    def predict(self, docs: Iterable[Doc]) -> list[list[FrameRecord]]:
+        self._require_trained()
+        words = Words(docs)
+        if not len(words):
+            return [[] for _ in words.docs]
+        syntax = Syntax(self._nlp, self.name, words)
+        tree = syntax.tree
+        self._warn_of_foreign_labels(syntax)
+        if any(len(doc) and not has_frames(doc) for doc in words.docs):
+            raise GraphdepError(
+                f"'{self.name}' needs predicates, and the Doc has none marked: put "
+                "graphdep_predicates before it, or mark them with spacy_graphdep.set_frames()."
+            )
+        frames = [read_frames(doc) for doc in words.docs]
+        tokens = [
+            base + frame.predicate
+            for base, records in zip(words.token_starts.tolist(), frames)
+            for frame in records
+        ]
+        if not tokens:
+            return frames
+        predicates = words.tokens[:-1].searchsorted(tokens).tolist()
+        senses = [frame.sense for records in frames for frame in records]
+        forms, types = words.types
+        texts = list(map(forms.__getitem__, types.tolist()))
+        finder = SpanFinder(tree.heads.tolist(), words.strings(tree.labels), texts)
+        positions, arguments = words.positions.tolist(), []
+        with one_thread():
+            scoring, _ = self.model(syntax, False)
+            for first in range(0, len(senses), PREDICATES_AT_ONCE):
+                some = slice(first, first + PREDICATES_AT_ONCE)
+                pairs = self._pairs(syntax, predicates[some], senses[some])
+                probs = softmax(scoring.roles(pairs)[0])
+                arguments += self._arguments(pairs, probs, finder, positions, senses[some])
+        found = iter(arguments)
+        return [[frame._replace(arguments=next(found)) for frame in records] for records in frames]
+
+    def _arguments(
+        self,
+        pairs: RolePairs,
+        probs: Floats,
+        finder: SpanFinder,
+        positions: list[int],
+        senses: list[str],
+    ) -> list[list[ArgumentRecord]]:
+        unique = self.cfg["no_duplicates"] if self.no_duplicates is None else self.no_duplicates
+        roles = ("", *self.cfg["labels"])
+        is_unique = _flags(roles, tuple(unique))
+        columns: Ints = assign_roles(probs, pairs.starts, is_unique, self.threshold, self.inference)
+        chosen = columns.nonzero()[0]
+        bounds = chosen.searchsorted(pairs.starts).tolist()
+        heads, names = (
+            pairs.arguments[chosen].tolist(),
+            [roles[i] for i in columns[chosen].tolist()],
+        )
+        confidence = probs[chosen, columns[chosen]].tolist()
+        arguments = []
+        for predicate, sense, first, last in zip(
+            pairs.predicates.tolist(), senses, bounds, bounds[1:]
+        ):
+            meanings = self._tables["roles"].get(sense, {})
+            spans = finder.spans(predicate, heads[first:last])
+            arguments.append(
+                [
+                    ArgumentRecord(
+                        names[i],
+                        positions[heads[i]],
+                        (positions[start], positions[end - 1] + 1),
+                        confidence[i],
+                        meanings.get(self._numbers.get(names[i]), (None,))[0],
+                    )
+                    for i, (start, end) in enumerate(spans, first)
+                ]
+            )
+        return arguments
+
+    def set_annotations(self, docs: Iterable[Doc], frames: list[list[FrameRecord]]) -> None:
+        for doc, records in zip(docs, frames):
+            write_frames(doc, records)
+
+    def _learn(self, words: Words, examples: list[Example]) -> float:
+        alignment = WordAlignment(words, examples)
+        gold = GoldFrames(alignment).frames
+        self._add_unknown(argument.role for frame in gold for argument in frame.arguments)
+        syntax = Syntax(self._nlp, self.name, words, alignment if self.trees == "gold" else None)
+        if self.trees == "predicted":
+            self._note_tree_labels(words)
+        pairs = self._pairs(syntax, [f.predicate for f in gold], [f.sense for f in gold])
+        scoring, finish = self.model.begin_update(syntax)
+        role_scores, backprop = scoring.roles(pairs)
+
+        allowed = np.zeros(role_scores.shape, bool)
+        allowed[:, 0] = alignment.aligned[pairs.arguments]
+        truths = np.array(
+            [
+                (index, head, self._columns[role])
+                for index, frame in enumerate(gold)
+                for role, head, *_ in frame.arguments
+            ],
+            np.int64,
+        ).reshape(-1, 3)
+        rows = pairs.find(truths[:, 0], truths[:, 1])
+        allowed[rows[rows >= 0], truths[rows >= 0, 2]] = True
+        allowed[rows[rows >= 0], 0] = False
+        loss, d_scores = row_loss(role_scores, allowed)
+        backprop(d_scores)
+        finish(None)
+        return loss

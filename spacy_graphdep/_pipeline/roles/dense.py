@@ -1,0 +1,116 @@
+"""Role scores from the two words' vectors, their product, and embeddings of the path between."""
+
+from collections.abc import Callable
+
+import numpy as np
+from spacy.tokens import Doc
+from spacy.util import registry
+from thinc.api import Model
+
+from ..._arrays import Floats
+from ..._models import affine
+from ..._models.dense.feature_embed import FeatureEmbed
+from ..._models.dense.word_vectors import encode, initialize_encoder
+from ..._models.numerics.kernels import add_pair_terms, add_to_rows
+from ..._models.params import param
+from ..._models.scoring import Scores
+from ..._models.storage import StoredModel
+from ..._models.words import Words
+from ..._packing import columns_of
+from ..syntax import Syntax
+from .pairs import RolePairs, role_templates
+from .scoring import RoleScoring
+
+TEMPLATES = [
+    "shape side",
+    "dist",
+    "label_path",
+    "up_label_path down_length",
+    "down_label_path up_length",
+    "pred.core",
+    "label_path pred.voice pred.pos",
+    "shape top_core pred.label",
+    "arg.marker",
+    "sense",
+    "signature",
+]
+
+
+@registry.architectures("graphdep.DenseRoles.v1")
+def build_dense_roles(
+    tok2vec: Model[list[Doc], list[Floats]],
+    width: int = 128,
+    rows: int = 12000,
+    templates: list[str] = TEMPLATES,
+) -> Model[Syntax, RoleScoring]:
+    """The `templates` are embedded in a table of `rows`."""
+    layers: list[Model] = [
+        tok2vec,
+        affine.Affine(gain=0.5),
+        affine.Affine(gain=0.5),
+        FeatureEmbed(width, rows),
+        affine.Affine(gain=0.1),
+    ]
+    return StoredModel(
+        "graphdep_dense_roles",
+        forward,
+        init=init,
+        layers=layers,
+        refs={"tok2vec": tok2vec},
+        attrs={"templates": role_templates(templates), "resize_output": add_classes},
+    )
+
+
+def init(model: Model, X: Words, Y: int) -> None:
+    tok2vec, as_predicate, as_argument, embed, output = model.layers
+    inputs, width = initialize_encoder(tok2vec, X), embed.get_dim("nO")
+    affine.resize(as_predicate, inputs, 2 * width)
+    affine.resize(as_argument, inputs, 2 * width)
+    embed.initialize()
+    affine.resize(output, width, Y)
+    param(output, "b")[0] = 5  # most candidates have no role
+
+
+def add_classes(model: Model, Y: int) -> None:
+    affine.add_outputs(model.layers[-1], Y)
+
+
+def forward(model: Model, parsed: Syntax, is_train: bool) -> tuple[RoleScoring, Callable]:
+    tok2vec, _, as_argument, _, _ = model.layers
+    X, backprop_encoder = encode(tok2vec, parsed.words, is_train)
+    arguments, backprop_arguments = as_argument(X, is_train)
+    scoring = DenseRoleScoring(model, X, arguments, is_train)
+
+    def backprop(_: None) -> None:
+        backprop_encoder(scoring.dX + backprop_arguments(scoring.d_arguments))
+
+    return scoring, backprop
+
+
+class DenseRoleScoring:
+    def __init__(self, model: Model, X: Floats, arguments: Floats, is_train: bool) -> None:
+        self.model, self.X, self.arguments, self.is_train = model, X, arguments, is_train
+        if is_train:
+            self.dX, self.d_arguments = np.zeros_like(X), np.zeros_like(arguments)
+
+    def roles(self, pairs: RolePairs) -> Scores:
+        _, as_predicate, _, embed, output = self.model.layers
+        predicates, backprop_predicates = as_predicate(self.X[pairs.predicates], self.is_train)
+        sums, backprop_embed = embed(pairs.keys(self.model.attrs["templates"]), self.is_train)
+        add_pair_terms(sums, predicates, self.arguments, columns_of(pairs.frames, pairs.arguments))
+        hidden, backprop_rectifier = affine.rectify(sums)
+        scores, backprop_output = output(hidden, self.is_train)
+
+        def backprop(d_scores: Floats) -> None:
+            d_sums = backprop_rectifier(backprop_output(d_scores))
+            backprop_embed(d_sums)
+            d_predicates = np.zeros_like(predicates)
+            # Each word's vector has a half that is added, and a half that is multiplied.
+            for gradient, rows, factor in (
+                (d_predicates, pairs.frames, affine.halves(self.arguments)[1][pairs.arguments]),
+                (self.d_arguments, pairs.arguments, affine.halves(predicates)[1][pairs.frames]),
+            ):
+                add_to_rows(gradient, rows[:, None], np.hstack([d_sums, d_sums * factor]))
+            add_to_rows(self.dX, pairs.predicates[:, None], backprop_predicates(d_predicates))
+
+        return scores, backprop

@@ -1,0 +1,13 @@
+"""What `graphdep_srl` asks of its scorer."""
+
+from typing import Protocol
+
+from ..._models.scoring import Scores
+from .pairs import RolePairs
+
+
+class RoleScoring(Protocol):
+    """From a model whose input is `Syntax`, and whose `Y` is the number of columns."""
+
+    def roles(self, pairs: RolePairs) -> Scores:
+        """For each pair, a score for no role and then one for each role."""

@@ -1,0 +1,1 @@
+"""Tokenizers that learn from a treebank, for text with spaces and without."""

@@ -1,0 +1,1 @@
+"""The components that give lemmas and morphological features, and their scorers."""
