@@ -50,6 +50,7 @@ from .trees import (
     token_table,
     write_table,
 )
+from .unique_labels import learn_groups
 
 DEFAULT_MODEL = f"""
 [model]
@@ -110,6 +111,7 @@ def make_parser(
     max_length: int,
     keep_trees: bool,
     annotate_updates: bool,
+    unique_labels: bool,
     scorer: Callable | None,
 ) -> "Parser":
     arguments = locals()
@@ -212,11 +214,17 @@ class Parser(Component):
             gold = setup.gold()
             folds.run(opened, texts_of(gold.words, gold.starts), examples, nlp)
         self.cfg.update(tags=inventory.tags, labels=inventory.labels, temperature=1.0)
-        self._restore()
+        self._learn_unique_labels(examples)
         self.model.initialize(X=sample, Y=setup)
 
+    def _learn_unique_labels(self, examples: list[Example]) -> None:
+        known = read_annotations(WordAlignment(Words(eg.reference for eg in examples)))
+        self.cfg["unique_labels"] = learn_groups(known.heads, known.labels)
+        self._restore()
+
     def _restore(self) -> None:
-        self._inventory = Inventory(self.cfg["tags"], self.cfg["labels"])
+        unique = self.cfg.get("unique_labels", ())
+        self._inventory = Inventory(self.cfg["tags"], self.cfg["labels"], unique)
         self._memo = Memo()
         self._intern([*self._inventory.strings(), SPACE_TAG, SPACE_LABEL])
 

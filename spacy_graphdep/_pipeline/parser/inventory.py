@@ -15,7 +15,12 @@ ROOT = "ROOT"
 class Inventory:
     """A tag is a pair (UPOS, XPOS), either of which may be empty. ROOT is not among the labels."""
 
-    def __init__(self, tags: Sequence[Sequence[str]], labels: Sequence[str]) -> None:
+    def __init__(
+        self,
+        tags: Sequence[Sequence[str]],
+        labels: Sequence[str],
+        unique: Sequence[Sequence[str]] = (),
+    ) -> None:
         self.tags = [(upos, xpos) for upos, xpos in tags]
         self.labels = list(labels)
         self.label_index = {label: index for index, label in enumerate(labels)}
@@ -26,6 +31,11 @@ class Inventory:
         # A label of -1 is the root's.
         self.plain_labels = [*map(plain_label, labels), ROOT]
         self.label_values: Hashes = np.array(list(map(get_string_id, self.plain_labels)), np.uint64)
+        numbers = {label: number for number, group in enumerate(unique, 1) for label in group}
+        # A head has at most one label of each group, but for group 0.
+        self.groups: Ints = np.array(
+            [numbers.get(label, 0) for label in self.plain_labels], np.int32
+        )
 
     def strings(self) -> list[str]:
         return [*(xpos for _, xpos in self.tags if xpos), *self.plain_labels]

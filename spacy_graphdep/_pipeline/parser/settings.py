@@ -27,6 +27,7 @@ class Settings:
     max_length: int = 150
     keep_trees: bool = False
     annotate_updates: bool = False
+    unique_labels: bool = True
 
     def __post_init__(self) -> None:
         require_choice("order", self.order, ("first", "sibling", "grandchild", "third"))

@@ -17,6 +17,7 @@ from .inventory import ROOT, Inventory
 from .labels import choose_labels
 from .search import Search
 from .sentences import joined_heads
+from .unique_labels import best_labels, crowded_words
 
 SPACE_TAG, SPACE_LABEL = "_SP", "dep"
 COLUMNS = [POS, TAG, HEAD, DEP]
@@ -52,7 +53,25 @@ def finish_trees(
             names[root], above = ROOT, heads[start + root]
             heads[start:end] = np.add(lower(local.tolist(), names)[0], start)
             heads[start + root] = above
+    if search.settings.unique_labels and len(
+        deps := crowded_words(heads, inventory.groups[labels])
+    ):
+        labels[deps] = _labels_again(search, inventory, deps, heads[deps], tags, labels[deps])
     return Trees(sentences, tags, labels, heads, searched)
+
+
+def _labels_again(
+    search: Search, inventory: Inventory, deps: Ints, heads: Ints, tags: Ints, labels: Ints
+) -> Ints:
+    """For the dependents of heads that have a unique relation twice."""
+    scores, _ = search.scoring.labels(heads, deps, tags)
+    # The present labels may come from the search or from relabelling, and stay the best.
+    scores[np.arange(len(deps)), labels] = scores.max(axis=1)
+    scores[inventory.lifted & (np.arange(scores.shape[1]) != labels[:, None])] = -np.inf
+    if search.given is not None:
+        wanted = search.given.labels_of(deps, heads)
+        scores[~wanted & wanted.any(axis=1, keepdims=True)] = -np.inf
+    return best_labels(scores, heads, inventory.groups[:-1])
 
 
 def arc_masses(search: Search, trees: Trees, temperature: float) -> tuple[Ints, Ints, Floats]:

@@ -1,0 +1,3 @@
+from .._arrays import Floats, Ints
+
+def best_sequence(scores: Floats, starts: Ints) -> Ints: ...
