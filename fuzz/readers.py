@@ -23,10 +23,10 @@ with atheris.instrument_imports(include=["spacy_graphdep"], enable_loader_overri
     from spacy_graphdep._evaluation.pairing import Treebank
     from spacy_graphdep._evaluation.scoring import score
     from spacy_graphdep._evaluation.statistics import Statistics
+    from spacy_graphdep._formats.catalog import READERS, WRITERS
     from spacy_graphdep._formats.joining import join_trees
     from spacy_graphdep._formats.plain import Passage
-    from spacy_graphdep._formats.reading import READERS
-    from spacy_graphdep._formats.writing import WRITERS, Losses
+    from spacy_graphdep._formats.writing import Losses
     from tests.formats import samples
     from tests.formats.test_ptb import MERGED
 

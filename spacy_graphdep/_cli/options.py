@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .._formats.reading import READERS
-from .._formats.writing import WRITERS
+from .._formats.catalog import READERS, WRITERS
 
 Files = Annotated[
     list[str], typer.Argument(metavar="FILE...", help="Files or folders; - is standard input.")

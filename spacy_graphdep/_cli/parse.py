@@ -18,21 +18,20 @@ from .._engine.annotating import (
     Item,
     Runner,
     annotate_files,
-    shows_constituents,
 )
 from .._engine.dask_workers import on_cluster
 from .._engine.output import Destination
 from .._engine.recipe import KEEP, Recipe
 from .._engine.workers import collect_seldom, on_processes
 from .._errors import GraphdepError
+from .._formats.catalog import FORMATS
 from .._formats.faults import logger
 from .._formats.options import ReadOptions
 from .._formats.reading import check_request, choose_sources, read_sources
 from .._formats.sources import STANDARD_INPUT, Source
-from .._formats.writing import WRITERS
 from . import options
 
-_KBEST_FORMATS = ("conllu", "json", "table")
+_KBEST_FORMATS = [name for name, format in FORMATS.items() if format.kbest]
 
 
 def parse(
@@ -95,7 +94,7 @@ def parse(
     choosing = replace(reading, output_folder=destination.folder)
     if kbest and destination.format not in _KBEST_FORMATS:
         raise GraphdepError(f"--kbest needs --to {' or '.join(_KBEST_FORMATS)}.")
-    constituents = shows_constituents(destination.format)
+    constituents = FORMATS[destination.format].constituents
     recipe = Recipe(model or lang or "en", tuple(settings or ()), kept, kbest, constituents)
     annotator = recipe.load()
     _check_model(annotator, lang, destination.format)
@@ -130,8 +129,8 @@ def _check_model(annotator: Annotator, lang: str | None, format: str) -> None:
 
 
 def _unasked(format: str) -> tuple[str, ...]:
-    """What the model gives unasked is no loss. Who asks for `ptb` wants the brackets alone."""
-    return WRITERS[format].cannot_hold if format == "ptb" else ("scores", "definitions")
+    """What the model gives unasked is no loss."""
+    return FORMATS[format].cannot_hold if FORMATS[format].selective else ("scores", "definitions")
 
 
 def _made_by(recipe: Recipe, reading: ReadOptions) -> str:

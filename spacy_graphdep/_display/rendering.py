@@ -6,8 +6,8 @@ from spacy.tokens import Doc, Span
 
 from .._errors import GraphdepError
 from .._formats.from_docs import DocTokens
+from .._formats.pictures import page
 from .._formats.sentence import Sentence
-from . import page
 
 
 class Page(str):

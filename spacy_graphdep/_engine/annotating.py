@@ -33,10 +33,6 @@ Item = Sentence | Passage
 Runner = Callable[[Iterable[list[Item]]], Iterable[list[Sentence]]]
 
 
-def shows_constituents(format: str) -> bool:
-    return format in ("ptb", "json", "html", "spacy")
-
-
 def estimated_words(item: Item) -> int:
     return len(item.text.encode()) // _BYTES_A_WORD + 1 if isinstance(item, Passage) else len(item)
 

@@ -10,10 +10,11 @@ from pathlib import Path
 
 from .._atomic import atomic_file
 from .._errors import GraphdepError
+from .._formats.catalog import FORMATS
 from .._formats.faults import count, logger
 from .._formats.sentence import Sentence
 from .._formats.sources import STANDARD_INPUT, Source, is_output
-from .._formats.writing import WRITERS, Losses, check_writable, encode_sentences, format_of_name
+from .._formats.writing import Losses, check_writable, encode_sentences, format_of_name
 from .finished import Provenance
 from .progress import counting_words, with_progress
 
@@ -32,8 +33,8 @@ class Destination:
         by_name = format_of_name(self.path) if self.path and not self.is_folder else None
         self.format = format or by_name or ("table" if self.on_terminal else "conllu")
         check_writable(self.format)
-        if self.on_terminal and self.format == "spacy":
-            raise GraphdepError("spacy is a binary format: give --output FILE.spacy.")
+        if self.on_terminal and FORMATS[self.format].media_type == "application/octet-stream":
+            raise GraphdepError(f"{self.format} is a binary format: give --output FILE.")
         if self.path and not self.is_folder and not self.path.parent.is_dir():
             raise GraphdepError(f"{output}: there is no folder {self.path.parent}; make it first.")
 
@@ -127,4 +128,4 @@ class Destination:
         # The names in an archive must not lead out of the folder.
         name = Path(*(part for part in parts if part != ".."))
         name = name.with_suffix("") if name.suffix.lower() == ".gz" else name
-        return name.with_suffix(WRITERS[self.format].extensions[0])
+        return name.with_suffix(FORMATS[self.format].extensions[0])

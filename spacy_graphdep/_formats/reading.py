@@ -1,7 +1,6 @@
 """Read a path, whatever its format."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import tee, zip_longest
@@ -9,53 +8,30 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .._errors import GraphdepError
-from . import conllu, docbin, json_reader, plain, propbank, ptb, shared_tasks, up
-from .blocks import Block, build_sentences, read_blocks
-from .decoding import check_encoding, is_binary, read_lines
+from . import propbank
+from .catalog import FORMATS, READERS, Item
+from .decoding import check_encoding, is_binary
 from .detection import detect_format
 from .faults import Invalid, count, logger
 from .joining import join_trees
 from .options import ReadOptions
 from .plain import Passage
-from .role_columns import drop_unused_layer
 from .sentence import Sentence
 from .sources import Source, holds_many, open_sources, require
 
-Item = Sentence | Passage | Invalid
-_Reader = Callable[[Source, ReadOptions], Iterable[Item]]
 _T = TypeVar("_T")
 
 NOT_A_TREEBANK = "this is plain text, not a treebank; check it, or name its format with --from."
-_TREEBANK_NAME = re.compile(
-    r"\.(conll(u|x|08|09)?|gold_conll|gold_skel|ptb|mrg|spacy)(\.gz)?$", re.I
+# Most files that end in .json or .jsonl are no treebanks.
+_TREEBANK_EXTENSIONS = (
+    ".conll",
+    *(
+        end
+        for name in READERS.keys() - {"json"}
+        if FORMATS[name].annotated
+        for end in FORMATS[name].extensions
+    ),
 )
-
-
-def _by_block(build: Callable[[Block, ReadOptions], Sentence | None]) -> _Reader:
-    def read(source: Source, options: ReadOptions) -> Iterable[Item]:
-        blocks = read_blocks(source.name, read_lines(source, options.encoding))
-        sentences = build_sentences(blocks, lambda block: build(block, options))
-        always_has_senses = build in (shared_tasks.read_conll08, shared_tasks.read_conll09)
-        return drop_unused_layer(sentences) if always_has_senses else sentences
-
-    return read
-
-
-READERS: dict[str, _Reader] = {
-    "text": plain.read_text,
-    "lines": plain.read_lines,
-    "tokens": plain.read_tokens,
-    "conllu": _by_block(conllu.read),
-    "up": _by_block(up.read),
-    "conll09": _by_block(shared_tasks.read_conll09),
-    "conll08": _by_block(shared_tasks.read_conll08),
-    "conllx": _by_block(shared_tasks.read_conllx),
-    "propbank": _by_block(propbank.read),
-    "ptb": ptb.read,
-    "spacy": docbin.read,
-    "json": json_reader.read,
-}
-PLAIN_FORMATS = ("text", "lines", "tokens")
 
 
 def read_sentences(
@@ -138,7 +114,9 @@ def choose_sources(path: str | Path, options: ReadOptions) -> Iterator[Source]:
     many = holds_many(path)
     sources = partial(open_sources, path, options.output_folder)
     only_treebanks = (
-        many and options.format not in PLAIN_FORMATS and any(map(is_treebank, sources()))
+        many
+        and (not options.format or FORMATS[options.format].annotated)
+        and any(map(is_treebank, sources()))
     )
     passed = []
     for source in sources():
@@ -154,7 +132,7 @@ def choose_sources(path: str | Path, options: ReadOptions) -> Iterator[Source]:
 
 
 def has_treebank_name(file: str) -> bool:
-    return bool(_TREEBANK_NAME.search(file))
+    return file.lower().removesuffix(".gz").endswith(_TREEBANK_EXTENSIONS)
 
 
 def _valid(items: Iterable[_T | Invalid], skip_invalid: bool) -> Iterator[_T]:

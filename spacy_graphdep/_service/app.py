@@ -8,13 +8,14 @@ from typing import Any
 from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
 
-from .._engine.annotating import NEEDS_CONSTITUENCY, batches, shows_constituents
+from .._engine.annotating import NEEDS_CONSTITUENCY, batches
 from .._errors import GraphdepError
+from .._formats.catalog import FORMATS, WRITERS
 from .._formats.plain import split_paragraphs
 from .._formats.sentence import Sentence
 from .admission import Admission, Limits, client_gone, overloaded
 from .draining import DrainBody
-from .messages import MEDIA_TYPES, ParseRequest, read_request, write_answer
+from .messages import ParseRequest, read_request, write_answer
 from .parsing import Model
 from .pool import Pool, WorkerLost
 
@@ -30,7 +31,7 @@ _ANSWERS: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "In JSON, a document for `text` and a list of them for `texts`. "
         "In another format, one file with a document for each text.",
-        "content": {media_type: {} for media_type in MEDIA_TYPES.values()},
+        "content": {FORMATS[name].media_type: {} for name in WRITERS},
     },
     400: {"description": "The body is not JSON.", "content": _CAUSE},
     408: {"description": "The body came too slowly.", "content": _CAUSE},
@@ -68,12 +69,12 @@ def make_app(pool: Pool, model: Model, limits: Limits) -> FastAPI:
             format = asked.format or "json"
             if format == "ptb" and not model.has_constituency:
                 raise HTTPException(422, f"the format ptb {NEEDS_CONSTITUENCY}")
-            parsed = await _parse(pool, request, asked.all_texts, shows_constituents(format))
+            parsed = await _parse(pool, request, asked.all_texts, FORMATS[format].constituents)
             if len(body) <= _SHORT_REQUEST_BYTES:
                 answer = write_answer(asked, parsed)
             else:
                 answer = await asyncio.to_thread(write_answer, asked, parsed)
-        return Response(answer, media_type=MEDIA_TYPES[format])
+        return Response(answer, media_type=FORMATS[format].media_type)
 
     @app.get("/health")
     async def health() -> dict[str, Any]:

@@ -8,19 +8,14 @@ from fastapi import HTTPException
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import to_json
 
+from .._formats.catalog import WRITERS
 from .._formats.faults import quote
 from .._formats.json_writer import sentence_record
 from .._formats.layout import lay_out
 from .._formats.sentence import Sentence
-from .._formats.writing import WRITERS, encode_sentences
+from .._formats.writing import encode_sentences
 
 MAX_TEXTS = 10_000
-MEDIA_TYPES = dict.fromkeys(WRITERS, "text/plain") | {
-    "json": "application/json",
-    "xml": "application/xml",
-    "html": "text/html",
-    "spacy": "application/octet-stream",
-}
 _EXAMPLE = 'send {"text": "..."} or {"texts": ["...", "..."]}'
 
 

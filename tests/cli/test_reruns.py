@@ -10,8 +10,9 @@ import spacy
 from spacy.training import Example
 
 from spacy_graphdep._engine.annotating import Annotator
+from spacy_graphdep._formats.catalog import WRITERS
 from spacy_graphdep._formats.docs import to_doc
-from spacy_graphdep._formats.writing import WRITERS, encode_sentences
+from spacy_graphdep._formats.writing import encode_sentences
 from spacy_graphdep._pipeline.constituency.component import ConstituencyParser
 from tests import tiny
 from tests.display.samples import LONG

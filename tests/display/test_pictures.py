@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from spacy_graphdep import GraphdepError, render
 from spacy_graphdep._annotations.brackets import Bracket
 from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
-from spacy_graphdep._display.descent import Descent
-from spacy_graphdep._display.drawing import LINE_WIDTH
 from spacy_graphdep._formats.docs import to_doc
+from spacy_graphdep._formats.pictures.descent import Descent
+from spacy_graphdep._formats.pictures.drawing import LINE_WIDTH
 from spacy_graphdep._formats.sentence import Sentence
 from tests.display.samples import CHINESE, CROSSING, HEBREW, LONG
 from tests.formats import strategies

@@ -13,9 +13,8 @@ from spacy.language import Language
 
 from spacy_graphdep._engine.annotating import BATCH_WORDS, Annotator
 from spacy_graphdep._engine.recipe import Recipe
-from spacy_graphdep._formats.reading import READERS
+from spacy_graphdep._formats.catalog import READERS, WRITERS
 from spacy_graphdep._formats.sentence import Sentence
-from spacy_graphdep._formats.writing import WRITERS
 from spacy_graphdep._service import parsing
 from tests.cli.waiting import ended, wait_until
 from tests.formats.samples import read

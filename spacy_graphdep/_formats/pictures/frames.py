@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from .._annotations.frames import PREDICATE_MARKS, ArgumentRecord, FrameRecord
-from .._formats.docs import with_spans
-from .._formats.layout import Layout, lay_out
-from .._formats.markup import escape
-from .._formats.sentence import Sentence
+from ..._annotations.frames import PREDICATE_MARKS, ArgumentRecord, FrameRecord
+from ..docs import with_spans
+from ..layout import Layout, lay_out
+from ..markup import escape
+from ..sentence import Sentence
 
 _CORE_ROLE = re.compile(r"(?:[RC]-)?(?:ARG|A)(\d)", re.IGNORECASE)
 _LONGEST_GAP = 6  # words between two spans; of more, only the ends are shown

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from .._formats.sentence import Sentence
+from ..sentence import Sentence
 from .descent import Descent
 from .drawing import Picture, break_lines, column_width, first_filled, label_width
 

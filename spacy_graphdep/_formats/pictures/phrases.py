@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from .._annotations.brackets import Bracket
-from .._formats.sentence import Sentence
+from ..._annotations.brackets import Bracket
+from ..sentence import Sentence
 from .drawing import Picture, break_lines, column_width, first_filled, label_width
 
 _TAG_HEIGHT = 22

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from math import ceil
 
-from .._formats.markup import escape
-from .._formats.sentence import BLANK
+from ..markup import escape
+from ..sentence import BLANK
 from .lettering import text_width
 
 LINE_WIDTH = 1100

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-from .._formats.layers import LAYERS
-from .._formats.markup import escape
-from .._formats.sentence import Sentence
-from .._formats.spacing import one_line_text
+from ..layers import LAYERS
+from ..markup import escape
+from ..sentence import Sentence
+from ..spacing import one_line_text
 from . import arcs, frames, phrases
 from .lettering import direction
 

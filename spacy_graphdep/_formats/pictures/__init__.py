@@ -1,0 +1,1 @@
+"""Pictures of sentences: dependency arcs, frames and constituency trees, in one HTML page."""
