@@ -6,6 +6,8 @@ The stored layer is flat, and sorted by predicate:
     definition  label = sense   note = "d" + definition    if it has one
     head word   label = role    note = "a" + score         } once for
     whole span  label = role    note = "s" + description   } each argument
+
+A span that was only filled in has "f" for "s".
 """
 
 from bisect import bisect_left
@@ -20,7 +22,24 @@ from .storage import Layer, four_decimals, has_layer, read_layer, write_layer
 
 FRAMES_KEY = "graphdep_frames"
 UNANNOTATED_KEY = "graphdep_frames_unannotated"
+VERBS_ONLY_KEY = "graphdep_frames_verbs_only"
 PREDICATE_MARKS = ("V", "C-V")  # parts of the predicate, which some files list among its roles
+
+
+class FilledSpan(NamedTuple):
+    """A span that nobody gave: the tree's, or the head word alone. It teaches no spans."""
+
+    start: int
+    end: int
+
+
+def is_gold_span(span: tuple[int, int] | None) -> bool:
+    return span is not None and not isinstance(span, FilledSpan)
+
+
+def renumbered(span: tuple[int, int] | None, start: int, end: int) -> tuple[int, int]:
+    """The same kind of span, at other positions."""
+    return (start, end) if is_gold_span(span) else FilledSpan(start, end)
 
 
 class ArgumentRecord(NamedTuple):
@@ -44,10 +63,23 @@ class FrameRecord(NamedTuple):
 
     def shifted(self, by: int) -> "FrameRecord":
         arguments = [
-            ArgumentRecord(role, head + by, span and (span[0] + by, span[1] + by), score, about)
-            for role, head, span, score, about in self.arguments
+            ArgumentRecord(
+                role, head + by, span and renumbered(span, span[0] + by, span[1] + by), *rest
+            )
+            for role, head, span, *rest in self.arguments
         ]
         return self._replace(predicate=self.predicate + by, arguments=arguments)
+
+
+def has_gold_spans(frames: Iterable[FrameRecord]) -> bool:
+    """Spans of one word are no evidence: Docs of format 1 have them where only heads were given."""
+    spans = (argument.span for frame in frames for argument in frame.arguments)
+    return any(span and is_gold_span(span) and span[1] - span[0] > 1 for span in spans)
+
+
+def is_verb(upos: str, xpos: str) -> bool:
+    """By either tag. Most tag sets start their verbs' tags with V, and Penn's modals are MD."""
+    return upos in ("VERB", "AUX") or xpos[:1] in ("V", "v") or xpos == "MD"
 
 
 @dataclass(frozen=True)
@@ -82,7 +114,9 @@ def write_frames(doc: Doc, frames: Iterable[FrameRecord]) -> None:
         for role, head, span, score, description in arguments:
             start, end = span or (head, head + 1)
             spans.append((head, head + 1, role, "a" + _score(score)))
-            spans.append((start, end, role, "s" + (description or "")))
+            spans.append(
+                (start, end, role, ("s" if is_gold_span(span) else "f") + (description or ""))
+            )
     write_layer(doc, FRAMES_KEY, spans)
 
 
@@ -95,19 +129,13 @@ def set_frames(doc: Doc, frames: Iterable[Mapping[str, Any]]) -> None:
 
         {"predicate": 1, "sense": "give.01", "arguments": [{"role": "ARG0", "head": 0}]}
 
-    Only `predicate` is needed. An argument's span is its head, unless it has `start` and `end`.
+    Only `predicate` is needed. An argument's span is its head, unless it has `start` or `end`,
+    and only then does it teach spans.
     """
     records = {}
     for frame in frames:
         try:
-            arguments = [
-                ArgumentRecord(
-                    arg["role"],
-                    arg["head"],
-                    (arg.get("start", arg["head"]), arg.get("end", arg["head"] + 1)),
-                )
-                for arg in frame.get("arguments", ())
-            ]
+            arguments = list(map(_argument_record, frame.get("arguments", ())))
             record = FrameRecord(frame["predicate"], frame.get("sense", ""), arguments)
         except KeyError as error:
             raise GraphdepError(f"The frame {frame} lacks {error}: add it.") from None
@@ -121,6 +149,13 @@ def set_frames(doc: Doc, frames: Iterable[Mapping[str, Any]]) -> None:
             )
         records[record.predicate] = record
     write_frames(doc, records.values())
+
+
+def _argument_record(argument: Mapping[str, Any]) -> ArgumentRecord:
+    role, head = argument["role"], argument["head"]
+    span = argument.get("start", head), argument.get("end", head + 1)
+    is_given = "start" in argument or "end" in argument
+    return ArgumentRecord(role, head, span if is_given else FilledSpan(*span))
 
 
 def read_frames(doc: Doc, start: int = 0, end: int | None = None) -> list[FrameRecord]:
@@ -137,7 +172,8 @@ def read_frames(doc: Doc, start: int = 0, end: int | None = None) -> list[FrameR
         elif note[:1] == "d" and frames:
             frames[-1] = frames[-1]._replace(definition=note[1:])
         elif note[:1] == "a" and (whole := next(rows, None)):
-            span, description = whole[:2], whole[3][1:] or None
+            span = FilledSpan(*whole[:2]) if whole[3][:1] == "f" else whole[:2]
+            description = whole[3][1:] or None
             arguments.append(ArgumentRecord(label, word, span, float(note[1:]), description))
         else:
             raise GraphdepError(
@@ -169,6 +205,15 @@ def unannotated_ranges(doc: Doc) -> list[tuple[int, int]]:
     if not has_frames(doc):
         return [(0, len(doc))]
     return [entry[:2] for entry in read_layer(doc, UNANNOTATED_KEY).entries(doc)]
+
+
+def mark_verbs_only_ranges(doc: Doc, ranges: Iterable[tuple[int, int]]) -> None:
+    """Record the token ranges in which only verbs were annotated as predicates."""
+    write_layer(doc, VERBS_ONLY_KEY, [(start, end, "", "") for start, end in ranges])
+
+
+def verbs_only_ranges(doc: Doc) -> list[tuple[int, int]]:
+    return [entry[:2] for entry in read_layer(doc, VERBS_ONLY_KEY).entries(doc)]
 
 
 def _view(doc: Doc, frame: FrameRecord) -> Frame:

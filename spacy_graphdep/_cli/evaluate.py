@@ -45,7 +45,7 @@ def evaluate(
     paths = [gold, system, *([against] if against is not None else [])]
     if paths.count(STANDARD_INPUT) > 1:
         raise GraphdepError("only one of the files can be standard input.")
-    reading = ReadOptions(from_format, encoding, trees=trees, several_roots=True)
+    reading = ReadOptions(from_format, encoding, trees=trees, several_roots=True, need_roles=False)
     check_request(paths, reading)
     requests = [
         (gold, reading),

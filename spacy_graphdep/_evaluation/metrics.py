@@ -31,6 +31,8 @@ _TAGS = ("UPOS", "XPOS", "features")
 _TREES = ("trees",)
 _LABELS = ("trees", "labels")
 _FRAMES = ("frames",)
+_ROLES = ("frames", "role heads")
+_SPANS = ("frames", "spans")
 _BRACKETS = ("brackets",)
 
 METRICS = (
@@ -57,20 +59,23 @@ METRICS = (
         _FRAMES,
         lambda measures: ratio(measures["senses"].correct, measures["predicates"].correct),
     ),
-    Metric("argument_f1", "Argument F1", _FRAMES, _f1("arguments")),
+    Metric("argument_f1", "Argument F1", _ROLES, _f1("arguments")),
     Metric(
-        "semantic_precision", "Semantic precision", _FRAMES, lambda m: semantic_counts(m).precision
+        "semantic_precision", "Semantic precision", _ROLES, lambda m: semantic_counts(m).precision
     ),
-    Metric("semantic_recall", "Semantic recall", _FRAMES, lambda m: semantic_counts(m).recall),
-    Metric("semantic_f1", "Semantic F1", _FRAMES, lambda m: semantic_counts(m).f1),
+    Metric("semantic_recall", "Semantic recall", _ROLES, lambda m: semantic_counts(m).recall),
+    Metric("semantic_f1", "Semantic F1", _ROLES, lambda m: semantic_counts(m).f1),
     Metric(
         "semantic_unlabelled_f1",
         "Unlabelled semantic F1",
-        _FRAMES,
+        _ROLES,
         lambda measures: (measures["predicates"] + measures["unlabelled_arguments"]).f1,
     ),
-    Metric("proposition_f1", "FrameRecord F1", _FRAMES, _f1("propositions")),
-    Metric("macro_f1", "Macro F1", (*_LABELS, *_FRAMES), _macro_f1),
+    Metric("proposition_f1", "Proposition F1", _ROLES, _f1("propositions")),
+    Metric("macro_f1", "Macro F1", (*_LABELS, *_ROLES), _macro_f1),
+    Metric("span_precision", "Span precision", _SPANS, lambda m: m["spans"].precision),
+    Metric("span_recall", "Span recall", _SPANS, lambda m: m["spans"].recall),
+    Metric("span_f1", "Span F1", _SPANS, _f1("spans")),
     Metric("bracket_recall", "Bracket recall", _BRACKETS, lambda m: m["brackets"].recall),
     Metric("bracket_precision", "Bracket precision", _BRACKETS, lambda m: m["brackets"].precision),
     Metric("bracket_f1", "Bracket F1", _BRACKETS, _f1("brackets")),

@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
+from .._annotations.frames import has_gold_spans
+from .._formats.faults import logger
 from .._formats.layers import LAYERS
 from .._formats.sentence import Sentence, is_filled
 from .._formats.shared_tasks import SHARED_TASK_FORMATS
+from .._formats.verbs_only import is_verbs_only, mark_verbs_only
 from .alignment import PlacedWords, align
 from .brackets import count_brackets
 from .metrics import METRICS, Measures, Metric
@@ -22,7 +25,10 @@ _LAYERS: dict[str, Callable[[Sentence], object]] = {
     "brackets": LAYERS["constituency trees"],
     "labels": lambda sentence: is_filled(sentence.deprels),
     "frames": lambda sentence: sentence.frames is not None,
+    "role heads": lambda sentence: sentence.origin.format != "propbank",
+    "spans": LAYERS["argument spans"],
 }
+_GOLD_LAYERS = _LAYERS | {"spans": lambda sentence: has_gold_spans(sentence.frames or ())}
 
 
 @dataclass
@@ -50,16 +56,20 @@ def score(
     """The gold file's format decides the rules. Two systems are also tested against each other."""
     first = next(gold.sentences, None)
     ud_rules = first is None or first.origin.format not in SHARED_TASK_FORMATS
-    gold = gold._replace(sentences=chain([first] if first else [], gold.sentences))
-    unseen = [set(_LAYERS) for _ in (gold, *systems)]
+    sentences = chain([first] if first else [], gold.sentences)
+    # The shared tasks' scorers count every predicate.
+    gold = gold._replace(sentences=mark_verbs_only(sentences) if ud_rules else sentences)
+    unseen = [dict(_GOLD_LAYERS), *(dict(_LAYERS) for _ in systems)]
     files = [
         file._replace(sentences=_noting_layers(file.sentences, layers))
         for file, layers in zip((gold, *systems), unseen)
     ]
     tallies = [Tally() for _ in systems]
     by_segment: list[list[Measures]] = [[] for _ in systems]
+    verbs_only = False
     for gold_part, *parts in (pair_by_characters if ud_rules else pair_by_words)(files):
         gold_words = PlacedWords(gold_part)
+        verbs_only = verbs_only or any(map(is_verbs_only, gold_part))
         for part, tally, history in zip(parts, tallies, by_segment):
             if len(systems) > 1:
                 tally.measures = defaultdict(Counts)
@@ -74,6 +84,8 @@ def score(
     if len(systems) > 1:
         for tally, history in zip(tallies, by_segment):
             tally.measures = _summed(history)
+    if verbs_only:
+        logger.warning(f"{gold.name} annotates only verbs, so other predicates are not scored.")
     lacking = set().union(*unseen)
     frames = tallies[0].measures["predicates"]
     if not frames.gold and not frames.system:
@@ -88,9 +100,12 @@ def score(
     return Scores(ud_rules, metrics, tallies, significance)
 
 
-def _noting_layers(sentences: Iterable[Sentence], unseen: set[str]) -> Iterator[Sentence]:
+def _noting_layers(
+    sentences: Iterable[Sentence], unseen: dict[str, Callable[[Sentence], object]]
+) -> Iterator[Sentence]:
     for sentence in sentences:
-        unseen.difference_update([name for name in unseen if _LAYERS[name](sentence)])
+        for name in [name for name, is_in in unseen.items() if is_in(sentence)]:
+            del unseen[name]
         yield sentence
 
 

@@ -1,28 +1,36 @@
-"""Count right predicates, senses and arguments, by the rules of CoNLL 2009."""
+"""Count right predicates, senses and arguments, by the rules of CoNLL 2009, and spans by 2005's."""
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from .._annotations.frames import PREDICATE_MARKS, FrameRecord
+from .._annotations.frames import PREDICATE_MARKS, FrameRecord, is_gold_span, is_verb
 from .._annotations.senses import sense_key
+from .._formats.verbs_only import is_verbs_only
 from .alignment import PlacedWords
 from .tally import Counts, Tally
 
 _Arguments = set[tuple[int, str]]
+_Pieces = tuple[tuple[int | None, int | None], ...]  # the first and last word of each
 
 
 def count_semantics(
     tally: Tally, gold: PlacedWords, system: PlacedWords, matches: dict[int, int]
 ) -> None:
-    """Sentences that nobody annotated in the gold file are not scored."""
+    """What nobody annotated in the gold file is not scored: a sentence, or all but its verbs."""
     starts = [start for start, _ in gold.sentence_spans]
+    expected = list(_frames(gold))
+    predicates = {frame.predicate for frame in expected}
 
     def is_scored(frame: FrameRecord) -> bool:
-        sentence = bisect_right(starts, system.spans[frame.predicate][0]) - 1
-        return gold.sentences[sentence].frames is not None
+        number = bisect_right(starts, system.spans[frame.predicate][0]) - 1
+        sentence, word = gold.sentences[number], matches.get(frame.predicate)
+        if word is None or word in predicates or not is_verbs_only(sentence):
+            return sentence.frames is not None
+        word -= gold.bounds[number]
+        return sentence.frames is not None and is_verb(sentence.upos[word], sentence.xpos[word])
 
-    count_frames(tally, _frames(gold), filter(is_scored, _frames(system)), matches)
+    count_frames(tally, expected, filter(is_scored, _frames(system)), matches)
 
 
 def count_frames(
@@ -32,6 +40,8 @@ def count_frames(
     matches: Mapping[int, int],
 ) -> None:
     """`matches` gives the gold position of each of the system's that has one."""
+    gold, system = list(gold), list(system)
+    tally.measures["spans"] += _count_spans(gold, system, matches)
     expected = {frame.predicate: (frame.sense, _arguments(frame)) for frame in gold}
     predicates, senses, propositions, labelled, unlabelled = (
         tally.measures[name]
@@ -64,6 +74,41 @@ def count_frames(
         unlabelled.correct += same_heads.total()
         for _, role in found & wanted:
             tally.roles[role].correct += 1
+
+
+def _count_spans(
+    gold: list[FrameRecord], system: list[FrameRecord], matches: Mapping[int, int]
+) -> Counts:
+    """A predicate with an argument that lacks a gold span is left out."""
+    expected, unknown = {}, set()
+    for frame in gold:
+        if all(is_gold_span(a.span) or a.role in PREDICATE_MARKS for a in frame.arguments):
+            expected[frame.predicate] = _whole_arguments(frame, lambda word: word)
+        else:
+            unknown.add(frame.predicate)
+    counts = Counts(gold=sum(arguments.total() for arguments in expected.values()))
+    for frame in system:
+        if (word := matches.get(frame.predicate, -1)) not in unknown:
+            found = _whole_arguments(frame, matches.get)
+            counts += Counts((found & expected.get(word, Counter())).total(), 0, found.total())
+    return counts
+
+
+def _whole_arguments(
+    frame: FrameRecord, gold_word: Callable[[int], int | None]
+) -> Counter[tuple[str, _Pieces]]:
+    """As in CoNLL 2005, C-ARG1 is a piece of the last ARG1 before it, or else is an ARG1."""
+    wholes: list[tuple[str, list]] = []
+    latest: dict[str, list] = {}
+    for role, head, span, *_ in sorted(frame.arguments, key=lambda argument: argument.head):
+        if role not in PREDICATE_MARKS:
+            start, end = span or (head, head + 1)
+            base = role.removeprefix("C-")
+            if base == role or base not in latest:
+                latest[base] = []
+                wholes.append((base, latest[base]))
+            latest[base].append((gold_word(start), gold_word(end - 1)))
+    return Counter((role, tuple(pieces)) for role, pieces in wholes)
 
 
 def semantic_counts(measures: Mapping[str, Counts]) -> Counts:

@@ -96,6 +96,7 @@ def _joined(tree: Sentence, partner: Sentence | None) -> Sentence:
         raise GraphdepError(f"{tree.origin}: a head is missing; --trees needs whole trees.")
     frames = frames_on_heads(partner.frames or (), tree)
     xpos = tree.xpos if is_filled(tree.xpos) else partner.xpos
+    comments += [line for line in partner.comments if line not in comments]
     return replace(
         tree, frames=frames, comments=tuple(comments), xpos=xpos, brackets=partner.brackets
     )

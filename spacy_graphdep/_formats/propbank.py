@@ -22,6 +22,7 @@ MASKED_LEMMA = "[LEMMA]"
 DOCUMENT = "document"
 
 _BRACKETS = re.compile(r"((?:\([^()*]+)*)\*(\)*)")
+_COVERAGE = re.compile(r"#\s*propbank\s*=\s*(verbs|all)\s*")
 _NONE = "-"
 
 
@@ -40,6 +41,7 @@ def read(block: Block, options: ReadOptions) -> Sentence | None:
             return None
     sentence = Sentence.from_words(forms)
     sentence.xpos, sentence.origin = tags, block.origin("propbank")
+    sentence.comments = tuple(line for line in block.comments if _COVERAGE.fullmatch(line))
     sentence.own_columns = {DOCUMENT: document}
     sentence.brackets = _tree(parse)
     if sentence.brackets is None:

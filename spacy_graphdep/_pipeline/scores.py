@@ -14,7 +14,7 @@ from .._annotations.brackets import UNSCORED_TAGS, Bracket, scored_brackets
 from .._annotations.constituents import read_trees
 from .._annotations.frames import FrameRecord, read_frames
 from .._evaluation.semantics import count_frames, semantic_counts
-from .._evaluation.tally import Tally
+from .._evaluation.tally import Counts, Tally
 from .._models.words import Words
 from .alignment import WordAlignment
 from .framing.gold import GoldFrames
@@ -74,11 +74,14 @@ def _count_frames(examples: Iterable[Example]) -> Tally:
     examples = list(examples)
     words = Words(eg.predicted for eg in examples)
     alignment = WordAlignment(words, examples)
-    scored = set(words.tokens[GoldFrames(alignment).scored].tolist())
+    gold = GoldFrames(alignment)
+    scored = set(words.tokens[gold.scored].tolist())
     linked = alignment.aligned
     pairs = words.tokens[linked].tolist(), alignment.gold.tokens[alignment.to_gold[linked]].tolist()
     found = (frame for frame in _frames(words) if frame.predicate in scored)
     count_frames(tally := Tally(), _frames(alignment.gold), found, dict(zip(*pairs)))
+    if not gold.has_spans:
+        del tally.measures["spans"]
     return tally
 
 
@@ -95,11 +98,14 @@ def score_predicates(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
 
 
 def score_roles(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
-    """CoNLL-2009's semantic F1."""
-    counts = semantic_counts(_count_frames(examples).measures)
-    if not counts.gold:
-        return {"srl_p": None, "srl_r": None, "srl_f": None}
-    return {"srl_p": counts.precision, "srl_r": counts.recall, "srl_f": counts.f1}
+    """CoNLL-2009's semantic F1, and CoNLL-2005's F1 of labelled spans."""
+    measures = _count_frames(examples).measures
+    return _prf("srl", semantic_counts(measures)) | _prf("srl_span", measures["spans"])
+
+
+def _prf(name: str, counts: Counts) -> dict[str, Any]:
+    shares = {"p": counts.precision, "r": counts.recall, "f": counts.f1}
+    return {f"{name}_{letter}": share if counts.gold else None for letter, share in shares.items()}
 
 
 def score_brackets(examples: Iterable[Example], **_: Any) -> dict[str, Any]:

@@ -14,17 +14,19 @@ from spacy.training import Example
 from spacy.util import registry
 
 from .._annotations.forests import EXTRA_KEY
-from .._annotations.frames import FrameRecord, read_frames, write_frames
+from .._annotations.frames import FrameRecord, has_gold_spans, read_frames, write_frames
+from .._annotations.heads import choose_head_rules
 from .._errors import GraphdepError, require_choice
 from .._formats.contractions import contracted, has_contractions
-from .._formats.docs import to_doc
+from .._formats.docs import to_doc, with_spans
 from .._formats.faults import count, logger
 from .._formats.forests import has_heads, holding_trees
 from .._formats.options import ReadOptions
 from .._formats.reading import read_treebank
 from .._formats.sentence import BLANK, Sentence, is_filled
+from .._formats.verbs_only import mark_verbs_only
 from .._models.words import write_columns
-from .treebanks import read_training_sentences
+from .treebanks import read_training_sentences, with_heads
 
 # Text often comes without its paragraph breaks, so this share of them is run over.
 IGNORED_BREAKS = 0.15
@@ -139,7 +141,9 @@ class Corpus:
 def read_extra(path: Path, treebank: Sequence[Sentence], reading: dict[str, Any]) -> list[Sentence]:
     """The sentences of an extra file that teach something. `reading` is the treebank's."""
     skip_invalid = reading.get("skip_invalid", False)
-    options = ReadOptions(skip_invalid=skip_invalid, check_trees=False, check_forests=True)
+    options = ReadOptions(
+        skip_invalid=skip_invalid, check_trees=False, check_forests=True, need_roles=False
+    )
     try:
         sentences = list(read_treebank(path, options))
     except GraphdepError:
@@ -147,6 +151,12 @@ def read_extra(path: Path, treebank: Sequence[Sentence], reading: dict[str, Any]
             raise
         # Not at first, since a forest that we wrote is UTF-8 whatever the treebank is.
         sentences = list(read_treebank(path, replace(options, encoding=reading["encoding"])))
+    # Head rules would contradict a treebank's own dependencies. Without them, `graphdep_srl`
+    # finds each span's head in the tree that the parser gives.
+    if all(sentence.origin.format in ("ptb", "propbank") for sentence in treebank):
+        rules = choose_head_rules(reading.get("head_rules"))
+        sentences = [with_heads(sentence, rules) for sentence in sentences]
+    sentences = list(mark_verbs_only(_without_tree_spans(sentences)))
     # A kind of tag that the treebank lacks would compete with the kind that it has.
     for column in ("upos", "xpos"):
         if not any(is_filled(getattr(sentence, column)) for sentence in treebank):
@@ -161,6 +171,26 @@ def read_extra(path: Path, treebank: Sequence[Sentence], reading: dict[str, Any]
     if skipped := len(sentences) - len(useful):
         logger.warning(f"{path}: skipped {count(skipped, 'sentence')} with no annotations.")
     return useful
+
+
+def _without_tree_spans(sentences: list[Sentence]) -> list[Sentence]:
+    """If all of a file's spans are its trees' own, a pipeline filled them in: none is gold."""
+
+    def bare(sentence: Sentence) -> Sentence:
+        frames = sentence.frames and [
+            frame._replace(arguments=[argument._replace(span=None) for argument in frame.arguments])
+            for frame in sentence.frames
+        ]
+        return replace(sentence, frames=frames)
+
+    def spans(sentence: Sentence) -> list[tuple[int, int] | None]:
+        return [arg.span for frame in with_spans(sentence).frames or () for arg in frame.arguments]
+
+    if not any(has_gold_spans(sentence.frames or ()) for sentence in sentences) or all(
+        spans(sentence) == spans(bare(sentence)) for sentence in sentences
+    ):
+        return list(map(bare, sentences))
+    return sentences
 
 
 def _is_annotated(sentence: Sentence) -> bool:

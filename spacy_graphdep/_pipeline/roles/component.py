@@ -70,7 +70,14 @@ def _flags(roles: tuple[str, ...], chosen: tuple[str, ...]) -> Flags:
         "max_down": 2,
         "scorer": {"@scorers": "graphdep.RoleScorer.v1"},
     },
-    default_score_weights={"srl_f": 1.0, "srl_p": None, "srl_r": None},
+    default_score_weights={
+        "srl_f": 1.0,
+        "srl_p": None,
+        "srl_r": None,
+        "srl_span_f": 0.0,
+        "srl_span_p": None,
+        "srl_span_r": None,
+    },
 )
 class RoleLabeller(TreeReader, Component):
     """Scores each role for the words near a predicate in the tree, then solves the constraints."""
