@@ -1,0 +1,343 @@
+"""A clause: a verb or copula with its helper words and phrases, from its frame and the tree."""
+
+from collections.abc import Sequence
+
+from ..frames import ArgumentRecord, FrameRecord
+from ..roles import role_name, with_noun_arguments
+from ..word_tree import WordTree
+from .english import PASSIVE_AUXILIARIES
+from .phrases import Phrase, modified_phrase, own_phrase, preposition, subtree
+
+UNLABELLED = 0.7  # the score of a phrase that the tree gives and the frame does not
+SUBJECTS = ("nsubj", "csubj")
+_DEPENDENTS = frozenset("nsubj csubj obj iobj obl agent nmod ccomp xcomp advcl advmod".split())  # noqa: SIM905
+_OF_A_COPULA = frozenset("nsubj csubj advcl".split())  # noqa: SIM905
+_RELATIVE_TAGS = ("WDT", "WP", "WP$", "WRB", "PRELS", "PRELAT")
+_NONFINITE_TAGS = ("VB", "VBG", "VBN")
+
+
+class Clause:
+    """`head` is its top in the tree. `verb` is that, or its copula, or None if one is implied.
+
+    `above` is the clause that `head` depends on directly, and `noun` the frame of a light verb's
+    noun. `subject` is the grammatical one, and `phrases` has the others.
+    """
+
+    def __init__(
+        self,
+        tree: WordTree,
+        head: int,
+        verb: int | None,
+        frame: FrameRecord | None,
+        noun: FrameRecord | None,
+        above: "Clause | None",
+    ) -> None:
+        self.tree, self.head, self.verb, self.frame, self.above = tree, head, verb, frame, above
+        self.relation = tree.relations[head]
+        self.auxiliaries: list[int] = []
+        self.negation: list[int] = []
+        self.particles: list[int] = []
+        self.markers: list[int] = []
+        self.phrases: list[Phrase] = []
+        self.complement: Phrase | None = None  # what a copula says of its subject
+        self.passive = "Voice=Pass" in tree.feats[head] and verb == head
+        self.expletive: int | None = None
+        self.controller: Clause | None = None  # "wants" for "to buy", with the same subject
+        self.is_auxiliary = False  # "seems to", "has to": it says nothing without its complement
+        # The top of the relative clause that this one is, or is coordinated with.
+        self.relative: int | None = head if self.relation in ("relcl", "acl") else None
+        self._pronouns: list[int] = []
+
+        arguments = frame.arguments if frame else ()
+        self._read_roles(with_noun_arguments(frame, noun) if noun else arguments)
+        self._read_tree()
+        if noun:
+            self._join_noun(noun)
+        if verb != head:
+            self._find_complement()
+        self.subject = self._take(SUBJECTS)
+        if above and self.relation == "conj":
+            self._share(above)
+        self.finite = self._is_finite()
+        self.past: bool = self._is_past() if self.finite or not above else above.past
+        if self.relative is not None:
+            self._resolve_relative(self.relative)
+        if self.subject is None:
+            self.subject = self._understood_subject()
+        elif self.relation == "conj" and above and not self.subject.relation:
+            self.controller = above.controller
+        if not self.finite and tree.xpos[head] == "VBN" and not self.auxiliaries:
+            self.passive = True
+
+    def _read_roles(self, arguments: Sequence[ArgumentRecord]) -> None:
+        for role, head, span, score, description in arguments:
+            prefix, _, function = role_name(role)
+            start, end = span or (head, head + 1)
+            if function == "NEG":
+                self.negation += range(start, end)
+            elif function == "V":
+                self.particles += [head] if head != self.verb else []
+            elif prefix == "R":
+                self._pronouns.append(head)
+            elif function == "MOD":
+                self.auxiliaries += [head] if self.tree.upos[head] != "VERB" else []
+            elif head != self.verb:
+                earlier = prefix and [p for p in self.phrases if p.role == role[2:]]
+                if earlier:
+                    earlier[-1].join(start, end)
+                else:
+                    score = 1.0 if score is None else score
+                    role = role[2:] if prefix else role
+                    self.phrases.append(Phrase(role, head, start, end, score, description))
+
+    def _read_tree(self) -> None:
+        tree, head, verb = self.tree, self.head, self.verb
+        relations, phrases = tree.relations, self.phrases
+        copular = verb != head
+        # In "The point is that nobody knows", two clauses hang on "knows".
+        outer = tree.child(head, "outer")
+        copula = None if outer is None else tree.child(head, "cop")
+        for child in tree.children[head]:
+            relation = relations[child]
+            if relation == "punct" or child == verb:
+                continue
+            if copula is not None and (child <= copula) != (verb == copula):
+                continue
+            if relation == "aux":
+                self.passive |= "pass" in tree.labels[child]
+                self.auxiliaries += [] if child in self.auxiliaries else [child]
+            elif relation == "prt":
+                self.particles.append(child)
+            elif relation == "mark":
+                self.markers.append(child)
+            elif relation == "expl":
+                if "Reflex=Yes" in tree.feats[child] or ":" in tree.labels[child]:
+                    self.particles.append(child)
+                else:
+                    self.expletive = child
+            elif child in self.negation:
+                pass
+            elif relation in ("advmod", "neg", "cc") and self._negates(child):
+                self.negation.append(child)
+            elif relation == "outer" or relation in _DEPENDENTS:
+                relation = "nsubj" if relation == "outer" else relation
+                self.passive |= not copular and "pass" in tree.labels[child]
+                for phrase in phrases:
+                    if phrase.head != head and _holds(phrase, child):
+                        if not phrase.relation or phrase.head == child:
+                            phrase.relation = relation
+                        break
+                else:
+                    if not copular or relation in _OF_A_COPULA or self._is_fronted(child):
+                        phrases.append(subtree(tree, child, head, UNLABELLED))
+                        phrases[-1].relation = relation
+        if self.particles:
+            self.phrases = [phrase for phrase in phrases if phrase.head not in self.particles]
+        if self.negation and self._is_not_only(self.negation[0]):
+            self.negation = []
+
+    def _is_fronted(self, word: int) -> bool:
+        return self.verb is not None and word < self.verb < self.head
+
+    def _negates(self, word: int) -> bool:
+        tree = self.tree
+        feats = tree.feats[word]
+        if "Polarity=Neg" in feats or "PronType=Neg" in feats or tree.relations[word] == "neg":
+            return True
+        return feats in ("", "_") and tree.forms[word].lower() in ("not", "n't", "n’t", "never")
+
+    def _is_not_only(self, word: int) -> bool:
+        return word + 1 < self.head and self.tree.forms[word + 1] == "only"
+
+    def _join_noun(self, noun: FrameRecord) -> None:
+        """Make "an offer" a part of the verb, where it is the verb's object."""
+        word = noun.predicate
+        whole = next((p for p in self.phrases if p.head == word and p.relation == "obj"), None)
+        if whole is None or not self.head < whole.start:
+            self.phrases = [p for p in self.phrases if not self._is_inside_another(p)]
+            return
+        self.frame = noun
+        self.phrases = [p for p in self.phrases if not whole.start <= p.head <= word]
+        self.particles += range(whole.start, word + 1)
+        for child in self.tree.children[word]:
+            is_free = child > word and not any(_holds(phrase, child) for phrase in self.phrases)
+            if is_free and self.tree.relations[child] not in ("punct", "relcl", "appos"):
+                self.phrases.append(subtree(self.tree, child, word, UNLABELLED))
+
+    def _is_inside_another(self, phrase: Phrase) -> bool:
+        return any(other is not phrase and _holds(other, phrase.head) for other in self.phrases)
+
+    def _find_complement(self) -> None:
+        tree, head = self.tree, self.head
+        labelled = next((phrase for phrase in self.phrases if phrase.head == head), None)
+        if labelled:
+            self.phrases.remove(labelled)
+        score = labelled.score if labelled else UNLABELLED
+        if self.verb is not None and self.verb < head and tree.child(head, "outer") is not None:
+            extent = tree.trimmed(self.verb + 1, head, tree.extent(head)[1])
+            self.complement = Phrase("", head, *extent, score)
+            self.phrases = [phrase for phrase in self.phrases if phrase.head < self.verb]
+        else:
+            without = {*self.negation, *self._pronouns, *(p.head for p in self.phrases)}
+            self.complement = own_phrase(tree, head, without, score)
+        if labelled:
+            self.complement.role = labelled.role
+
+    def _take(self, relations: Sequence[str]) -> Phrase | None:
+        for at, phrase in enumerate(self.phrases):
+            if phrase.relation in relations:
+                return self.phrases.pop(at)
+        return None
+
+    def _adopt(self, shared: Phrase, relation: str) -> Phrase:
+        """Another verb's phrase, with the role that it has in this frame, if it has one."""
+        adopted = shared.recast(relation)
+        for at, phrase in enumerate(self.phrases):
+            if _holds(phrase, shared.head) or _holds(shared, phrase.head):
+                adopted.role, adopted.description = phrase.role, phrase.description
+                adopted.score = phrase.score
+                del self.phrases[at]
+                return adopted
+        adopted.score *= UNLABELLED
+        return adopted
+
+    def _share(self, first: "Clause") -> None:
+        """Take from the first of two coordinated verbs what stands once for both."""
+        if self.subject is not None:
+            if first.relative is not None and self._is_relative_word(self.subject.head):
+                self.relative = first.relative
+            return
+        tree = self.tree
+        self.controller = first.controller
+        if first.subject:
+            self.subject = self._adopt(first.subject, "nsubj")
+        own = [word for word in self.auxiliaries if tree.heads[word] == self.head]
+        if not own and self.verb is not None and first.verb is not None:
+            same_form = tree.xpos[self.verb] == tree.xpos[first.verb]
+            if same_form and "VerbForm=Fin" not in tree.feats[self.verb].replace("Mood=Imp", ""):
+                self.auxiliaries = list(first.auxiliaries)
+                self.markers = self.markers or first.markers
+                self.passive = first.passive
+                joiner = tree.child(self.head, "cc")
+                if not self.negation and (joiner is None or tree.lemma(joiner) != "but"):
+                    self.negation = first.negation if first.auxiliaries else []
+        if self.verb == self.head and not any(p.relation == "obj" for p in self.phrases):
+            for phrase in first.phrases:
+                if phrase.relation == "obj" and phrase.start > self.head:
+                    self.phrases.append(self._adopt(phrase, "obj"))
+
+    def _is_finite(self) -> bool:
+        """Whether it has a tense. Where the tags do not say, a subject is the sign."""
+        tree = self.tree
+        if self.verb is None:
+            return True
+        first = min([self.verb, *self.auxiliaries])
+        feats = tree.feats[first]
+        if "VerbForm=Fin" in feats:
+            return True
+        if tree.xpos[first] in _NONFINITE_TAGS or "VerbForm=" in feats:
+            return self.relation == "root" or any(
+                "VerbForm=Fin" in tree.feats[word] for word in self.auxiliaries
+            )
+        return self.subject is not None or self.relation not in ("xcomp", "acl", "advcl")
+
+    def _is_past(self) -> bool:
+        first = min([self.head if self.verb is None else self.verb, *self.auxiliaries])
+        return self.tree.xpos[first] == "VBD"
+
+    def _is_relative_word(self, word: int) -> bool:
+        tree = self.tree
+        return (
+            word in self._pronouns
+            or tree.xpos[word] in _RELATIVE_TAGS
+            or "Rel" in tree.feats[word].partition("PronType=")[2].partition("|")[0]
+        )
+
+    def _resolve_relative(self, top: int) -> None:
+        """Put the noun that the clause is about in the place of "who", "which" or a gap."""
+        tree = self.tree
+        noun = modified_phrase(tree, top, UNLABELLED)
+        candidates = [self.subject, *self.phrases] if self.subject else self.phrases
+        pronoun = next(
+            (p for p in candidates if p.head != noun.head and self._is_relative_word(p.head)), None
+        )
+        if pronoun and (self.relation != "acl" or tree.xpos[pronoun.head] != "WRB"):
+            if pronoun is not self.subject:
+                self.phrases.remove(pronoun)
+            resolved = self._adopt(noun, pronoun.relation)
+            if resolved.role == resolved.relation:
+                resolved.role, resolved.score = pronoun.role, pronoun.score * UNLABELLED
+            resolved.stranded = preposition(tree, pronoun)
+            if pronoun is self.subject:
+                self.subject = resolved
+            else:
+                self.phrases.append(resolved)
+            return
+        for phrase in candidates:  # "the man whose dog"
+            is_owned = phrase.start > noun.head and tree.relations[phrase.start] in ("poss", "det")
+            if is_owned and self._is_relative_word(phrase.start):
+                phrase.join(noun.start, noun.end)
+                return
+        labelled = next((p for p in self.phrases if _holds(p, noun.head)), None)
+        if labelled:
+            self.phrases.append(self._adopt(noun, ""))
+        elif self.subject is None and not self.markers:
+            self.subject = noun.recast("nsubj")
+        elif self.relation == "relcl" and self.verb == self.head:
+            has_object = any(p.relation in ("obj", "ccomp", "xcomp") for p in self.phrases)
+            if self.frame is None and not has_object:
+                self.phrases.append(noun.recast("obj"))
+
+    def _understood_subject(self) -> Phrase | None:
+        """For a verb with no subject of its own: a phrase outside its clause that has a role."""
+        above, tree = self.above, self.tree
+        start, end = tree.extent(self.head)
+        outside = [
+            (number, at)
+            for at, phrase in enumerate(self.phrases)
+            if not start <= phrase.head < end
+            and (number := role_name(phrase.role).number)
+            and (phrase.head < self.head or self.relation not in ("", "_", "root"))
+        ]
+        subject = self.phrases[min(outside)[1]] if outside else None
+        if above and self.relation == "xcomp":
+            controller = next((p for p in above.phrases if p.relation in ("obj", "iobj")), None)
+            if above.subject and (
+                _holds(subject, above.subject.head) if subject else controller is None
+            ):
+                self._follow(above)
+                return self._adopt(above.subject, "nsubj")
+            if not subject and controller:
+                return self._adopt(controller, "nsubj")
+            if not subject:
+                self._follow(above)
+        elif above and above.subject and not self.finite:
+            if _holds(subject, above.subject.head) if subject else self.relation == "advcl":
+                return self._adopt(above.subject, "nsubj")
+        if subject:
+            self.phrases.remove(subject)
+        return subject
+
+    def _follow(self, above: "Clause") -> None:
+        """Continue the verb above, which is a mere auxiliary if its subject has no role in it."""
+        self.controller = above
+        if above.frame and above.verb == above.head:
+            roles = [p for p in above.phrases if role_name(p.role).number]
+            subject = above.subject
+            has_role = subject and role_name(subject.role).number and not subject.gaps
+            above.is_auxiliary = not has_role and all(_holds(p, self.head) for p in roles)
+            if above.is_auxiliary and subject and subject.gaps:
+                subject.end, subject.gaps = subject.gaps[0][0], ()
+
+    @property
+    def is_english_passive(self) -> bool:
+        tree = self.tree
+        if tree.xpos[self.head] == "VBN":
+            return True
+        return any(tree.forms[word].lower() in PASSIVE_AUXILIARIES for word in self.auxiliaries)
+
+
+def _holds(phrase: Phrase, word: int) -> bool:
+    return phrase.start <= word < phrase.end and not (
+        phrase.gaps and any(start <= word < end for start, end in phrase.gaps)
+    )
