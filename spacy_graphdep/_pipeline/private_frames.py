@@ -1,6 +1,7 @@
 """`graphdep_frames`: frames for a pipeline that has a tagger and a parser of its own.
 
-A whole trained pipeline runs privately, on copies of the Docs, and only its frames are copied.
+A whole trained pipeline runs privately, on copies of the Docs, and only its frames are copied,
+with the trees that `doc._.triples` reads. Neither touches the tokens' own attributes.
 """
 
 import threading
@@ -17,6 +18,7 @@ from spacy.training import Example
 from spacy.util import load_model_from_config, minibatch
 from thinc.api import Config
 
+from .._annotations.doc_trees import keep_tree
 from .._annotations.frames import read_frames, write_frames
 from .._errors import GraphdepError
 from .._loading import load
@@ -24,9 +26,23 @@ from .._models.storage import FORMAT_VERSION, check_version
 from .._models.words import write_columns
 from .scores import score_predicates, score_roles
 
-_UNUSED = ["graphdep_constituency"]
+UNUSED = ["graphdep_constituency"]
 # A memory zone is not safe to share between threads.
 _one_at_a_time = threading.RLock()
+
+
+def _frame_pipes(nlp: Language) -> list[str]:
+    return [name for name in nlp.pipe_names if "doc._.frames" in nlp.get_pipe_meta(name).assigns]
+
+
+def gives_frames(nlp: Language) -> bool:
+    return bool(_frame_pipes(nlp))
+
+
+def unneeded_pipes(nlp: Language) -> list[str]:
+    """The components that cannot change the frames: all after the last that sets them."""
+    names = nlp.pipe_names
+    return names[names.index(_frame_pipes(nlp)[-1]) + 1 :]
 
 
 @Language.factory(
@@ -45,8 +61,8 @@ class PrivateFrames:
     @cached_property
     def _private(self) -> Language:
         """Loaded at first use, since a saved component brings its own and needs no other."""
-        nlp = load(self.pipeline, exclude=_UNUSED)
-        if not any("doc._.frames" in nlp.get_pipe_meta(name).assigns for name in nlp.pipe_names):
+        nlp = load(self.pipeline, exclude=UNUSED)
+        if not gives_frames(nlp):
             raise GraphdepError(
                 f"The pipeline '{self.pipeline}' gives no frames: give '{self.name}' one that was "
                 "trained on predicates."
@@ -77,6 +93,7 @@ class PrivateFrames:
             parsed = self._private.pipe([self._words_of(doc) for doc in docs])
             for doc, twin in zip(docs, list(parsed)):
                 write_frames(doc, read_frames(twin))
+                keep_tree(doc, twin)
 
     def _words_of(self, doc: Doc) -> Doc:
         words, spaces = [token.text for token in doc], [bool(token.whitespace_) for token in doc]

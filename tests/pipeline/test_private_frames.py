@@ -64,7 +64,7 @@ def test_only_the_frames_are_added(theirs, place):
     assert doc.to_bytes(exclude=["spans", "strings"]) == before.to_bytes(
         exclude=["spans", "strings"]
     )
-    assert [key.partition("/")[0] for key in doc.spans] == ["graphdep_frames"]
+    assert [key.partition("/")[0] for key in doc.spans] == ["graphdep_frames", "graphdep_tree"]
     assert [chunk.text for chunk in doc.noun_chunks] == [chunk.text for chunk in before.noun_chunks]
     (frame,) = doc._.frames
     assert (frame.sense, frame.definition) == ("give.01", "transfer")
