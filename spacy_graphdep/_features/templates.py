@@ -7,6 +7,7 @@ the name of an extra, which is a value that the caller works out for each row.
 import hashlib
 import re
 from collections.abc import Sequence
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -43,15 +44,13 @@ class Templates:
         sets: Sequence[str] = (),
         name: str = "",
     ) -> None:
-        self.lines, self.name = list(lines), name
+        self.lines, self.name, self.sets = list(lines), name, list(sets)
         self.slots, self.attributes, self.extras = list(slots), list(attributes), list(extras)
         templates = [self._parse(line) for line in self.lines]
-        set_atoms = {(_EXTRA, 0, self.extras.index(extra)) for extra in sets}
+        set_atoms = {self._parse_atom(extra, extra) for extra in sets}
         for number, (line, template) in enumerate(zip(self.lines, templates)):
             if template in templates[:number]:
                 raise self._refusal(line, "it repeats an earlier template. Remove one")
-            if len(template & set_atoms) > 1:
-                raise self._refusal(line, f"it may name only one of {', '.join(sets)}")
         atoms = sorted(set().union(*templates))
         self._atoms = np.array(
             [(*atom, atom in set_atoms) for atom in atoms], dtype=np.int32
@@ -68,6 +67,14 @@ class Templates:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def vocabulary(self) -> list[str]:
+        """Every atom without an offset that a template may name."""
+        return [f"{slot}.{name}" for slot in self.slots for name in self.attributes] + self.extras
+
+    def atoms_of(self, line: str) -> frozenset[str]:
+        """Check a template, and return its atoms, each in one spelling."""
+        return frozenset(self._spelling(*atom) for atom in self._parse(line))
 
     def features(
         self,
@@ -111,6 +118,8 @@ class Templates:
     def _parse(self, line: str) -> set[tuple[int, int, int]]:
         if not isinstance(line, str) or not line.split():
             raise self._refusal(line, "write one or more atoms, joined by spaces")
+        if len(set(line.split()).intersection(self.sets)) > 1:
+            raise self._refusal(line, f"it may name only one of {', '.join(self.sets)}")
         return {self._parse_atom(atom, line) for atom in line.split()}
 
     def _parse_atom(self, atom: str, line: str) -> tuple[int, int, int]:
@@ -129,7 +138,14 @@ class Templates:
                 f"SLOT.ATTRIBUTE or SLOT[OFFSET].ATTRIBUTE (slots: {', '.join(self.slots)}; "
                 f"attributes: {', '.join(self.attributes)})"
             )
-        raise self._refusal(line, f"unknown atom '{atom}'. Use {', or '.join(choices)}")
+        near = get_close_matches(atom, self.vocabulary(), 1, cutoff=0.8)
+        hint = f" (did you mean '{near[0]}'?)" if near else ""
+        raise self._refusal(line, f"unknown atom '{atom}'{hint}. Use {', or '.join(choices)}")
+
+    def _spelling(self, slot: int, offset: int, column: int) -> str:
+        if slot == _EXTRA:
+            return self.extras[column]
+        return f"{self.slots[slot]}{f'[{offset}]' if offset else ''}.{self.attributes[column]}"
 
     def _salt(self, slot: int, offset: int, column: int) -> int:
         if slot == _EXTRA:

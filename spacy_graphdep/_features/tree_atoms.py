@@ -34,6 +34,8 @@ _OWN_TREE = (
     "voice",
 )
 ATTRIBUTES = (*_OWN_TREE, *(f"second_{name}" for name in _OWN_TREE))
+# A word has these whatever its tree.
+TREELESS = ("word", "lemma", "tag", "pos", "feats", "suffix")
 
 # Labels of Universal Dependencies, of spaCy's English models and of CoNLL-2009's English.
 _CORE = """nsubj nsubj:pass nsubjpass csubj obj dobj iobj dative ccomp xcomp expl cop aux:pass
@@ -61,7 +63,7 @@ class Tree:
         return self._atoms[name]
 
     def _compute(self, name: str) -> Hashes:
-        if name in (*_WORD, "suffix"):
+        if name in TREELESS:
             return self.word_atom(name)
         subject, _, rest = name.partition("_")
         if subject == "child":
@@ -170,7 +172,7 @@ class TreeTemplates:
     def __init__(
         self, lines: Sequence[str], slots: Sequence[str], extras: Sequence[str], name: str
     ) -> None:
-        full = Templates(lines, slots, ATTRIBUTES, extras, name=name)
+        self.full = full = Templates(lines, slots, ATTRIBUTES, extras, name=name)
         # Compiled again over only what is used, so that no empty columns are built.
         self._templates = Templates(
             lines, slots, sorted(full.used_attributes), sorted(full.used_extras), name=name

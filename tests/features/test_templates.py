@@ -87,3 +87,15 @@ def test_empty_and_repeated_templates_are_refused(lines):
 def test_indices_out_of_range_are_refused(slots, context):
     with pytest.raises(ValueError):
         keys("dep[1].tag", slots, **context)
+
+
+def test_a_mistyped_atom_gets_a_suggestion():
+    with pytest.raises(GraphdepError, match=r"'head.wrod' \(did you mean 'head.word'\?\)"):
+        arc_templates("head.wrod dir")
+
+
+def test_atoms_have_one_spelling():
+    compiled = arc_templates("dir")
+    atoms = compiled.atoms_of("dep[+1].tag  dir head[0].word head.word")
+    assert atoms == {"dep[1].tag", "dir", "head.word"}
+    assert len(arc_templates(*compiled.vocabulary())) == len(compiled.vocabulary()) > 4

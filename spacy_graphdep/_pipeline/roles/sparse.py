@@ -6,6 +6,8 @@ import numpy as np
 from spacy.util import registry
 from thinc.api import Model
 
+from ..._arrays import Hashes
+from ..._features.tree_atoms import TreeTemplates
 from ..._features.weights import ClassWeights, Learning
 from ..._models.scoring import Scores
 from ..._models.storage import StoredModel
@@ -58,13 +60,18 @@ def forward_roles(model: Model, parsed: Syntax, is_train: bool) -> tuple[RoleSco
     return SparseRoleScoring(model.attrs, is_train), lambda _: None
 
 
+def role_keys(pairs: RolePairs, templates: TreeTemplates) -> Hashes:
+    """(pairs, templates). One table holds both classifiers, so nominal predicates' keys differ."""
+    keys = pairs.keys(templates)
+    keys[pairs.parsed.tree.nominal[pairs.origins]] *= np.uint64(0x9E3779B97F4A7C15)
+    return keys
+
+
 class SparseRoleScoring:
     def __init__(self, attrs: dict, is_train: bool) -> None:
         self.templates, self.weights, self.is_train = attrs["templates"], attrs["weights"], is_train
 
     def roles(self, pairs: RolePairs) -> Scores:
-        keys = pairs.keys(self.templates)
-        # One table holds both classifiers, under different keys.
-        keys[pairs.parsed.tree.nominal[pairs.origins]] *= np.uint64(0x9E3779B97F4A7C15)
+        keys = role_keys(pairs, self.templates)
         scores = self.weights.scores(keys, training=self.is_train)
         return scores, lambda d_scores: self.weights.update(keys, d_scores)
