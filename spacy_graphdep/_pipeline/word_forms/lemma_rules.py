@@ -2,7 +2,18 @@
 
 from collections.abc import Sequence
 from difflib import SequenceMatcher
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from ..._errors import GraphdepError
+from ..._models.words import plain_form
+
+
+def checked_pair(label: Any, owner: str, expected: str = "a (form, lemma) pair") -> tuple[str, str]:
+    """The form and the lemma that were given to `add_label`."""
+    is_pair = isinstance(label, tuple | list) and len(label) == 2
+    if not is_pair or not all(isinstance(text, str) and text for text in label):
+        raise GraphdepError(f"A label of '{owner}' must be {expected}, not {label!r}.")
+    return plain_form(label[0]), plain_form(label[1])
 
 
 class Rule(NamedTuple):
@@ -23,6 +34,9 @@ class Rule(NamedTuple):
             start = lemma_start = size = 0
         suffixes = form[start + size :], lemma[lemma_start + size :]
         return cls(lower, form[:start], lemma[:lemma_start], *suffixes)
+
+    def __str__(self) -> str:
+        return f"{self.old_prefix}*{self.old_suffix}>{self.new_prefix}*{self.new_suffix}"
 
     def apply(self, form: str) -> str:
         """The lemma, or an empty string if the rule does not fit."""

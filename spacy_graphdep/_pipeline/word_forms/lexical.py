@@ -1,6 +1,7 @@
 """`graphdep_lexical`: lemmas and morphological features, for pipelines with no encoder."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,12 @@ from ..alignment import WordAlignment
 from ..component import Component
 from ..parser.sentences import preset_boundaries
 from ..scores import make_morph_scorer
+from . import sparse
+from .lemma_rules import Rule, checked_pair
 from .sparse import WordClasses
 
 _SENTENCE_ENDS = frozenset(".!?。！？")
+_FEATURES = re.compile(r"[^=|]+=[^=|]+(\|[^=|]+=[^=|]+)*")
 
 
 @registry.scorers("graphdep.LexicalScorer.v1")
@@ -53,8 +57,9 @@ def make_lexical(
 class LexicalTagger(Component):
     """Goes before the components whose templates read lemmas or features.
 
-    It learns all at initialisation. An update only writes jackknifed predictions to the batch, so
-    that the later components train on the kind of mistakes that they will meet.
+    It is fitted at initialisation. An update on the same data only writes jackknifed predictions
+    to the batch, so that the later components train on the kind of mistakes that they will meet.
+    Updates teach it once it is loaded, training is resumed, or a new label comes.
     """
 
     def __init__(
@@ -63,25 +68,68 @@ class LexicalTagger(Component):
         super().__init__(nlp, model, name, scorer)
         self.overwrite = overwrite
 
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The sets of features; or the lemma rules, if it has learned no features."""
+        return super().labels or tuple(str(Rule(*rule)) for rule in self.model.attrs["rules"])
+
+    @property
+    def label_data(self) -> dict[str, list]:
+        return {name: list(self.model.attrs[name]) for name in ("morphs", "rules")}
+
+    def add_label(self, label: str | Sequence[str]) -> int:
+        """A label is a set of features, or a (form, lemma) pair, which stands for its rule."""
+        if isinstance(label, str) and (label == "_" or _FEATURES.fullmatch(label)):
+            morphs, rules = [self.vocab.morphology.normalize_features(label)], []
+        else:
+            expected = "features, as in 'Number=Plur', or a (form, lemma) pair"
+            morphs, rules = [], [Rule.between(*checked_pair(label, self.name, expected))]
+        if "labels" not in self.cfg:
+            return self._keep_for_initialize((morphs, rules))
+        return self._add_classes(morphs, rules)
+
+    def _add_classes(self, morphs: Iterable[str], rules: Iterable[Rule]) -> int:
+        added = sparse.add_classes(self.model, morphs, rules)
+        self._list_labels()
+        return added
+
+    def _list_labels(self) -> None:
+        self.cfg["labels"] = sorted(self.model.attrs["morphs"])
+        self._restore()
+
     def initialize(
-        self, get_examples: Callable[[], Iterable[Example]], *, nlp: Language | None = None
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        labels: dict[str, list] | None = None,
     ) -> None:
         validate_get_examples(get_examples, "LexicalTagger.initialize")
+        given = [] if labels is None else [self._read_label_data(labels)]
         examples = list(get_examples())
         alignment = WordAlignment(Words(eg.predicted for eg in examples), examples)
-        morphs, lemmas = map(alignment.strings, alignment.columns([MORPH, LEMMA]).T)
-        gold = WordClasses([each or None for each in morphs], [plain_form(each) for each in lemmas])
-        if not any(morphs) and not any(lemmas):
+        gold = _gold_classes(alignment)
+        if not any(gold.morphs) and not any(gold.lemmas) and not given + self._early_labels:
             raise GraphdepError(
                 f"The training data has no lemmas or features for '{self.name}': remove it."
             )
         self.model.initialize(X=(alignment.words, _sentence_starts(alignment)), Y=gold)
-        self.cfg["labels"] = sorted(self.model.attrs["morphs"])
-        self._restore()
+        for morphs, rules in self._initial_labels(given):
+            sparse.add_classes(self.model, morphs, rules)
+        self._list_labels()
+
+    def _read_label_data(self, labels: dict[str, list]) -> tuple[list[str], list[Rule]]:
+        try:
+            return list(labels["morphs"]), [Rule(*rule) for rule in labels["rules"]]
+        except (KeyError, TypeError):
+            raise GraphdepError(
+                f"The labels of '{self.name}' must be its label_data, which has morphs and rules: "
+                "write them with `spacy init labels`."
+            ) from None
 
     def _restore(self) -> None:
-        self._intern(self.labels)
-        for label in self.labels:
+        self._intern(self.cfg["labels"])
+        for label in self.cfg["labels"]:
             self.vocab.morphology.add(label)
 
     def predict(self, docs: Iterable[Doc]) -> tuple[Words, WordClasses]:
@@ -90,9 +138,13 @@ class LexicalTagger(Component):
         return words, self.model.predict((words, _sentence_starts(WordAlignment(words))))
 
     def _learn(self, words: Words, examples: list[Example]) -> float:
-        starts = _sentence_starts(WordAlignment(words, examples))
-        self.set_annotations(words.docs, (words, self.model((words, starts), True)[0]))
-        return 0.0
+        alignment = WordAlignment(words, examples)
+        text = words, _sentence_starts(alignment)
+        loss = sparse.learn(self.model, text, _gold_classes(alignment))
+        if len(self.model.attrs["morphs"]) > len(self.cfg["labels"]):
+            self._list_labels()
+        self.set_annotations(words.docs, (words, self.model(text, True)[0]))
+        return loss
 
     def set_annotations(self, docs: Iterable[Doc], prediction: tuple[Words, WordClasses]) -> None:
         words, analyses = prediction
@@ -113,6 +165,11 @@ class LexicalTagger(Component):
         for doc, rows, count in zip(docs, tables, np.diff(words.doc_starts)):
             if count:  # a Doc of whitespace is left as it would be alone
                 doc.from_array([LEMMA, MORPH], rows)  # type: ignore[arg-type]
+
+
+def _gold_classes(alignment: WordAlignment) -> WordClasses:
+    morphs, lemmas = map(alignment.strings, alignment.columns([MORPH, LEMMA]).T)
+    return WordClasses([each or None for each in morphs], list(map(plain_form, lemmas)))
 
 
 def _sentence_starts(alignment: WordAlignment) -> Ints:

@@ -2,9 +2,9 @@
 
 from array import array
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from spacy.util import registry
@@ -25,6 +25,8 @@ LEARNING = Learning(rate=0.25, floor=0.03)
 MAX_CACHED_FORMS = 50_000
 
 Text = tuple[Words, Ints]  # with the starts of its sentences
+
+_rule_between = lru_cache(MAX_CACHED_FORMS)(Rule.between)
 
 
 @dataclass(frozen=True)
@@ -59,17 +61,13 @@ def build_sparse_lexical(
         "morphs": [],
         "rules": [],
         "candidates": _Candidates([]),
+        "reopen": reopen,
     }
     return StoredModel("graphdep_sparse_lexical", forward, init=init, attrs=attrs)
 
 
 def init(model: Model, X: Text, Y: WordClasses) -> None:
-    forms, types = X[0].types
-    rule_of = cache(Rule.between)
-    rules = [
-        rule_of(forms[form], lemma) if lemma else None
-        for form, lemma in zip(types.tolist(), Y.lemmas)
-    ]
+    rules = _rules(X[0], Y)
     model.attrs["morphs"], morph_numbers = _number(Y.morphs)
     inventory, rule_numbers = _number(rules)
     model.attrs["rules"] = [list(rule) for rule in inventory]
@@ -78,6 +76,43 @@ def init(model: Model, X: Text, Y: WordClasses) -> None:
     morphs.fit(corpus, len(model.attrs["morphs"]), morph_numbers)
     corpus.table[:, COLUMN["tag"]] = morphs.predict(corpus, True) + 1
     lemmas.fit(corpus, len(inventory), rule_numbers, _candidates(model).of(X[0]))
+
+
+def reopen(model: Model) -> None:
+    for classifier in model.attrs["classifiers"]:
+        classifier.weights.reopen()
+
+
+def add_classes(model: Model, morphs: Iterable[str | None], rules: Iterable[Rule | None]) -> int:
+    """Return how many were new. None is predicted until an update has asked for it."""
+    known_morphs, known_rules = set(model.attrs["morphs"]), _candidates(model).numbers
+    new_morphs = [each for each in dict.fromkeys(morphs) if each and each not in known_morphs]
+    new_rules = [list(each) for each in dict.fromkeys(rules) if each and each not in known_rules]
+    for classifier, name, new in zip(
+        model.attrs["classifiers"], ("morphs", "rules"), (new_morphs, new_rules)
+    ):
+        if new:
+            model.attrs[name] = [*model.attrs[name], *new]
+            for table in (classifier.weights.whole, *classifier.weights.partial):
+                table.grow(len(model.attrs[name]))
+    return len(new_morphs) + len(new_rules)
+
+
+def learn(model: Model, text: Text, gold: WordClasses) -> float:
+    """Add a batch's gradient and return its loss, unless the model has just been fitted to it."""
+    morphs, lemmas = model.attrs["classifiers"]
+    rules = _rules(text[0], gold)
+    if add_classes(model, gold.morphs, rules):
+        reopen(model)
+    if not morphs.weights.is_open:
+        return 0.0
+    sentences, candidates = _sentences(text), _candidates(model)
+    numbers = {morph: number for number, morph in enumerate(model.attrs["morphs"])}
+    loss = morphs.learn(sentences, _look_up(gold.morphs, numbers), None, [morphs.weights.whole])
+    sentences.table[:, COLUMN["tag"]] = morphs.predict(sentences, False) + 1
+    fitting = candidates.of(text[0])(np.arange(len(rules), dtype=np.int32))
+    truths = _look_up(rules, candidates.numbers)
+    return loss + lemmas.learn(sentences, truths, fitting, [lemmas.weights.whole])
 
 
 def forward(model: Model, text: Text, is_train: bool) -> tuple[WordClasses, Callable]:
@@ -107,12 +142,23 @@ def _sentences(text: Text) -> Sentences:
     return Sentences(word_table(text[0]), text[1], np.zeros((0, 2), np.int32))
 
 
+def _rules(words: Words, gold: WordClasses) -> list[Rule | None]:
+    forms, types = words.types
+    return [
+        _rule_between(forms[form], lemma) if lemma else None
+        for form, lemma in zip(types.tolist(), gold.lemmas)
+    ]
+
+
 def _number(values: Sequence) -> tuple[list, Ints]:
     """The values, commonest first, and each one's number; -1 for None."""
     counts = Counter(value for value in values if value is not None)
     inventory = [value for value, _ in counts.most_common(ClassWeights.MAX_CLASSES)]
-    numbers = {value: number for number, value in enumerate(inventory)}
-    return inventory, np.array([numbers.get(value, -1) for value in values], np.int32)
+    return inventory, _look_up(values, {value: number for number, value in enumerate(inventory)})
+
+
+def _look_up(values: Sequence, numbers: dict) -> Ints:
+    return np.array([numbers.get(value, -1) for value in values], np.int32)
 
 
 class _Candidates:
@@ -120,6 +166,7 @@ class _Candidates:
 
     def __init__(self, saved: list) -> None:
         self.saved, self.index = saved, RuleIndex([Rule(*rule) for rule in saved])
+        self.numbers = {rule: number for number, rule in enumerate(self.index.rules)}
         self._by_form: dict[str, array] = {}
 
     def of(self, words: Words) -> Callable[[Ints], Ints]:
@@ -139,7 +186,7 @@ class _Candidates:
 
 
 def _candidates(model: Model) -> _Candidates:
-    # Loading and initialising both replace the list of rules.
+    # Whatever changes the rules replaces their list.
     if model.attrs["candidates"].saved is not model.attrs["rules"]:
         model.attrs["candidates"] = _Candidates(model.attrs["rules"])
     return model.attrs["candidates"]
@@ -159,17 +206,25 @@ class _Classifier:
         self.weights.whole.reset(n_classes)
 
         def learn(batch: Sentences, words: Ints, tables: list[ClassWeights]) -> None:
-            keys, columns, classes = word_keys(self.templates, batch), truths[words], None
-            if candidates:
-                classes = candidates(words)
-                right = (classes == columns[:, None]) & (classes >= 0)
-                columns = np.where(right.any(axis=1), right.argmax(axis=1), -1)
-            for table in tables:
-                scores = _scores(table, keys, classes, True)
-                table.update(keys, class_loss(scores, columns)[1], classes)
+            self.learn(batch, truths[words], candidates(words) if candidates else None, tables)
 
-        if n_classes:
-            self.weights.fit(corpus, learn, truths >= 0)
+        self.weights.fit(corpus, learn, truths >= 0)
+
+    def learn(
+        self, batch: Sentences, truths: Ints, classes: Ints | None, tables: list[ClassWeights]
+    ) -> float:
+        """Give each table its gradient. `classes` has each word's candidates, if not all are."""
+        if not (truths >= 0).any():
+            return 0.0
+        keys, total = word_keys(self.templates, batch), 0.0
+        if classes is not None:
+            right = (classes == truths[:, None]) & (classes >= 0)
+            truths = np.where(right.any(axis=1), right.argmax(axis=1), -1)
+        for table in tables:
+            loss, gradient = class_loss(_scores(table, keys, classes, True), truths)
+            table.update(keys, gradient, classes)
+            total += loss
+        return total
 
     def predict(
         self, sentences: Sentences, held_out: bool, candidates: Callable[[Ints], Ints] | None = None
