@@ -64,8 +64,8 @@ def read_tree(doc: Doc, start: int = 0, end: int | None = None) -> tuple[int, Wo
     heads = (table[-1].view(np.int64) + np.arange(end - start)).tolist()
     if min(heads) < 0 or max(heads) >= end - start:  # an arc crosses a sentence boundary
         return read_tree(doc)
-    words, stems = _Strings(doc, forms), _Strings(doc, lemmas)
-    return start, WordTree(words, spaces, stems, upos, xpos, feats, heads, _named(doc, labels))
+    columns = _Strings(doc, forms), spaces, _Strings(doc, lemmas), upos, xpos, feats
+    return start, WordTree(*columns, heads, _named(doc, labels), doc.lang_)
 
 
 def _table(doc: Doc, start: int, end: int, attributes: list[Any]) -> np.ndarray:
@@ -108,7 +108,8 @@ def _kept_tree(doc: Doc, start: int, end: int) -> tuple[int, WordTree] | None:
     if places != offsets:
         heads, columns = _retokenized(places, offsets, heads, columns)
     lemmas, upos, xpos, feats, labels = columns
-    return start, WordTree(_Strings(doc, forms), spaces, lemmas, upos, xpos, feats, heads, labels)
+    words = _Strings(doc, forms)
+    return start, WordTree(words, spaces, lemmas, upos, xpos, feats, heads, labels, doc.lang_)
 
 
 def _retokenized(

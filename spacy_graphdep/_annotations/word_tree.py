@@ -2,7 +2,10 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
+
+from .frames import FrameRecord, is_gold_span
+from .spans import SpanFinder
 
 # The subtypes that matter by themselves, then UD version 1's names and spaCy's English ones.
 _RELATIONS = {
@@ -57,16 +60,35 @@ class WordTree:
         feats: Sequence[str],
         heads: Sequence[int],
         labels: Sequence[str],
+        language: str,
     ) -> None:
         self.forms, self.spaces, self.lemmas = forms, spaces, lemmas
         self.upos, self.xpos, self.feats = upos, xpos, feats
-        self.heads, self.labels = heads, labels
+        self.heads, self.labels, self.language = heads, labels, language
         self.relations = list(map(_relation, labels))
         self.roots: list[int] = []
         children: list[list[int]] = [[] for _ in heads]
         for word, head in enumerate(heads):
             (self.roots if head == word else children[head]).append(word)
         self.children = children
+
+    @cached_property
+    def _finder(self) -> SpanFinder:
+        return SpanFinder(self.heads, self.labels, self.forms)
+
+    def with_spans(self, frame: FrameRecord) -> FrameRecord:
+        """The frame, with the tree's spans for the arguments that have only a head."""
+        arguments = frame.arguments
+        for argument in arguments:
+            if not is_gold_span(argument.span):
+                break
+        else:
+            return frame
+        spans = self._finder.spans(frame.predicate, [argument.head for argument in arguments])
+        filled = [
+            a if is_gold_span(a.span) else a._replace(span=s) for a, s in zip(arguments, spans)
+        ]
+        return frame._replace(arguments=filled)
 
     def lemma(self, word: int) -> str:
         lemma = self.lemmas[word]
@@ -79,6 +101,10 @@ class WordTree:
                 return child
         return None
 
+    def with_fixed(self, word: int) -> list[int]:
+        """The word and the rest of its fixed expression: "in order", "because of"."""
+        return [word, *(child for child in self.children[word] if self.relations[child] == "fixed")]
+
     def extent(self, word: int) -> tuple[int, int]:
         """The start and end of the word's subtree."""
         children, left, right = self.children, word, word
@@ -88,12 +114,15 @@ class WordTree:
             right = below[-1]
         return left, right + 1
 
+    def is_punctuation(self, word: int) -> bool:
+        return self.relations[word] == "punct" or self.upos[word] == "SPACE"
+
     def trimmed(self, start: int, head: int, end: int) -> tuple[int, int]:
         """Less the punctuation at its edges, but for brackets and quotes that pair with others."""
-        left, right, relations, upos = start, end, self.relations, self.upos
-        while left < head and (relations[left] == "punct" or upos[left] == "SPACE"):
+        left, right, relations = start, end, self.relations
+        while left < head and self.is_punctuation(left):
             left += 1
-        while right - 1 > head and (relations[right - 1] == "punct" or upos[right - 1] == "SPACE"):
+        while right - 1 > head and self.is_punctuation(right - 1):
             right -= 1
         if (left > start or right < end) and "punct" in relations[left:right]:
             inside = [self.forms[w] for w in range(left, right) if relations[w] == "punct"]

@@ -4,7 +4,7 @@ from .._annotations.word_tree import WordTree
 from .sentence import Sentence
 
 
-def sentence_tree(sentence: Sentence) -> WordTree:
+def sentence_tree(sentence: Sentence, language: str = "en") -> WordTree:
     """Words count from 0, as in the sentence's frames. A word of unknown head is a root."""
     spaces = [True] * len(sentence)
     for start, end, form, misc in sentence.tokens():
@@ -13,4 +13,4 @@ def sentence_tree(sentence: Sentence) -> WordTree:
         spaces[end - 1] = "SpaceAfter=No" not in misc.split("|")
     heads = [head - 1 if head else word for word, head in enumerate(sentence.heads)]
     tags = sentence.lemmas, sentence.upos, sentence.xpos, sentence.feats
-    return WordTree(sentence.forms, spaces, *tags, heads, sentence.deprels)
+    return WordTree(sentence.forms, spaces, *tags, heads, sentence.deprels, language)

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 from ..frames import ArgumentRecord, FrameRecord
 from ..roles import role_name, with_noun_arguments
 from ..word_tree import WordTree
-from .english import PASSIVE_AUXILIARIES
-from .phrases import Phrase, modified_phrase, own_phrase, preposition, subtree
+from .phrases import Phrase, around, modified_phrase, own_phrase, preposition, subtree
 
 UNLABELLED = 0.7  # the score of a phrase that the tree gives and the frame does not
 SUBJECTS = ("nsubj", "csubj")
 _DEPENDENTS = frozenset("nsubj csubj obj iobj obl agent nmod ccomp xcomp advcl advmod".split())  # noqa: SIM905
 _OF_A_COPULA = frozenset("nsubj csubj advcl".split())  # noqa: SIM905
+_ADVERBIAL = ("obl", "advmod")
+_NEGATIONS = ("not", "n't", "n’t", "never", "neither", "nor")  # where no feature marks them
 _RELATIVE_TAGS = ("WDT", "WP", "WP$", "WRB", "PRELS", "PRELAT")
+_FINITE_TAGS = ("VBD", "VBP", "VBZ", "MD")
 _NONFINITE_TAGS = ("VB", "VBG", "VBN")
 
 
@@ -45,7 +47,8 @@ class Clause:
         self.controller: Clause | None = None  # "wants" for "to buy", with the same subject
         self.is_auxiliary = False  # "seems to", "has to": it says nothing without its complement
         # The top of the relative clause that this one is, or is coordinated with.
-        self.relative: int | None = head if self.relation in ("relcl", "acl") else None
+        modifies_noun = self.relation == "acl" and tree.upos[tree.heads[head]] != "VERB"
+        self.relative: int | None = head if modifies_noun or self.relation == "relcl" else None
         self._pronouns: list[int] = []
 
         arguments = frame.arguments if frame else ()
@@ -56,6 +59,8 @@ class Clause:
         if verb != head:
             self._find_complement()
         self.subject = self._take(SUBJECTS)
+        if self.subject and self.markers:  # "for" in "for her to go" is not the verb's
+            self.markers = [word for word in self.markers if word > self.subject.head]
         if above and self.relation == "conj":
             self._share(above)
         self.finite = self._is_finite()
@@ -66,6 +71,8 @@ class Clause:
             self.subject = self._understood_subject()
         elif self.relation == "conj" and above and not self.subject.relation:
             self.controller = above.controller
+        if self.relation == "parataxis" and self.subject and verb == head:
+            self._find_quotation()
         if not self.finite and tree.xpos[head] == "VBN" and not self.auxiliaries:
             self.passive = True
 
@@ -105,11 +112,13 @@ class Clause:
                 continue
             if relation == "aux":
                 self.passive |= "pass" in tree.labels[child]
-                self.auxiliaries += [] if child in self.auxiliaries else [child]
-            elif relation == "prt":
+                self.auxiliaries += tree.with_fixed(child)
+            elif relation == "prt" or (relation in _ADVERBIAL and self._is_stranded(child)):
                 self.particles.append(child)
             elif relation == "mark":
-                self.markers.append(child)
+                words = tree.with_fixed(child)
+                # Japanese joins a further auxiliary to its verb by a marker.
+                (self.auxiliaries if child > head and words[1:] else self.markers).extend(words)
             elif relation == "expl":
                 if "Reflex=Yes" in tree.feats[child] or ":" in tree.labels[child]:
                     self.particles.append(child)
@@ -118,12 +127,12 @@ class Clause:
             elif child in self.negation:
                 pass
             elif relation in ("advmod", "neg", "cc") and self._negates(child):
-                self.negation.append(child)
+                self.negation += range(*tree.extent(child)) if relation == "advmod" else [child]
             elif relation == "outer" or relation in _DEPENDENTS:
                 relation = "nsubj" if relation == "outer" else relation
                 self.passive |= not copular and "pass" in tree.labels[child]
                 for phrase in phrases:
-                    if phrase.head != head and _holds(phrase, child):
+                    if phrase.head != head and phrase.holds(child):
                         if not phrase.relation or phrase.head == child:
                             phrase.relation = relation
                         break
@@ -131,10 +140,14 @@ class Clause:
                     if not copular or relation in _OF_A_COPULA or self._is_fronted(child):
                         phrases.append(subtree(tree, child, head, UNLABELLED))
                         phrases[-1].relation = relation
-        if self.particles:
-            self.phrases = [phrase for phrase in phrases if phrase.head not in self.particles]
+        if helpers := self.particles + self.negation:
+            self.phrases = [phrase for phrase in phrases if phrase.head not in helpers]
         if self.negation and self._is_not_only(self.negation[0]):
             self.negation = []
+
+    def _is_stranded(self, word: int) -> bool:
+        """A preposition without its noun: "the bed that he slept *in*"."""
+        return word > self.head and self.tree.upos[word] == "ADP" and not self.tree.children[word]
 
     def _is_fronted(self, word: int) -> bool:
         return self.verb is not None and word < self.verb < self.head
@@ -144,7 +157,10 @@ class Clause:
         feats = tree.feats[word]
         if "Polarity=Neg" in feats or "PronType=Neg" in feats or tree.relations[word] == "neg":
             return True
-        return feats in ("", "_") and tree.forms[word].lower() in ("not", "n't", "n’t", "never")
+        form = tree.forms[word].lower()
+        if form in ("longer", "more") and tree.children[word] == [word - 1]:
+            return tree.forms[word - 1].lower() == "no"
+        return form in _NEGATIONS
 
     def _is_not_only(self, word: int) -> bool:
         return word + 1 < self.head and self.tree.forms[word + 1] == "only"
@@ -160,12 +176,13 @@ class Clause:
         self.phrases = [p for p in self.phrases if not whole.start <= p.head <= word]
         self.particles += range(whole.start, word + 1)
         for child in self.tree.children[word]:
-            is_free = child > word and not any(_holds(phrase, child) for phrase in self.phrases)
+            is_free = child > word and not any(phrase.holds(child) for phrase in self.phrases)
             if is_free and self.tree.relations[child] not in ("punct", "relcl", "appos"):
                 self.phrases.append(subtree(self.tree, child, word, UNLABELLED))
+                self.phrases[-1].relation = "iobj"  # "had a look *at it*"
 
     def _is_inside_another(self, phrase: Phrase) -> bool:
-        return any(other is not phrase and _holds(other, phrase.head) for other in self.phrases)
+        return any(other is not phrase and other.holds(phrase.head) for other in self.phrases)
 
     def _find_complement(self) -> None:
         tree, head = self.tree, self.head
@@ -192,8 +209,10 @@ class Clause:
     def _adopt(self, shared: Phrase, relation: str) -> Phrase:
         """Another verb's phrase, with the role that it has in this frame, if it has one."""
         adopted = shared.recast(relation)
+        if adopted.gaps:
+            adopted.drop_part(self.head)
         for at, phrase in enumerate(self.phrases):
-            if _holds(phrase, shared.head) or _holds(shared, phrase.head):
+            if phrase.holds(shared.head) or shared.holds(phrase.head):
                 adopted.role, adopted.description = phrase.role, phrase.description
                 adopted.score = phrase.score
                 del self.phrases[at]
@@ -214,17 +233,22 @@ class Clause:
         own = [word for word in self.auxiliaries if tree.heads[word] == self.head]
         if not own and self.verb is not None and first.verb is not None:
             same_form = tree.xpos[self.verb] == tree.xpos[first.verb]
-            if same_form and "VerbForm=Fin" not in tree.feats[self.verb].replace("Mood=Imp", ""):
+            if same_form and not (first.auxiliaries and self._has_tense(self.verb)):
                 self.auxiliaries = list(first.auxiliaries)
                 self.markers = self.markers or first.markers
                 self.passive = first.passive
                 joiner = tree.child(self.head, "cc")
                 if not self.negation and (joiner is None or tree.lemma(joiner) != "but"):
                     self.negation = first.negation if first.auxiliaries else []
-        if self.verb == self.head and not any(p.relation == "obj" for p in self.phrases):
+        if self.verb == self.head:
+            has_object = any(phrase.relation == "obj" for phrase in self.phrases)
             for phrase in first.phrases:
-                if phrase.relation == "obj" and phrase.start > self.head:
-                    self.phrases.append(self._adopt(phrase, "obj"))
+                is_shared = phrase.relation in ("iobj", "obl", "agent") or not has_object
+                if phrase.start > self.head and phrase.relation and is_shared:
+                    self.phrases.append(self._adopt(phrase, phrase.relation))
+
+    def _has_tense(self, word: int) -> bool:
+        return self.tree.xpos[word] in _FINITE_TAGS or "VerbForm=Fin" in self.tree.feats[word]
 
     def _is_finite(self) -> bool:
         """Whether it has a tense. Where the tags do not say, a subject is the sign."""
@@ -232,13 +256,11 @@ class Clause:
         if self.verb is None:
             return True
         first = min([self.verb, *self.auxiliaries])
-        feats = tree.feats[first]
-        if "VerbForm=Fin" in feats:
+        if self._has_tense(first) or any(map(self._has_tense, self.auxiliaries)):
             return True
-        if tree.xpos[first] in _NONFINITE_TAGS or "VerbForm=" in feats:
-            return self.relation == "root" or any(
-                "VerbForm=Fin" in tree.feats[word] for word in self.auxiliaries
-            )
+        if tree.xpos[first] in _NONFINITE_TAGS or "VerbForm=" in tree.feats[first]:
+            is_shared = self.relation == "conj" and self.above is not None and self.above.finite
+            return self.relation == "root" or is_shared and tree.xpos[first] == "VB"
         return self.subject is not None or self.relation not in ("xcomp", "acl", "advcl")
 
     def _is_past(self) -> bool:
@@ -278,15 +300,23 @@ class Clause:
             if is_owned and self._is_relative_word(phrase.start):
                 phrase.join(noun.start, noun.end)
                 return
-        labelled = next((p for p in self.phrases if _holds(p, noun.head)), None)
+        labelled = next((p for p in self.phrases if p.holds(noun.head)), None)
         if labelled:
             self.phrases.append(self._adopt(noun, ""))
-        elif self.subject is None and not self.markers:
+        elif self.subject is None and (self.finite or not self.markers):
             self.subject = noun.recast("nsubj")
         elif self.relation == "relcl" and self.verb == self.head:
             has_object = any(p.relation in ("obj", "ccomp", "xcomp") for p in self.phrases)
-            if self.frame is None and not has_object:
-                self.phrases.append(noun.recast("obj"))
+            is_object = self.frame is None and not has_object
+            self.phrases.append(noun.recast("obj" if is_object else "obl"))
+
+    def _find_quotation(self) -> None:
+        """What is said, for a verb of saying that stands inside it or after it."""
+        tree, said = self.tree, self.tree.heads[self.head]
+        labelled = [p for p in self.phrases if not p.relation and role_name(p.role).number]
+        interrupts = tree.extent(said)[0] < tree.extent(self.head)[0] and self.head < said
+        if (interrupts or labelled[0].holds(said)) if labelled else interrupts and not self.phrases:
+            self.phrases.append(self._adopt(around(tree, self.head, 1.0), "ccomp"))
 
     def _understood_subject(self) -> Phrase | None:
         """For a verb with no subject of its own: a phrase outside its clause that has a role."""
@@ -303,7 +333,7 @@ class Clause:
         if above and self.relation == "xcomp":
             controller = next((p for p in above.phrases if p.relation in ("obj", "iobj")), None)
             if above.subject and (
-                _holds(subject, above.subject.head) if subject else controller is None
+                subject.holds(above.subject.head) if subject else controller is None
             ):
                 self._follow(above)
                 return self._adopt(above.subject, "nsubj")
@@ -312,7 +342,8 @@ class Clause:
             if not subject:
                 self._follow(above)
         elif above and above.subject and not self.finite:
-            if _holds(subject, above.subject.head) if subject else self.relation == "advcl":
+            is_shared = subject.holds(above.subject.head) if subject else self.relation == "advcl"
+            if is_shared:
                 return self._adopt(above.subject, "nsubj")
         if subject:
             self.phrases.remove(subject)
@@ -325,19 +356,4 @@ class Clause:
             roles = [p for p in above.phrases if role_name(p.role).number]
             subject = above.subject
             has_role = subject and role_name(subject.role).number and not subject.gaps
-            above.is_auxiliary = not has_role and all(_holds(p, self.head) for p in roles)
-            if above.is_auxiliary and subject and subject.gaps:
-                subject.end, subject.gaps = subject.gaps[0][0], ()
-
-    @property
-    def is_english_passive(self) -> bool:
-        tree = self.tree
-        if tree.xpos[self.head] == "VBN":
-            return True
-        return any(tree.forms[word].lower() in PASSIVE_AUXILIARIES for word in self.auxiliaries)
-
-
-def _holds(phrase: Phrase, word: int) -> bool:
-    return phrase.start <= word < phrase.end and not (
-        phrase.gaps and any(start <= word < end for start, end in phrase.gaps)
-    )
+            above.is_auxiliary = not has_role and all(p.holds(self.head) for p in roles)

@@ -8,7 +8,7 @@ _CONTRACTIONS = {"'m": "am", "'re": "are", "'ve": "have", "'ll": "will", "'d": "
 _CONTRACTIONS_OF_HAVE = {"'d": "had", "'s": "has"}
 _PAST_PASSIVE = ("was", "were", "got")
 _PRESENT_PASSIVE = ("am", "is", "are", "get", "gets")
-PASSIVE_AUXILIARIES = frozenset(
+_PASSIVE_AUXILIARIES = frozenset(
     ["be", "been", "being", "gotten", "getting", *_PAST_PASSIVE, *_PRESENT_PASSIVE]
 )
 _PLURALS = {"has": "have", "is": "are", "was": "were", "does": "do"}
@@ -35,30 +35,26 @@ def spelt_out(tree: WordTree, word: int) -> str:
     return _CONTRACTIONS.get(form, form)
 
 
-def is_plural(tree: WordTree, word: int) -> bool:
-    """Whether a verb agrees with the phrase as with "they"."""
-    return (
-        "Number=Plur" in tree.feats[word]
-        or tree.xpos[word] in ("NNS", "NNPS")
-        or tree.child(word, "conj") is not None
-        or (tree.upos[word] == "PRON" and tree.forms[word].lower() in ("me", "you", "us", "them"))
-    )
-
-
 def be(past: bool, plural: bool) -> str:
     form = "was" if past else "is"
     return _PLURALS[form] if plural else form
 
 
-def active(before: Sequence[str], participle: str, lemma: str, plural: bool, past: bool) -> str:
+def is_passive(tree: WordTree, verb: int, auxiliaries: Sequence[int]) -> bool:
+    """Whether a passive is an English one, by its tag or its auxiliary."""
+    forms = (spelt_out(tree, word) for word in auxiliaries)
+    return tree.xpos[verb] == "VBN" or not _PASSIVE_AUXILIARIES.isdisjoint(forms)
+
+
+def active(before: Sequence[str], participle: str, lemma: str, plural: bool) -> str:
     """The active for a passive: "was not written" gives "did not write".
 
     `before` has the words before the participle, spelt out. `plural` is the new subject's
-    number, and `past` the tense to take if no word gives one.
+    number. A participle with no auxiliary is taken as past.
     """
     words = [{"n't": "not", "ca": "can", "wo": "will", "sha": "shall"}.get(w, w) for w in before]
-    auxiliary = "was" if past else "is"
-    while places := [at for at, word in enumerate(words) if word in PASSIVE_AUXILIARIES]:
+    auxiliary = "was"
+    while places := [at for at, word in enumerate(words) if word in _PASSIVE_AUXILIARIES]:
         auxiliary = words.pop(places[-1])
         if auxiliary not in ("being", "getting"):
             break

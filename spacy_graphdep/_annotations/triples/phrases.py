@@ -31,8 +31,12 @@ class Phrase:
     stranded: tuple[int, ...] = ()  # a preposition that lies elsewhere: "the town *in* which"
 
     def words(self) -> list[int]:
-        words = range(self.start, self.end)
-        return [word for word in words if not any(a <= word < b for a, b in self.gaps)]
+        return list(filter(self.holds, range(self.start, self.end)))
+
+    def holds(self, word: int) -> bool:
+        return self.start <= word < self.end and not (
+            self.gaps and any(start <= word < end for start, end in self.gaps)
+        )
 
     def recast(self, relation: str) -> "Phrase":
         """The same words, as a dependent of another verb."""
@@ -46,6 +50,15 @@ class Phrase:
         if gap[0] < gap[1]:
             self.gaps += (gap,)
         self.start, self.end = min(self.start, start), max(self.end, end)
+
+    def drop_part(self, word: int) -> None:
+        """Give up the part that holds the word, with those beyond it, unless it is the head's."""
+        for start, end in self.gaps:
+            if self.head < start <= word:
+                self.end = min(self.end, start)
+            elif word < end <= self.head:
+                self.start = max(self.start, end)
+        self.gaps = tuple(gap for gap in self.gaps if self.start < gap[0] < self.end)
 
 
 def subtree(tree: WordTree, head: int, verb: int, score: float) -> Phrase:
@@ -80,7 +93,7 @@ def own_phrase(tree: WordTree, head: int, without: set[int], score: float) -> Ph
 def modified_phrase(tree: WordTree, modifier: int, score: float) -> Phrase:
     """What a relative clause or an apposition is about, without it and without a preposition."""
     head = tree.heads[modifier]
-    if tree.upos[head] == "VERB":  # "He left, which was a pity"
+    if tree.upos[head] == "VERB" and head < modifier:  # "He left, which was a pity"
         start, end = tree.extent(head)[0], max(tree.extent(modifier)[0], head + 1)
         return Phrase(tree.labels[head], head, *tree.trimmed(start, head, end), score)
     outside = ("case", "advcl", "obl")
@@ -88,6 +101,32 @@ def modified_phrase(tree: WordTree, modifier: int, score: float) -> Phrase:
     phrase = own_phrase(tree, head, without, score)
     drop_asides(tree, phrase)
     return phrase
+
+
+def around(tree: WordTree, aside: int, score: float) -> Phrase:
+    """The clause that an aside interrupts or follows: "Prices, *she said*, will rise"."""
+    head = tree.heads[aside]
+    (start, end), (left, right) = tree.extent(head), tree.extent(aside)
+    if head < aside:
+        own, other = (start, max(left, head + 1)), (right, end)
+    else:
+        own, other = (min(right, head), end), (start, left)
+    phrase = Phrase("ccomp", head, *tree.trimmed(own[0], head, own[1]), score, None, "ccomp")
+    if words := [word for word in range(*other) if not tree.is_punctuation(word)]:
+        phrase.join(words[0], words[-1] + 1)
+    return phrase
+
+
+def is_plural(tree: WordTree, phrase: Phrase) -> bool:
+    """Whether a verb agrees with the phrase as with "they"."""
+    head = phrase.head
+    conjunct = tree.child(head, "conj")
+    return (
+        "Number=Plur" in tree.feats[head]
+        or tree.xpos[head] in ("NNS", "NNPS")
+        or (conjunct is not None and conjunct < phrase.end)
+        or (tree.upos[head] == "PRON" and tree.forms[head].lower() in ("me", "you", "us", "them"))
+    )
 
 
 def is_clause(tree: WordTree, word: int) -> bool:
@@ -104,9 +143,17 @@ def preposition(tree: WordTree, phrase: Phrase) -> tuple[int, ...]:
             words += range(*tree.extent(child))
     inside = [word for word in words if phrase.start <= word < phrase.end]
     if not inside:
-        return tuple(words) if words and words[0] >= phrase.end else ()
-    at_edge = inside[0] == phrase.start or inside[-1] == phrase.end - 1
-    return tuple(inside) if at_edge else ()
+        return ()
+    start = end = phrase.start
+    if inside[0] == start + 1 < phrase.head and tree.upos[start] == "ADV":  # "back to"
+        end += 1
+    while end in inside:
+        end += 1
+    if start == end:  # a postposition, if any
+        start = end = phrase.end
+        while start - 1 in inside:
+            start -= 1
+    return tuple(range(start, end))
 
 
 def drop_preposition(tree: WordTree, phrase: Phrase) -> None:
@@ -140,15 +187,25 @@ def drop_asides(tree: WordTree, phrase: Phrase) -> None:
 
 def _is_aside(tree: WordTree, word: int) -> bool:
     relation = tree.relations[word]
-    if relation not in _ASIDES or (relation == "appos" and not renames(tree, word)):
+    if relation not in _ASIDES:
+        return False
+    if relation == "appos" and (gives_name(tree, word) or not renames(tree, word)):
         return False
     start = tree.extent(word)[0]
     return any(tree.forms[at] in (",", "(", "，", "—", "--", ":") for at in (start, start - 1))
 
 
+def gives_name(tree: WordTree, apposition: int) -> bool:
+    """As in "the cook, Ada"."""
+    return tree.upos[apposition] == "PROPN" and tree.upos[tree.heads[apposition]] == "NOUN"
+
+
 def renames(tree: WordTree, apposition: int) -> bool:
-    """Whether it says what its head is, unlike the second part of an address or of a date."""
+    """Whether it says what its head is, unlike "Mr." or the second part of an address or date."""
     upos, head = tree.upos, tree.heads[apposition]
+    if tree.relations[apposition] == "title":
+        form = tree.forms[apposition]
+        return not (form.endswith(".") or len(form) <= 3 and form.istitle())
     if upos[apposition] in ("NUM", "SYM", "X") or upos[head] in ("SYM", "X"):
         return False
     if upos[apposition] == upos[head] == "PROPN":

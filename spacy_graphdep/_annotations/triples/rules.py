@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 from ..frames import FrameRecord
 from ..roles import light_verb_nouns, role_name
-from ..word_tree import WordTree
+from ..word_tree import WordTree, takes_spaces
 from . import english
 from .clauses import UNLABELLED, Clause
 from .phrases import (
     Phrase,
     drop_asides,
     drop_preposition,
+    gives_name,
+    is_plural,
     modified_phrase,
     preposition,
     renames,
@@ -25,6 +27,19 @@ WEAKENED = 0.5
 # A verb with one of these relations is no clause: "has" in "has sold", "according to".
 _NOT_CLAUSES = frozenset("aux cop case mark fixed flat compound prt amod discourse".split())  # noqa: SIM905
 _PLACES = ("LOC", "DIR", "GOL")
+# For a statement with no verb, singular and plural. Other languages get the English.
+_COPULAS = {
+    "de": ("ist", "sind"),
+    "en": ("is", "are"),
+    "es": ("es", "son"),
+    "fr": ("est", "sont"),
+    "it": ("è", "sono"),
+    "ja": ("である", "である"),
+    "la": ("est", "sunt"),
+    "nl": ("is", "zijn"),
+    "pt": ("é", "são"),
+    "zh": ("是", "是"),
+}
 _start = attrgetter("start")
 
 
@@ -58,7 +73,7 @@ def find_triples(tree: WordTree, frames: Sequence[FrameRecord]) -> list[TripleRe
 
 def _clauses(tree: WordTree, frames: Sequence[FrameRecord]) -> list[Clause]:
     """From the top down, since a clause borrows from the one above it."""
-    by_word = {frame.predicate: frame for frame in frames}
+    by_word = {frame.predicate: tree.with_spans(frame) for frame in frames}
     nouns = light_verb_nouns(by_word)
     heads, upos, relations = tree.heads, tree.upos, tree.relations
     predicated = {heads[w] for w, name in enumerate(relations) if name in ("cop", "nsubj")}
@@ -69,13 +84,20 @@ def _clauses(tree: WordTree, frames: Sequence[FrameRecord]) -> list[Clause]:
         order += tree.children[head]
         tag = upos[head]
         is_verb = tag in ("VERB", "AUX") or (tag in ("", "_") and head in by_word)
-        if is_verb and relations[head] not in _NOT_CLAUSES or head in predicated:
+        if is_verb and _can_be_clause(tree, head) or head in predicated:
             for verb in _verbs(tree, head, is_verb, head in by_word):
                 frame, noun = (None, None) if verb is None else (by_word.get(verb), nouns.get(verb))
                 above = by_head.get(heads[head]) if heads[head] != head else None
                 by_head[head] = Clause(tree, head, verb, frame, noun, above)
                 clauses.append(by_head[head])
     return clauses
+
+
+def _can_be_clause(tree: WordTree, verb: int) -> bool:
+    relation = tree.relations[verb]
+    return (
+        tree.relations[tree.heads[verb]] if relation == "conj" else relation
+    ) not in _NOT_CLAUSES
 
 
 def _verbs(tree: WordTree, head: int, is_verb: bool, has_frame: bool) -> Iterator[int | None]:
@@ -85,7 +107,12 @@ def _verbs(tree: WordTree, head: int, is_verb: bool, has_frame: bool) -> Iterato
         yield copulas[0]
         if tree.child(head, "outer") is not None:
             yield from [head] if is_verb else copulas[1:2]
-    elif is_verb or tree.child(head, "obj") is not None or tree.upos[head] == "ADJ" and has_frame:
+    elif (
+        is_verb
+        or tree.child(head, "obj", "aux") is not None
+        or tree.upos[head] == "ADJ"
+        and has_frame
+    ):
         yield head
     else:
         yield None
@@ -102,22 +129,29 @@ def _statement(clause: Clause) -> TripleRecord | None:
             phrases.append(replace(subject, relation="patient"))
         subject = agent
     target = clause.complement or _object(clause, phrases)
+    if not target and subject and (there := clause.expletive) is not None and there < subject.head:
+        phrases.append(target := subject)  # (There; are; two reasons)
+        subject = Phrase("expl", there, there, there + 1, 1.0)
     if not (subject or target or phrases):
         return None
     ending: tuple[int, ...] = ()
     if target:
         if target is not clause.complement:
             phrases.remove(target)
-        if target.relation not in ("obj", "iobj", "patient"):
-            ending = preposition(tree, target)
-        drop_preposition(tree, target)
+        ending = preposition(tree, target)
+        is_postposed = bool(ending) and not target.stranded and ending[0] > target.head
+        # A postposition cannot end the relation. It stays, unless it only marks the object.
+        if not is_postposed or target.relation in ("obj", "patient"):
+            drop_preposition(tree, target)
+        if is_postposed:
+            ending = ()
     if subject and not agent:
         drop_preposition(tree, subject)
     for phrase in (subject, target, *phrases):
         if phrase:
             drop_asides(tree, phrase)
     chain = _chain(clause, turned=agent is not None)
-    relation = _relation(chain, agent, ending, bare=target is None)
+    relation = _relation(chain, agent, ending)
     frame, verb = clause.frame, clause.head if clause.verb is None else clause.verb
     score = UNLABELLED if frame is None else 1.0 if frame.score is None else frame.score
     score *= subject.score if subject else WEAKENED**2
@@ -139,7 +173,13 @@ def _with_those_of_auxiliaries(clause: Clause) -> list[Phrase]:
         known = {clause.head, *(phrase.head for phrase in phrases)}
         phrases += [p for p in above.phrases if p.head not in known and p.relation != "xcomp"]
         clause = above
-    return [phrase for phrase in phrases if role_name(phrase.role).function not in ("DIS", "LVB")]
+    xpos, asks = clause.tree.xpos, clause.relation != "advcl"  # "when he left" asks nothing
+    return [
+        phrase
+        for phrase in phrases
+        if role_name(phrase.role).function not in ("DIS", "LVB")
+        and (asks or xpos[phrase.head] != "WRB")
+    ]
 
 
 def _agent(clause: Clause, phrases: list[Phrase]) -> Phrase | None:
@@ -184,40 +224,51 @@ def _chain(clause: Clause, turned: bool) -> list[Clause]:
     return chain
 
 
-def _relation(
-    chain: list[Clause], agent: Phrase | None, ending: tuple[int, ...], bare: bool
-) -> str:
+def _relation(chain: list[Clause], agent: Phrase | None, ending: tuple[int, ...]) -> str:
     first, clause = chain[0], chain[-1]
     tree, verb = clause.tree, clause.verb
     words: set[int] = set()
     for link in chain:
         words.update(link.auxiliaries, link.negation, link.particles)
         if link.verb is not None:
-            words.add(link.verb)
+            words.update(tree.with_fixed(link.verb))
         if not link.finite:
             words.update(link.markers)
         if link is not clause and link.complement:
             words.update(range(link.complement.start, link.head + 1))
-    if bare and clause.expletive is not None and tree.xpos[clause.expletive] == "EX":
-        words.add(clause.expletive)
     ordered = sorted(words) + [word for word in ending if word not in words]
-    subject = agent or clause.subject
-    if agent and verb is not None and clause.is_english_passive:
-        at = ordered.index(verb)
-        before = [english.spelt_out(tree, word) for word in ordered[:at]]
-        forms = tree.forms[verb].lower(), tree.lemma(verb)
-        text = english.active(before, *forms, english.is_plural(tree, agent.head), _is_past(first))
-        return f"{text} {tree.text(ordered[at + 1 :])}".rstrip()
-    if agent:
-        return tree.text(word for word in ordered if "pass" not in tree.labels[word])
+    if agent and verb is not None:
+        return _active(clause, verb, ordered, is_plural(tree, agent))
     text = tree.text(ordered)
     is_reduced = first.passive and not (first.finite or first.auxiliaries or first.markers)
-    if first.verb is None or is_reduced and first.is_english_passive:
-        plural = subject is not None and english.is_plural(tree, subject.head)
-        return f"{english.be(is_reduced and _is_past(first), plural)} {text}".rstrip()
-    if text[0] in "'’":
-        return english.spelt_out(tree, ordered[0]) + text[len(tree.forms[ordered[0]]) :]
+    if first.verb is None or is_reduced and tree.xpos[first.head] == "VBN":
+        plural = first.subject is not None and is_plural(tree, first.subject)
+        be = english.be(_is_past(first), plural) if is_reduced else _implied_copula(tree, plural)
+        return f"{be} {text}".rstrip()
+    opening = tree.forms[ordered[0]]
+    if opening[0] in "'’" or opening.istitle():
+        return english.spelt_out(tree, ordered[0]) + text[len(opening) :]
     return text
+
+
+def _active(clause: Clause, verb: int, words: list[int], plural: bool) -> str:
+    """A passive's relation, turned to have the agent as its subject."""
+    tree = clause.tree
+    if english.is_passive(tree, verb, clause.auxiliaries):
+        at = words.index(verb)
+        before = [english.spelt_out(tree, word) for word in words[:at]]
+        text = english.active(before, tree.forms[verb].lower(), tree.lemma(verb), plural)
+        return f"{text} {tree.text(words[at + 1 :])}".rstrip()
+    # We cannot inflect other languages, so the verb stands as its lemma, without a tense.
+    passives = [word for word in clause.auxiliaries if "pass" in tree.labels[word]]
+    if any("VerbForm=Part" in tree.feats[word] for word in passives):
+        passives = clause.auxiliaries
+    kept = [tree.lemma(w) if w == verb else tree.forms[w] for w in words if w not in passives]
+    return (" " if takes_spaces(tree.forms[verb]) else "").join(kept)
+
+
+def _implied_copula(tree: WordTree, plural: bool) -> str:
+    return _COPULAS.get(tree.language, _COPULAS["en"])[plural]
 
 
 def _is_past(clause: Clause) -> bool:
@@ -227,12 +278,15 @@ def _is_past(clause: Clause) -> bool:
 
 def _apposition(tree: WordTree, word: int) -> TripleRecord | None:
     """ "Ada, the cook" and "the cook, Ada" both give (Ada; is; the cook)."""
-    if tree.relations[word] == "appos" and not renames(tree, word):
+    if not renames(tree, word):
         return None
     head = tree.heads[word]
     name, description = modified_phrase(tree, word, 1.0), subtree(tree, word, head, 1.0)
     drop_asides(tree, description)
-    if tree.upos[word] == "PROPN" and tree.upos[head] == "NOUN":
+    if gives_name(tree, word):
         name, description = description, name
-    relation = english.be(False, english.is_plural(tree, name.head))
-    return TripleRecord(word, name, relation, description, [], "be", False, UNLABELLED, None)
+    plural = is_plural(tree, name)
+    # Where the numbers differ, it is more often an example or a part of a list.
+    score = UNLABELLED if plural == is_plural(tree, description) else UNLABELLED * WEAKENED**2
+    relation = _implied_copula(tree, plural)
+    return TripleRecord(word, name, relation, description, [], "be", False, score, None)
