@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from .._engine.overrides import parse_settings
+from .._errors import GraphdepError
 from .mixing import Extra, ExtraShare, TrainShare
 from .options import Encoding, From, HeadRules, Settings, SkipInvalid, Trees
 
@@ -19,8 +20,11 @@ def train(
         Path, typer.Option("--output", "-o", metavar="DIR", help="Where model-best is written.")
     ],
     preset: Annotated[
-        str, typer.Option(metavar="NAME", help="default, linear or transformer.")
-    ] = "default",
+        str | None, typer.Option(metavar="NAME", help="default, linear or transformer.")
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A config, in place of a preset.")
+    ] = None,
     transformer: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="The transformer preset's model: a hub name or folder."),
@@ -71,6 +75,11 @@ def train(
     from .._training.pretrained import transformer_setting
     from .._training.run import train_pipeline
 
+    if config and (preset or transformer):
+        raise GraphdepError(
+            "--config names the models itself: leave out --preset and --transformer."
+        )
+    preset = "default" if preset is None else preset
     reading: dict[str, Any] = {
         "format": source_format,
         "encoding": encoding,
@@ -82,7 +91,7 @@ def train(
         dev,
         lang,
         output,
-        preset=preset,
+        preset=config or preset,
         epochs=epochs,
         frames=frames,
         brackets=brackets,

@@ -17,6 +17,7 @@ from .._formats.contractions import has_contractions
 from .._formats.forests import has_heads
 from .._formats.sentence import Sentence, is_filled
 from .._pipeline.tokenizers.segmenter import is_unspaced
+from .config_file import preset_of, read_config_file
 from .hints import Hints, add_hints
 from .mixing import Mixture
 from .pretrained import transformer_overrides
@@ -77,7 +78,7 @@ def root_label(sentences: Sequence[Sentence]) -> str:
 
 
 def build_config(
-    preset: str,
+    preset: str | Path,
     lang: str,
     corpora: dict[str, dict[str, Any]],
     sentences: Sequence[Sentence],
@@ -88,20 +89,25 @@ def build_config(
     hints: Hints | None = None,
     overrides: dict[str, Any] | None = None,
 ) -> Config:
-    """`corpora` has the reader's settings for "train" and "dev"; `sentences` are the former's."""
-    require_choice("preset", preset, tuple(PACES))
+    """`corpora` has the reader's settings for "train" and "dev"; `sentences` are the former's.
+
+    `preset` is a preset's name, or a config file, whose settings hold as they are written.
+    """
     overrides = overrides or {}
-    config = _read_preset(preset)
+    if isinstance(preset, Path):
+        config = read_config_file(preset, corpora)
+        pace = PACES[preset_of(config)]
+    else:
+        require_choice("preset", preset, tuple(PACES))
+        config, pace = _read_preset(preset), PACES[preset]
     if preset == "transformer":
         overrides = transformer_overrides(overrides, lang)
     _set_language(config, lang, sentences)
     _choose_components(config, layers_of(sentences))
-    config["paths"] = {name: str(settings["path"]) for name, settings in corpora.items()}
-    config["corpora"] = {
-        name: {"@readers": "graphdep.Corpus.v1", **settings, "path": f"${{paths.{name}}}"}
-        for name, settings in corpora.items()
-    }
-    for name, corpus in config["corpora"].items():
+    for name, settings in corpora.items():
+        config.setdefault("paths", {})[name] = str(settings["path"])
+        corpus = config.setdefault("corpora", {}).setdefault(name, {})
+        corpus |= {"@readers": "graphdep.Corpus.v1", **settings, "path": f"${{paths.{name}}}"}
         if corpus.get("brackets"):
             config["paths"][f"{name}_brackets"] = corpus["brackets"]
             corpus["brackets"] = f"${{paths.{name}_brackets}}"
@@ -109,15 +115,16 @@ def build_config(
         config["corpora"]["train"]["also_contracted"] = True
     words = sum(map(len, sentences))
     epoch_words = mixture.add_to(config, sentences) if mixture else words
-    passes = _set_pace(config, PACES[preset], epoch_words, epochs, overrides)
-    if preset == "default" and words >= TOY_WORDS:
-        _raise_dropout(config, passes)
+    if epochs or not {"max_steps", "max_epochs"} & config["training"].keys():
+        passes = _set_pace(config, pace, epoch_words, epochs, overrides)
+        if preset == "default" and words >= TOY_WORDS:
+            _raise_dropout(config, passes)
     if (
         words < 1000
         and config["components"].get("lemmatizer", {}).get("factory") == "graphdep_lemmatizer"
     ):
         config["components"]["lemmatizer"]["min_tree_freq"] = 1  # hardly any rule repeats
-    config["training"]["before_to_disk"] = {"@callbacks": "graphdep.Calibrate.v1"}
+    config["training"].setdefault("before_to_disk", {"@callbacks": "graphdep.Calibrate.v1"})
     if frames is not None:
         names = {"graphdep_predicates", "graphdep_srl"} & set(config["components"])
         if not names:
@@ -148,6 +155,9 @@ def _set_language(config: Config, lang: str, sentences: Sequence[Sentence]) -> N
         raise GraphdepError(
             f"spaCy has no language '{lang}': give a code such as en, or xx for any language."
         ) from None
+    if config["nlp"].get("lang") == language.lang and "tokenizer" in config["nlp"]:
+        return
+    config["nlp"].pop("tokenizer", None)
     config["nlp"]["lang"] = language.lang
     if is_unspaced(sentences):
         config["nlp"]["tokenizer"] = {"@tokenizers": "graphdep.Segmenter.v1"}
@@ -167,6 +177,7 @@ def _choose_components(config: Config, layers: set[str]) -> None:
     training["annotating_components"] = [name for name in annotating if name not in dropped]
     for name in dropped:
         config["components"].pop(name, None)
+        config.get("initialize", {}).get("components", {}).pop(name, None)
     if {"graphdep_predicates", "graphdep_constituency"} <= dropped:
         config["components"]["graphdep_parser"].pop("annotate_updates", None)
 
@@ -178,7 +189,7 @@ def _set_pace(
     if epochs is None:
         epochs = 2 * max(1, round(pace.epochs * min(200_000 / words, 100) ** pace.growth / 2))
     batch_words = min(pace.batch_words, max(words // 60, 25))
-    size = overrides.get("training.batcher.size")
+    size = overrides.get("training.batcher.size", config["training"].get("batcher", {}).get("size"))
     step_words = size if isinstance(size, int) and size > 0 else batch_words
     steps = math.ceil(epochs * words / step_words)
     if isinstance(limit := overrides.get("training.max_steps"), int) and limit > 0:

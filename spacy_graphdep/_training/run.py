@@ -26,7 +26,7 @@ def train_pipeline(
     lang: str,
     output: Path,
     *,
-    preset: str = "default",
+    preset: str | Path = "default",
     epochs: int | None = None,
     frames: Path | None = None,
     mixture: Mixture | None = None,
@@ -42,15 +42,7 @@ def train_pipeline(
     if epochs is not None and epochs < 1:
         raise GraphdepError(f"--epochs must be at least 1, not {epochs}.")
     folder = RunFolder(output, force=force, resume=resume)
-    corpora = {
-        name: {"path": path.resolve(), **(reading or {})}
-        for name, path in (("train", train), ("dev", dev))
-    }
-    for settings, trees in zip(corpora.values(), brackets or (None, None)):
-        settings["brackets"] = str(trees.resolve()) if trees else None
-        settings["head_rules"] = locate_head_rules(head_rules, lang)
-    sentences = _read(train, corpora["train"])
-    _read(dev, corpora["dev"])
+    corpora, sentences = open_corpora(train, dev, lang, brackets, head_rules, reading)
     frames = frames.resolve() if frames else None
     config = build_config(
         preset,
@@ -85,6 +77,27 @@ def train_pipeline(
     if not progress.finished:
         run_loop(nlp, folder, progress)
     return folder.publish()
+
+
+def open_corpora(
+    train: Path,
+    dev: Path,
+    lang: str,
+    brackets: tuple[Path, Path] | None,
+    head_rules: str | None,
+    reading: dict[str, Any] | None,
+) -> tuple[dict[str, dict[str, Any]], list[Sentence]]:
+    """Check both files. Return the reader's settings for each, and the training sentences."""
+    corpora = {
+        name: {"path": path.resolve(), **(reading or {})}
+        for name, path in (("train", train), ("dev", dev))
+    }
+    for settings, trees in zip(corpora.values(), brackets or (None, None)):
+        settings["brackets"] = str(trees.resolve()) if trees else None
+        settings["head_rules"] = locate_head_rules(head_rules, lang)
+    sentences = _read(train, corpora["train"])
+    _read(dev, corpora["dev"])
+    return corpora, sentences
 
 
 def _is_jackknifed(nlp: Language) -> bool:
