@@ -31,7 +31,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Sentence | Invalid]:
         # Until a Doc has several sentences, each sentence is a document without saying so.
         marks_documents = marks_documents or len(sentences) > 1
         if sentences and marks_documents:
-            sentences[0].comments = ("# newdoc",)
+            sentences[0].comments = ("# newdoc", *sentences[0].comments)
         for sentence in sentences:
             sentence.origin = Origin(source.name, number, "spacy")
             faults = [

@@ -13,11 +13,20 @@ from spacy.vocab import Vocab
 
 from .._annotations.confidence import write_head_probs
 from .._annotations.constituents import TreeRecord, write_trees
-from .._annotations.frames import ArgumentRecord, FrameRecord, mark_unannotated, write_frames
+from .._annotations.frames import (
+    ArgumentRecord,
+    FilledSpan,
+    FrameRecord,
+    mark_unannotated,
+    mark_verbs_only_ranges,
+    renumbered,
+    write_frames,
+)
 from .._annotations.spans import SpanFinder
 from .forest_docs import set_forests, with_certain_heads
 from .sentence import BLANK, Sentence, is_filled
 from .spacing import misc_value, word_gaps, written_form
+from .verbs_only import is_verbs_only
 
 ROOT = "ROOT"
 UNIVERSAL_TAGS = frozenset(POS_IDS) - {"", "EOL", "SPACE"}
@@ -153,7 +162,8 @@ def with_spans(sentence: Sentence) -> Sentence:
 
     def complete(frame: FrameRecord) -> FrameRecord:
         arguments = [argument.head for argument in frame.arguments if argument.role != "V"]
-        spans = dict(zip(arguments, finder.spans(frame.predicate, arguments)))
+        found = finder.spans(frame.predicate, arguments)
+        spans = {head: FilledSpan(*span) for head, span in zip(arguments, found)}
         roles = [
             argument._replace(span=argument.span or spans.get(argument.head))
             for argument in frame.arguments
@@ -166,14 +176,20 @@ def with_spans(sentence: Sentence) -> Sentence:
 def _set_frames(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[int]]) -> None:
     if all(sentence.frames is None for sentence in sentences):
         return
-    records, unannotated = [], []
+    records, unannotated, verbs_only = [], [], []
     for sentence, place in zip(sentences, places):
         if sentence.frames is None:
             unannotated.append((place[0], place[-1] + 1))
+        elif is_verbs_only(sentence):
+            verbs_only.append((place[0], place[-1] + 1))
         for frame in with_spans(sentence).frames or ():
             arguments = [
                 ArgumentRecord(
-                    role, place[head], (place[span[0]], place[span[1] - 1] + 1), score, about
+                    role,
+                    place[head],
+                    renumbered(span, place[span[0]], place[span[1] - 1] + 1),
+                    score,
+                    about,
                 )
                 for role, head, span, score, about in frame.arguments
                 if span and role != "V"
@@ -182,6 +198,8 @@ def _set_frames(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[i
     write_frames(doc, records)
     if unannotated:
         mark_unannotated(doc, unannotated)
+    if verbs_only:
+        mark_verbs_only_ranges(doc, verbs_only)
 
 
 def _set_head_probs(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[int]]) -> None:

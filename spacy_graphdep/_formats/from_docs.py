@@ -16,12 +16,15 @@ from .._annotations.frames import (
     FrameRecord,
     has_frames,
     read_frames,
+    renumbered,
     unannotated_ranges,
+    verbs_only_ranges,
 )
 from .docs import ROOT
 from .forest_docs import arcs_by_token, with_arcs
 from .sentence import BLANK, Sentence
 from .spacing import escape, spacing_items
+from .verbs_only import VERBS_ONLY
 
 _STRINGS: list[int | str] = ["ORTH", "LEMMA", "POS", "TAG", "MORPH", "DEP", "ENT_TYPE"]
 _NUMBERS: list[int | str] = ["HEAD", "SENT_START", "SPACY", "ENT_IOB"]
@@ -63,6 +66,7 @@ class DocTokens:
         self.unannotated = numpy.zeros(len(doc), dtype=bool)
         for start, end in unannotated_ranges(doc):
             self.unannotated[start:end] = True
+        self.verbs_only = {token for span in verbs_only_ranges(doc) for token in range(*span)}
         self.is_word = [not text.isspace() for text in self.texts]
         self.first_word = self.is_word.index(True) if any(self.is_word) else len(doc)
 
@@ -107,6 +111,7 @@ class DocTokens:
             first = bisect_left(self.predicates, words[0])
             records = self.frames[first : bisect_left(self.predicates, words[-1] + 1)]
             sentence.frames = _by_words(records, words)
+            sentence.comments = (VERBS_ONLY,) if words[0] in self.verbs_only else ()
         first, last = (
             bisect_left(self.trees, token, key=lambda tree: tree.start)
             for token in (words[0], words[-1] + 1)
@@ -171,6 +176,7 @@ def _by_words(records: Sequence[FrameRecord], words: Sequence[int]) -> list[Fram
             if head in places:
                 start, end = tokens or (head, head + 1)
                 span = bisect_left(words, min(start, head)), bisect_left(words, max(end, head + 1))
+                span = renumbered(tokens, *span)
                 roles.append(
                     ArgumentRecord(as_cell(label), places[head], span, role_score, description)
                 )

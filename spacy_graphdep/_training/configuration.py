@@ -12,6 +12,7 @@ import spacy
 from spacy.util import load_model_from_config
 from thinc.api import Config
 
+from .._annotations.frames import has_gold_spans
 from .._errors import GraphdepError, require_choice
 from .._formats.contractions import has_contractions
 from .._formats.forests import has_heads
@@ -61,6 +62,7 @@ def layers_of(sentences: Sequence[Sentence]) -> set[str]:
         "predicates": bool(frames),
         "brackets": any(sentence.brackets is not None for sentence in sentences),
         "roles": any(argument.role != "V" for frame in frames for argument in frame.arguments),
+        "spans": has_gold_spans(frames),
     }
     for column in ("lemmas", "upos", "xpos", "feats"):
         found[column] = any(is_filled(getattr(sentence, column)) for sentence in sentences)
@@ -103,7 +105,8 @@ def build_config(
     if preset == "transformer":
         overrides = transformer_overrides(overrides, lang)
     _set_language(config, lang, sentences)
-    _choose_components(config, layers_of(sentences))
+    layers = layers_of(sentences)
+    _choose_components(config, layers)
     for name, settings in corpora.items():
         config.setdefault("paths", {})[name] = str(settings["path"])
         corpus = config.setdefault("corpora", {}).setdefault(name, {})
@@ -134,6 +137,8 @@ def build_config(
         for name in sorted(names):
             readers.setdefault(name, {})["frames"] = "${paths.frames}"
     config = _filled(config)
+    if "graphdep_srl" in config["components"] and "spans" not in layers:
+        config["training"]["score_weights"]["srl_span_f"] = None  # which leaves it out of the log
     add_hints(config, hints or Hints())
     config = _with_overrides(config, overrides)
     _keep_given_layers(config)

@@ -83,7 +83,9 @@ class PredicateFinder(TreeReader, Component):
         examples = list(get_examples())
         words = Words(eg.predicted for eg in examples)
         alignment = WordAlignment(words, examples)
-        gold = [frame for frame in GoldFrames(alignment).frames if frame.sense]
+        annotated = GoldFrames(alignment)
+        self.cfg["verbs_only"] = annotated.verbs_only
+        gold = [frame for frame in annotated.frames if frame.sense]
         predicates = np.array([frame.predicate for frame in gold], np.int32)
         lemmas, forms = _spellings(words, alignment, predicates)
         senses, tables = count_senses(zip(lemmas, forms, (frame.sense for frame in gold)))
@@ -148,7 +150,9 @@ class PredicateFinder(TreeReader, Component):
 
     def _learn(self, words: Words, examples: list[Example]) -> float:
         alignment = WordAlignment(words, examples)
-        gold = GoldFrames(alignment)
+        gold = GoldFrames(alignment, self.cfg.get("verbs_only", False))
+        if not gold.verbs_only:
+            self.cfg["verbs_only"] = False
         syntax = Syntax(self._nlp, self.name, words, alignment if self.trees == "gold" else None)
         if self.trees == "predicted":
             self._note_tree_labels(words)
