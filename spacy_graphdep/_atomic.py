@@ -5,6 +5,7 @@ without an error. A kill can leave that hidden file behind, but never a part of 
 """
 
 import errno
+import glob
 import os
 import secrets
 import shutil
@@ -96,6 +97,22 @@ def atomic_folder(path: str | Path) -> Iterator[Path]:
         _replace_folder(draft, target)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+
+
+def remove_folder(path: Path) -> None:
+    """Remove it if it is there. A kill leaves all of it or none under its name."""
+    if path.is_dir():
+        shutil.rmtree(path.rename(_hidden_sibling(path, "partial")))
+
+
+def clear_drafts(path: Path) -> None:
+    """Tidy up after a process that was killed while it wrote `path`. None may be writing it now."""
+    target = Path(os.path.realpath(path))
+    hidden = f".{glob.escape(target.name[:40])}.{'[0-9a-f]' * 8}"
+    for earlier in target.parent.glob(f"{hidden}.earlier"):
+        earlier.rename(earlier.with_suffix(".partial") if target.exists() else target)
+    for draft in list(target.parent.glob(f"{hidden}.partial")):
+        shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
 
 
 def _replace_folder(draft: Path, target: Path) -> None:

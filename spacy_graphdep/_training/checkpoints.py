@@ -10,7 +10,7 @@ import numpy as np
 from spacy.language import Language
 from thinc.api import Config, Optimizer
 
-from .._atomic import atomic_file, atomic_folder
+from .._atomic import atomic_file, atomic_folder, clear_drafts, remove_folder
 from .._errors import GraphdepError
 
 BEST, LAST, CONFIG = "model-best", "model-last", "config.cfg"
@@ -36,22 +36,34 @@ class RunFolder:
         if resume:
             if force:
                 raise GraphdepError("--resume goes on and --force starts again: give one of them.")
-            self.path = aside if (aside / LAST).exists() else output
-            if not (self.path / LAST / _STATE).exists():
-                raise GraphdepError(
-                    f"{output} has no checkpoint to go on from: leave out --resume to start."
-                )
-        elif any((output / name).exists() for name in (BEST, LAST, "meta.json")):
+            self._clear_drafts()
+        latest = aside if aside.exists() else output
+        resumable = (latest / LAST / _STATE).exists()
+        holds_model = any((output / name).exists() for name in (BEST, LAST, "meta.json"))
+        if resume:
+            if not resumable:
+                cure = "give --force in its place" if holds_model else "leave it out"
+                raise GraphdepError(f"{output} has no checkpoint for --resume: {cure} to start.")
+            self.path = latest
+            if not (self.path / BEST).exists():  # the first checkpoint is the best so far
+                _copy(self.path / LAST, self.path / BEST, leaving=(_STATE, _MOMENTS))
+        elif holds_model:
             if not force:
+                going_on = "add --resume to go on training it, " if resumable else ""
                 raise GraphdepError(
-                    f"{output} already holds a model: add --force to replace it, add --resume to "
-                    "go on training it, or give another --output."
+                    f"{output} already holds a model: add --force to replace it, {going_on}"
+                    "or give another --output."
                 )
             self.path = aside
 
+    def _clear_drafts(self) -> None:
+        for folder in (self.output, self.output / _UNFINISHED):
+            for name in (BEST, LAST, CONFIG, _UNFINISHED):
+                clear_drafts(folder / name)
+
     def begin(self, config: Config) -> None:
-        for name in (BEST, LAST) if self.path != self.output else ():
-            shutil.rmtree(self.path / name, ignore_errors=True)
+        self._clear_drafts()
+        remove_folder(self.output / _UNFINISHED)
         self.path.mkdir(parents=True, exist_ok=True)
         with atomic_file(self.path / CONFIG) as stream:
             stream.write(config.to_bytes(interpolate=False))
@@ -63,10 +75,20 @@ class RunFolder:
             raise self._damaged(error) from error
 
     def save(self, nlp: Language, optimizer: Optimizer, progress: Progress, is_best: bool) -> None:
-        # The best goes first, so that the state never names a best that was not saved.
-        if is_best:
-            with atomic_folder(self.path / BEST) as draft:
-                nlp.to_disk(draft)
+        # The best goes first, so that the state never names a best that was not saved. The very
+        # first goes second, so that there is never a model without a checkpoint to go on from.
+        is_first = not (self.path / BEST).exists()
+        if is_best and not is_first:
+            self._save_best(nlp)
+        self._save_last(nlp, optimizer, progress)
+        if is_best and is_first:
+            self._save_best(nlp)
+
+    def _save_best(self, nlp: Language) -> None:
+        with atomic_folder(self.path / BEST) as draft:
+            nlp.to_disk(draft)
+
+    def _save_last(self, nlp: Language, optimizer: Optimizer, progress: Progress) -> None:
         with atomic_folder(self.path / LAST) as draft:
             nlp.to_disk(draft)
             (draft / _STATE).write_text(json.dumps(asdict(progress)), encoding="utf-8")
@@ -97,16 +119,21 @@ class RunFolder:
     def publish(self) -> Path:
         if self.path != self.output:
             for name in (BEST, LAST):
-                with atomic_folder(self.output / name) as draft:
-                    shutil.copytree(self.path / name, draft, dirs_exist_ok=True)
-            (self.path / CONFIG).replace(self.output / CONFIG)
-            shutil.rmtree(self.path)
+                _copy(self.path / name, self.output / name)
+            with atomic_file(self.output / CONFIG) as stream:
+                stream.write((self.path / CONFIG).read_bytes())
+            remove_folder(self.path)
         return self.output / BEST
 
     def _damaged(self, error: Exception) -> GraphdepError:
         return GraphdepError(
             f"The checkpoint in {self.path / LAST} is damaged ({error}): start again with --force."
         )
+
+
+def _copy(model: Path, target: Path, leaving: tuple[str, ...] = ()) -> None:
+    with atomic_folder(target) as draft:
+        shutil.copytree(model, draft, ignore=shutil.ignore_patterns(*leaving), dirs_exist_ok=True)
 
 
 def _parameter_keys(nlp: Language) -> dict[str, tuple[int, str]]:
