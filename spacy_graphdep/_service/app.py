@@ -15,7 +15,7 @@ from .._formats.plain import split_paragraphs
 from .._formats.sentence import Sentence
 from .admission import Admission, Limits, client_gone, overloaded
 from .draining import DrainBody
-from .messages import ParseRequest, read_request, write_answer
+from .messages import ParseRequest, read_request, without_mark, write_answer
 from .parsing import Model
 from .pool import Pool, WorkerLost
 
@@ -99,7 +99,9 @@ async def _parse(
 ) -> list[list[Sentence]]:
     """The sentences of each text. A long request queues a batch at a time, so others get turns."""
     parsed: dict[str, list[Sentence]] = {str(number): [] for number in range(len(texts))}
-    passages = (p for name, text in zip(parsed, texts) for p in split_paragraphs(name, [text]))
+    passages = (
+        p for name, text in zip(parsed, texts) for p in split_paragraphs(name, [without_mark(text)])
+    )
     for number, batch in enumerate(batches(passages)):
         if number and await request.is_disconnected():
             raise client_gone()

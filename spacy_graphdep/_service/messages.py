@@ -54,7 +54,16 @@ def read_request(body: bytes) -> ParseRequest:
         raise HTTPException(
             422, f"no format {quote(request.format)}: choose from {', '.join(WRITERS)}."
         )
+    for number, text in enumerate(request.all_texts):
+        if "\0" in text:
+            place = "text" if request.texts is None else f"texts.{number}"
+            raise HTTPException(422, f"'{place}': character U+0000 is not text; remove it.")
     return request
+
+
+def without_mark(text: str) -> str:
+    """A text that was read from a file may still have its byte-order mark."""
+    return text.lstrip("\ufeff")
 
 
 def write_answer(request: ParseRequest, parsed: Sequence[list[Sentence]]) -> bytes:
@@ -69,7 +78,7 @@ def _document(text: str, sentences: list[Sentence]) -> bytes:
     """As a line of `json`, but in one part however long."""
 
     def records() -> Iterator[bytes]:
-        position = 0
+        position = len(text) - len(without_mark(text))
         for sentence in sentences:
             layout = lay_out(sentence)
             # One call for them all would keep the GIL, and so hold up /health.

@@ -61,19 +61,19 @@ def test_text_gets_what_the_command_writes(server, graphdep):
 
 
 def test_texts_get_a_document_each_with_true_offsets(server):
-    texts = [TEXT, "", " \n", "\ufeff We\tloved 東京 😀.\r\n\r\nA\0b\u2028c ", f"{TEXT}\n\n" * 500]
+    texts = [TEXT, "", " \n", "\ufeff We\tloved 東京 😀.\r\n\r\nA\1b\u2028c ", f"{TEXT}\n\n" * 500]
     documents = server.parse(texts=texts).json()
     assert [document["text"] for document in documents] == texts
     for text, document in zip(texts, documents):
         words = [word for sentence in document["sentences"] for word in sentence["words"]]
         assert [text[word["start"] : word["end"]] for word in words] == forms(document)
-        assert "".join(forms(document)) == "".join(text.split())
+        assert "".join(forms(document)) == "".join(text.removeprefix("\ufeff").split())
     assert server.parse(texts=[]).json() == []
 
 
 @pytest.mark.parametrize("format", sorted(WRITERS.keys() & READERS.keys() - {"json"}))
 def test_format_reads_back(server, format):
-    answer = server.parse(texts=["Owls hunt.", "Zoë left."], format=format)
+    answer = server.parse(texts=["\ufeffOwls hunt.", "Zoë left."], format=format)
     assert [s.forms for s in read(answer.body, format)] == [
         ("Owls", "hunt", "."),
         ("Zoë", "left", "."),
@@ -103,6 +103,7 @@ def test_body_as_windows_saves_it(server, encoding):
         (b'{"text": "caf\xe9"}', 400, "not UTF-8, at byte 13"),
         (b'{"text": "\\ud800"}', 400, "Invalid JSON"),
         (b"[" * 5000, 400, "Invalid JSON"),
+        (b'{"texts": ["a", "b\\u0000"]}', 422, "'texts.1': character U+0000"),
         (b'["a"]', 422, "should be an object"),
         (b"{}", 422, "one of 'text' and 'texts'"),
         (b'{"text": "a", "texts": ["b"]}', 422, "one of 'text' and 'texts'"),
