@@ -31,11 +31,18 @@ with atheris.instrument_imports(include=["spacy_graphdep"], enable_loader_overri
     from tests.formats.test_ptb import MERGED
 
 TEXT = "Zoë came.\r\n\r\n  She left,\tand\n你好。\n"
+TABLES = {
+    "csv": 'Notes\nid;text\n1;"Zoë said ""no"";\r\n\r\nshe left."\n;\n2;\n',
+    "tsv": 'id\ttext\n1\t"No," she said.\n',
+    "jsonl": '{"id": 1, "text": "Zo\\u00eb", "tags": [NaN]}\n{"text": null}\n',
+}
 
 
 def seeds(format: str) -> list[bytes]:
     if format == "ptb":
         return [MERGED.encode(), samples.write(samples.read(MERGED), "ptb").encode()]
+    if format in TABLES:
+        return [TABLES[format].encode(encoding) for encoding in ("utf-8", "utf-16")]
     texts = [text for name, text in samples.TREEBANKS.values() if name == format] or [TEXT]
     if format not in WRITERS:
         return [text.encode(encoding) for text in texts for encoding in ("utf-8", "utf-16")]
@@ -51,7 +58,8 @@ def exercise(format: str, data: bytes) -> None:
     with suppress(GraphdepError):
         samples.read(data, None, **lenient)
     try:
-        sentences = samples.read(data, format, **lenient)
+        column = ("text", "2")[len(data) % 2] if format in TABLES else None
+        sentences = samples.read(data, format, column=column, **lenient)
         if format == "propbank" and sentences:
             sentences = list(join_trees(sentences, samples.read(samples.UP)))
     except GraphdepError:
@@ -59,7 +67,7 @@ def exercise(format: str, data: bytes) -> None:
     if not sentences:
         return
     if isinstance(sentences[0], Passage):
-        assert all(passage.text == passage.text.strip() != "" for passage in sentences)
+        assert all(p.text == p.text.strip() and (p.text or p.row) for p in sentences)
         return
     statistics = Statistics()
     for sentence in sentences:

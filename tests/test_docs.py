@@ -83,6 +83,7 @@ def examples(tmp_path_factory):
             Path(name).write_text("".join(" ".join(s.forms) + "\n" for s in train))
         rows = (row for sentence in test for row in skeleton("email/00/one.xml", sentence))
         Path("skeletons/one.gold_skel").write_text("".join(rows))
+        Path("reviews.csv").write_text("id,text,stars\n1,The food was great.,5\n")
         Path("vectors.txt").write_text("3 2\nthe 1 0\na 0.9 0.1\ngave 0 1\n")
         (rules,) = blocks(PROJECT / "docs" / "training.md", "text")
         Path("my-rules.txt").write_text(rules)

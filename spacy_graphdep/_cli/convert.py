@@ -13,9 +13,10 @@ from .._annotations.heads import choose_head_rules
 from .._engine.annotating import Annotator, Item, batches
 from .._engine.output import Destination
 from .._errors import GraphdepError
+from .._formats.detection import has_treebank_name
 from .._formats.options import ReadOptions
 from .._formats.ptb import with_dependencies
-from .._formats.reading import NOT_A_TREEBANK, has_treebank_name, read_inputs
+from .._formats.reading import NOT_A_TREEBANK, read_inputs
 from .._formats.sentence import BLANK, Sentence
 from .._formats.spacing import SPACING_KEYS
 from . import options
@@ -40,14 +41,22 @@ def convert(
     tags_only: Annotated[
         bool, typer.Option("--tags-only", help="Leave out every annotation but UPOS and XPOS.")
     ] = False,
+    column: options.Column = None,
 ) -> None:
     """Write treebanks, or tokenised text, in another format."""
-    items = read_inputs(files, ReadOptions(from_format, encoding, skip_invalid, trees, predicted))
     destination = Destination(output, to, files)
+    reading = ReadOptions(
+        *(from_format, encoding, skip_invalid, trees, predicted),
+        column=column,
+        empty_rows=True,
+        is_output=destination.is_output,
+    )
+    items = read_inputs(files, reading)
+    destination.refuse_to_replace_input()
     rules = choose_head_rules(head_rules, lang)
     if lang:
         _tokenizer(lang)
-    sentences = tokenised(items, lang or "en", expects_text=bool(from_format or lang))
+    sentences = tokenised(items, lang or "en", expects_text=bool(from_format or lang or column))
     if destination.format != "ptb":
         sentences = (
             with_dependencies(s, rules) if s.origin.format == "ptb" else s for s in sentences
@@ -63,6 +72,7 @@ def _with_tags_only(sentence: Sentence) -> Sentence:
         misc=tuple(map(_spacing_only, sentence.misc)),
         comments=sentence.comments,
         multiwords=sentence.multiwords,
+        row=sentence.row,
         origin=sentence.origin,
     )
 

@@ -37,6 +37,12 @@ Encoding = Annotated[
         "--encoding", metavar="E", help="The input's encoding, if it is not UTF-8 or UTF-16."
     ),
 ]
+Column = Annotated[
+    str | None,
+    typer.Option(
+        "--column", metavar="NAME_OR_NUMBER", help="The column of texts in CSV, TSV or JSON Lines."
+    ),
+]
 SkipInvalid = Annotated[
     bool, typer.Option("--skip-invalid", help="Leave out sentences with faults, and count them.")
 ]

@@ -37,7 +37,9 @@ _KBEST_FORMATS = [name for name, format in FORMATS.items() if format.kbest]
 def parse(
     files: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[FILE]...", help="Texts or treebanks. Default: standard input."),
+        typer.Argument(
+            metavar="[FILE]...", help="Texts, tables or treebanks. Default: standard input."
+        ),
     ] = None,
     text: Annotated[
         str | None, typer.Option("--text", metavar="TEXT", help="A text to parse.")
@@ -76,6 +78,7 @@ def parse(
     skip_invalid: options.SkipInvalid = False,
     trees: options.Trees = None,
     predicted: options.Predicted = False,
+    column: options.Column = None,
 ) -> None:
     """Tag, parse and role-label text, or the words of a treebank."""
     if files and text is not None:
@@ -88,10 +91,12 @@ def parse(
         *(from_format, encoding, skip_invalid, trees, predicted),
         check_trees="trees" in kept,
         need_roles=False,
+        column=column,
+        empty_rows=True,
     )
     check_request(paths, reading)
     destination = Destination(output, to, paths)
-    choosing = replace(reading, output_folder=destination.folder)
+    choosing = replace(reading, is_output=destination.is_output, prefer_texts=not kept)
     if kbest and destination.format not in _KBEST_FORMATS:
         raise GraphdepError(f"--kbest needs --to {' or '.join(_KBEST_FORMATS)}.")
     constituents = FORMATS[destination.format].constituents
@@ -168,5 +173,6 @@ def _read_argument(text: str, reading: ReadOptions) -> tuple[list[Source], ReadO
         data, encoding = text.encode(), None
     except UnicodeEncodeError:  # the locale could not decode the argument, so take its bytes
         data, encoding = os.fsencode(text), reading.encoding
-    reading = replace(reading, format=reading.format or "text", encoding=encoding)
+    format = reading.format or ("text" if reading.column is None else None)
+    reading = replace(reading, format=format, encoding=encoding)
     return [Source.from_bytes("<text>", data)], reading

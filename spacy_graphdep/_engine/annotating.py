@@ -34,7 +34,8 @@ Runner = Callable[[Iterable[list[Item]]], Iterable[list[Sentence]]]
 
 
 def estimated_words(item: Item) -> int:
-    return len(item.text.encode()) // _BYTES_A_WORD + 1 if isinstance(item, Passage) else len(item)
+    words = len(item.text.encode()) // _BYTES_A_WORD + 1 if isinstance(item, Passage) else len(item)
+    return words or 1
 
 
 def batches(items: Iterable[Item]) -> Iterator[list[Item]]:
@@ -119,7 +120,7 @@ class Annotator:
         if again:
             parsed = self.annotate_each([words for _, _, words in again], constituents)
             for (sentences, index, words), (sentence,) in zip(again, parsed):
-                sentences[index] = replace(sentence, origin=words.origin)
+                sentences[index] = replace(sentence, origin=words.origin, row=sentences[index].row)
 
     def _make_doc(self, item: Item) -> Doc:
         if isinstance(item, Sentence):
@@ -149,6 +150,8 @@ class Annotator:
         return given
 
     def _sentences(self, item: Item, doc: Doc) -> list[Sentence]:
+        if not len(doc):  # a row without text
+            return place_sentences(item, []) if isinstance(item, Passage) else [item]
         tokens = DocTokens(doc)
         groups: Sequence[Sequence[int]]
         if isinstance(item, Sentence):
@@ -170,7 +173,7 @@ class Annotator:
         """Put back what passes through, and what was to be kept."""
         parsed.forms, parsed.misc = source.forms, without_lists(source.misc)
         parsed.comments, parsed.multiwords = source.comments, source.multiwords
-        parsed.origin = source.origin._replace(format="model")
+        parsed.origin, parsed.row = source.origin._replace(format="model"), source.row
         if "tags" in self.keep:
             parsed.lemmas = _filled_in(source.lemmas, parsed.lemmas)
             parsed.upos = _filled_in(source.upos, parsed.upos)

@@ -36,3 +36,11 @@ class Provenance:
             with suppress(OSError):
                 return os.getxattr(target, _ATTRIBUTE) == self._stamp
         return target.stat().st_mtime_ns > self._state.st_mtime_ns
+
+
+def is_marked(file: Path) -> bool:
+    """Whether the file is known to be the output of an earlier command."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            return bool(os.getxattr(file, _ATTRIBUTE))
+    return False

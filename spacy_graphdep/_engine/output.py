@@ -4,6 +4,7 @@ import gzip
 import os
 import sys
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain, groupby
 from pathlib import Path
@@ -11,11 +12,12 @@ from pathlib import Path
 from .._atomic import atomic_file
 from .._errors import GraphdepError
 from .._formats.catalog import FORMATS
+from .._formats.detection import was_parsed_from_text
 from .._formats.faults import count, logger
 from .._formats.sentence import Sentence
-from .._formats.sources import STANDARD_INPUT, Source, is_output
+from .._formats.sources import STANDARD_INPUT, Source
 from .._formats.writing import Losses, check_writable, encode_sentences, format_of_name
-from .finished import Provenance
+from .finished import Provenance, is_marked
 from .progress import counting_words, with_progress
 
 
@@ -38,9 +40,50 @@ class Destination:
         if self.path and not self.is_folder and not self.path.parent.is_dir():
             raise GraphdepError(f"{output}: there is no folder {self.path.parent}; make it first.")
 
-    @property
-    def folder(self) -> Path | None:
-        return self.path if self.is_folder else None
+    def refuse_to_replace_input(self) -> None:
+        """For `convert`, whose output may look just like a treebank that the folder is read for."""
+        if (
+            self.path
+            and self.path.is_file()
+            and self._inside_input
+            and self.path not in self.inputs
+        ):
+            with open(self.path, "rb") as stream:
+                source = Source(str(self.path), stream)
+            if source.head and not was_parsed_from_text(source, None) and not is_marked(self.path):
+                raise GraphdepError(
+                    f"{self.path} is in a folder that is read, and would be replaced; if it is an "
+                    "earlier result delete it, and else write elsewhere."
+                )
+
+    def is_output(self, file: Path) -> bool:
+        """Whether a file in an input's folder is one that this command writes."""
+        if self.path is None:
+            with suppress(OSError, ValueError):  # the shell may send standard output there
+                return os.path.samestat(file.stat(), os.fstat(sys.stdout.fileno()))
+            return False
+        if not self.is_folder:
+            return file.resolve() == self.path.resolve()
+        return self._in_output_folder(file) or file.resolve() in self._beside_sources
+
+    def _in_output_folder(self, file: Path) -> bool:
+        """Whether it is in an input's folder only because the output's lies inside that."""
+        inner = Path(self.path or "").resolve()
+        return self._inside_input and inner in file.resolve().parents
+
+    @cached_property
+    def _inside_input(self) -> bool:
+        """Whether the output lies in one of the folders that are read."""
+        above = self.path.resolve().parents if self.path else ()
+        return any(path.resolve() in above for path in self.inputs)
+
+    @cached_property
+    def _beside_sources(self) -> set[Path]:
+        """Where the output's folder is an input too, the places of the results of its files."""
+        folder = Path(self.path or "").resolve()
+        files = (f for path in self.inputs if path.resolve() == folder for f in path.rglob("*"))
+        pairs = ((file, folder / self._relative_name(file)) for file in files if file.is_file())
+        return {target for file, target in pairs if target != file.resolve()}
 
     def write(self, sentences: Iterable[Sentence], unimportant: Collection[str] = ()) -> None:
         """Write them all, then warn of what the format left out, except the `unimportant`."""
@@ -56,6 +99,8 @@ class Destination:
             sys.stdout.buffer.flush()
         else:
             self._write_file(self.path, sentences)
+            if self._inside_input and self.path not in self.inputs:
+                Provenance(STANDARD_INPUT, "").mark(self.path)
         losses.warn()
 
     def write_files(
@@ -108,7 +153,8 @@ class Destination:
             file.resolve(): file
             for path in self.inputs
             for file in (path.rglob("*") if path.is_dir() else [path])
-            if not is_output(file, path, self.folder)
+            if not (path.is_dir() and self._in_output_folder(file))
+            and not (file.resolve() in self._beside_sources and is_marked(file))
         }
 
     def _claim_target(self, source: Path) -> Path:

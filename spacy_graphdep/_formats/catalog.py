@@ -12,6 +12,7 @@ from . import (
     plain,
     propbank,
     ptb,
+    rows,
     shared_tasks,
     table,
     up,
@@ -42,6 +43,8 @@ class Format(NamedTuple):
     annotated: bool = True  # False for text alone
     constituents: bool = False  # the constituency parser runs only for these
     kbest: bool = False
+    rows: bool = False  # it holds a table's rows, so its writer also gets those without text
+    nfc: bool = False  # its validator wants Unicode's composed form
     selective: bool = False  # it is asked for to get one layer, so `parse` warns of no loss
 
 
@@ -68,7 +71,8 @@ def _write_up(sentences: _Stream) -> Iterable[str]:
 
 
 _ONLY_IN_TREES = ("constituency trees", "traces")
-_NOT_IN_CONLLU = ("scores", "definitions", *_ONLY_IN_TREES)
+_ONLY_IN_TABLES = ("the rows' other fields", "rows without text")
+_NOT_IN_CONLLU = ("scores", "definitions", *_ONLY_IN_TREES, *_ONLY_IN_TABLES)
 _NOT_IN_COLUMNS = (*_NOT_IN_CONLLU, "k-best analyses")
 _NOT_IN_UP = ("argument spans", "a predicate that is its own argument", *_NOT_IN_COLUMNS)
 _ONLY_IN_UD = ("enhanced dependencies", "empty nodes", "MISC")
@@ -80,11 +84,11 @@ _NOT_IN_CONLL09 = ("multiword tokens", *_NOT_IN_SRL_TASKS, *_NOT_IN_TASKS)
 _NOT_IN_DOCS = (
     *("multiword tokens", "comments other than newdoc", *_ONLY_IN_UD, "k-best analyses"),
     *("V marks off the predicate", "the root's own label", "labels without heads"),
-    *("tags that are not universal", "features without values", "traces"),
+    *("tags that are not universal", "features without values", "traces", *_ONLY_IN_TABLES),
 )
 _NOT_IN_XML = (
     *("multiword tokens", "V and C-V marks", "no-up marks", "scores", "k-best analyses"),
-    *(*_ONLY_IN_UD, *_ONLY_IN_TREES),
+    *(*_ONLY_IN_UD, *_ONLY_IN_TREES, *_ONLY_IN_TABLES),
 )
 _NOT_IN_PTB = (
     *("lemmas", "UPOS beside XPOS", "features", "trees", "frames", "multiword tokens"),
@@ -95,10 +99,19 @@ FORMATS = {
     "text": Format(plain.read_text, annotated=False),
     "lines": Format(plain.read_lines, annotated=False),
     "tokens": Format(plain.read_tokens, annotated=False),
+    "csv": Format(rows.read_csv, None, (".csv",), annotated=False, rows=True),
+    "tsv": Format(rows.read_tsv, None, (".tsv",), annotated=False, rows=True),
+    "jsonl": Format(rows.read_jsonl, None, (".jsonl", ".ndjson"), annotated=False, rows=True),
     "conllu": Format(
-        _by_block(conllu.read), _write_conllu, (".conllu",), _NOT_IN_CONLLU, "root", kbest=True
+        _by_block(conllu.read),
+        _write_conllu,
+        (".conllu", ".conll"),
+        _NOT_IN_CONLLU,
+        "root",
+        kbest=True,
+        nfc=True,
     ),
-    "up": Format(_by_block(up.read), _write_up, (".up",), _NOT_IN_UP, "root"),
+    "up": Format(_by_block(up.read), _write_up, (".up",), _NOT_IN_UP, "root", nfc=True),
     "conll09": Format(
         _by_block(shared_tasks.read_conll09),
         _each(shared_tasks.write_conll09),
@@ -139,8 +152,10 @@ FORMATS = {
         media_type="application/json",
         constituents=True,
         kbest=True,
+        rows=True,
     ),
-    "xml": Format(None, ltml.write, (".xml",), _NOT_IN_XML, media_type="application/xml"),
+    "xml": Format(None, ltml.write_xml, (".xml",), _NOT_IN_XML, media_type="application/xml"),
+    "ltml": Format(None, ltml.write_ltml, (".ltml",), _NOT_IN_XML, media_type="application/xml"),
     "table": Format(None, _each(table.write), (".table",), kbest=True),
     "html": Format(None, page.write, (".html", ".htm"), media_type="text/html", constituents=True),
 }

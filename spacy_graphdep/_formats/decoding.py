@@ -29,7 +29,7 @@ _OTHER_FILES = {
 _ISO_2022_SHIFT = re.compile(rb"\x1b\$[@AB()]")
 # A CRLF file that was converted once more ends its lines in CR CR LF.
 _LINE_END = re.compile(r"\r\r?\n|\r")
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _CURE = "name its encoding with --encoding (such as cp1252, gb18030, big5, shift_jis or utf-16-le)"
 
 
@@ -70,7 +70,7 @@ def decode(source: Source, encoding: str | None) -> Iterator[str]:
             raise Unreadable(source.name, line, f"{cause}; {_CURE}.") from None
         except UnicodeError as error:
             raise Unreadable(source.name, line, f"{error}; {_CURE}.") from None
-        if ("\0" in text or name != "utf-8") and (found := _NOT_TEXT.search(text)):
+        if ("\0" in text or name != "utf-8") and (found := NOT_TEXT.search(text)):
             line += _count_lines(text[: found.start()])
             cause = f"character U+{ord(found[0]):04X} is not text"
             raise Unreadable(source.name, line, f"{cause}; if this is a text file, {_CURE}.")

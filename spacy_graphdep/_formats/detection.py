@@ -1,20 +1,45 @@
 """Tell a file's format from its content."""
 
+import json
 import re
 import zlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence, Sized
 
 from .blocks import is_bracketed_row, split_row
+from .catalog import FORMATS, READERS
 from .decoding import sample_text
+from .delimited import sheets
 from .ptb import looks_like_trees
 from .sentence import BLANK, is_filled
 from .sources import CHUNK_BYTES, Source
+from .trees import is_number, tree_faults
 
 _SAMPLE_LINES = 2_000
 _ID = re.compile(r"[0-9]+([-.][0-9]+)?")
 _UD_COMMENT = re.compile(r"^# ?(sent_id|text|newdoc id|global\.columns) ?= ", re.MULTILINE)
 _JSON_START = re.compile(r'^[\s\[]*\{\s*"[^"\n]*"\s*:')
+_JSON_STRINGS = re.compile(r'\s*\[\s*("(?:[^"\\\n]|\\.)*"\s*,\s*){2}')
+_OUR_JSON = re.compile(
+    r'"sentences"\s*:\s*\[\s*[\[\]]|"words"\s*:\s*\[\s*[{\]]'
+    r'|"sentences"\s*:\s*\[\s*\{\s*"words"|"offset": ?\d+, ?"(sentences|id)"'
+)
+_PARSE_BIT = re.compile(r"(\([^\s()*]*)*\*\)*")
+_HEAD_AND_LABEL_COLUMNS = ((6, 7), (8, 9), (8, 10), (9, 11))
+_PARSED_TEXT = re.compile(r'\A# newdoc\n# newpar\n|"comments": \["# newdoc", "# newpar"')
+_MARKUP_CHARACTERS = 3_000
+_PROLOG = r"(?:<\?xml[^>]*>\s*)?(?:<!--[^>]*-->\s*)*"
+_MARKUP = {
+    "RTF": re.compile(r"\{\\rtf"),
+    "SVG": re.compile(rf"{_PROLOG}<(!doctype )?svg\b", re.I),
+    "HTML": re.compile(
+        rf"{_PROLOG}<(!doctype html|html|head|body|meta|div|p|h[1-6]|table|ul)[\s>]", re.I
+    ),
+    "XML": re.compile(
+        rf"<\?xml|{_PROLOG}(<!doctype|<[\w:.-]+(\s[^<>]*)?>.*(</[\w:.-]+>|/>))", re.I | re.S
+    ),
+    "LaTeX": re.compile(r"(%.*\n\s*)*\\documentclass"),
+}
 
 
 def detect_format(source: Source, encoding: str | None) -> str:
@@ -24,11 +49,14 @@ def detect_format(source: Source, encoding: str | None) -> str:
     sample = sample_text(source, encoding)
     lines = sample.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
     filled = [line for line in lines if line.strip() and not line.lstrip().startswith("#")]
-    if any(_JSON_START.match(line[:500]) for line in ("".join(filled[:5]), *filled[1:2])):
-        return "json"
-    if _is_most(sum(is_bracketed_row(line.split(None, 8)) for line in filled), filled):
+    is_cut = len(source.head) == CHUNK_BYTES
+    if _is_json(sample, filled):
+        # A document's text comes first, and may fill the sample.
+        endless = is_cut and len(lines) == 1 and sample.startswith('{"text":')
+        return "json" if endless or _OUR_JSON.search(sample) else "jsonl"
+    if _is_most(sum(map(_is_propbank_row, filled)), filled):
         return "propbank"
-    if looks_like_trees(source.name, filled):
+    if looks_like_trees(source.name, lines):
         return "ptb"
     blocks: list[list[list[str]]] = [[]]
     for line in lines:
@@ -36,14 +64,107 @@ def detect_format(source: Source, encoding: str | None) -> str:
             blocks.append([])
         elif _is_row(line, cells := split_row(line)):
             blocks[-1].append(cells)
+    blocks = [block for block in blocks if block]
     commented = bool(_UD_COMMENT.search(sample))
     rows = sum(map(len, blocks))
-    if not _is_most(rows, filled) and not (commented and rows):
-        # A first row that is too long for the sample shows only its ID.
-        endless_row = len(lines) == 1 and len(source.head) == CHUNK_BYTES and sample[:2] == "1\t"
-        starts_so = endless_row or _UD_COMMENT.match(sample.lstrip())
-        return "conllu" if starts_so and (not filled or "\t" in filled[0]) else "text"
-    return _column_format([block for block in blocks if block], commented)
+    if commented and rows:
+        return _column_format(blocks, commented)
+    if _is_most(rows, filled) and (
+        has_treebank_name(source.name) or _are_sentences(blocks, "\t" in sample)
+    ):
+        return _column_format(blocks, commented)
+    # A first row that is too long for the sample shows only its ID.
+    endless_row = len(lines) == 1 and is_cut and sample[:2] == "1\t" and " " not in sample
+    if (endless_row or _UD_COMMENT.match(sample.lstrip())) and (not filled or "\t" in filled[0]):
+        return "conllu"
+    sheet = sheets(lines[: -1 if is_cut else None])[0]
+    named = has_extension(source.name, ("csv", "tsv")) and sheet.regularity >= 0.5
+    if (sheet.is_table or named) and "\0" not in sample and not markup_of(source, encoding):
+        return "tsv" if sheet.delimiter == "\t" else "csv"
+    return "text"
+
+
+def markup_of(source: Source, encoding: str | None) -> str | None:
+    """The name of the markup that a file of text seems to be written in."""
+    start = sample_text(source, encoding)[:_MARKUP_CHARACTERS].lstrip()
+    return next((name for name, pattern in _MARKUP.items() if pattern.match(start)), None)
+
+
+def was_parsed_from_text(source: Source, encoding: str | None) -> bool:
+    """Whether a treebank opens as those do that `parse` makes of plain text."""
+    return bool(_PARSED_TEXT.search(sample_text(source, encoding)))
+
+
+def is_json_lines(source: Source, encoding: str | None) -> bool:
+    """Whether JSON holds rows. A lone object, such as a folder's metadata, needs the name too."""
+    lines = sample_text(source, encoding).split("\n", _SAMPLE_LINES)
+    return sum(line.startswith("{") for line in lines) > 1 or has_extension(source.name, ["jsonl"])
+
+
+def has_extension(file: str, formats: Iterable[str]) -> bool:
+    extensions = tuple(extension for name in formats for extension in FORMATS[name].extensions)
+    return file.lower().removesuffix(".gz").endswith(extensions)
+
+
+def has_treebank_name(file: str) -> bool:
+    # Most files that end in .json or .jsonl are no treebanks.
+    return has_extension(file, (n for n in READERS if FORMATS[n].annotated and n != "json"))
+
+
+def _is_json(sample: str, filled: Sequence[str]) -> bool:
+    if any(_JSON_START.match(line[:500]) for line in ("".join(filled[:5]), *filled[1:2])):
+        return True
+    try:
+        return sample.lstrip().startswith(("[", "{")) and json.loads(sample) is not None
+    except (ValueError, RecursionError):
+        return bool(_JSON_STRINGS.match(sample))
+
+
+def _is_propbank_row(line: str) -> bool:
+    cells = line.split(None, 8)
+    return is_bracketed_row(cells) and bool(_PARSE_BIT.fullmatch(cells[5]))
+
+
+def _are_sentences(blocks: list[list[list[str]]], has_tabs: bool) -> bool:
+    """Whether most of the numbered rows are words of a treebank, and not records or prose."""
+    sentences: list[list[list[str]]] = []
+    for block in blocks:
+        for index, cells in enumerate(cells for cells in block if cells[0].isdigit()):
+            if index == 0 or cells[0] == "1":
+                sentences.append([])
+            sentences[-1].append(cells)
+    # A few lines of prose can have numbers that form a tree by chance.
+    by_chance = not has_tabs and len(sentences) == 1
+    words = sum(len(rows) for rows in sentences if _is_sentence(rows, by_chance))
+    return words > 0 and 2 * words >= sum(map(len, sentences))
+
+
+def _is_sentence(rows: list[list[str]], by_chance: bool) -> bool:
+    """Its heads form a tree. Blind and damaged files show by their many blank cells instead."""
+    if _is_most(sum(map(_holds_prose, rows)), rows):
+        return False
+    # The test files of CoNLL-2008 end before the heads, and repeat each word as a split form.
+    split = [row for row in rows if len(row) == 8 and row[1] in (row[5], BLANK)]
+    if _is_most(len(split), rows) and any(row[1] != BLANK for row in split):
+        return True
+    blanks = sum(row.count(BLANK) for row in rows)
+    for head, label in _HEAD_AND_LABEL_COLUMNS:
+        arcs = [row for row in rows if len(row) > label and not row[label].isdigit()]
+        known = [int(row[head]) for row in arcs if is_number(row[head])]
+        if len(known) == len(rows) and not any(tree_faults(known, several_roots=True)):
+            branches = any(known) or len(rows) == 1
+            if blanks or branches and not by_chance:
+                return True
+        unknown = sum(row[head] == BLANK and row.count(BLANK) > 1 + by_chance for row in arcs)
+        if blanks >= len(rows) and _is_most(len(known) + unknown, rows):
+            return True
+    return False
+
+
+def _holds_prose(cells: list[str]) -> bool:
+    """A treebank's words may have a space or two, and so may MISC. Its tags have none."""
+    phrases = (cell for cell in cells[1:3] + cells[9:] if cell.count(" ") > 2)
+    return any(" " in cell for cell in cells[3:9]) or any("=" not in cell for cell in phrases)
 
 
 def _is_docbin(head: bytes) -> bool:
@@ -54,7 +175,7 @@ def _is_docbin(head: bytes) -> bool:
     return start[1:9] == b"\xa7version"
 
 
-def _is_most(number: int, lines: Sequence[str]) -> bool:
+def _is_most(number: int, lines: Sized) -> bool:
     return number > 0 and 2 * number >= len(lines)
 
 

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 from .._annotations.brackets import Bracket, nested
 from .._annotations.frames import ArgumentRecord, FrameRecord
-from .decoding import read_lines
+from .decoding import NOT_TEXT, read_lines
 from .faults import MAX_NESTING, MAX_SENTENCE_WORDS, Fault, Invalid, logger, quote
 from .options import ReadOptions
-from .sentence import BLANK, EmptyNode, Multiword, Origin, Sentence
+from .sentence import BLANK, EmptyNode, Multiword, Origin, Row, Sentence
 from .sources import Source
 from .spacing import spacing_items
 from .trees import tree_faults
@@ -23,6 +23,10 @@ _T = TypeVar("_T")
 _KINDS = {str: "a string", int: "a whole number", list: "a list", float: "a number"}
 _NOT_IN_CELL = re.compile("[\t\r\n\0\ud800-\udfff]|^ | $")
 _NOT_IN_LINE = re.compile("[\r\n\0\ud800-\udfff]")
+
+
+# Data frames write NaN for a missing value. It is not JSON, and must not be passed on.
+load_json = json.JSONDecoder(parse_constant=lambda _: None).decode
 
 
 class _Malformed(Exception):
@@ -50,8 +54,9 @@ def _document(line: str, origin: Origin, options: ReadOptions) -> Iterator[Sente
         return Invalid([Fault(origin.file, origin.line, message) for message in messages])
 
     try:
-        document = json.loads(line)
+        document = load_json(line)
         records, text = _required(document, "sentences", list), _optional(document, "text", str)
+        row = _row(document)
     except RecursionError:
         yield invalid(f"the JSON nests past the limit of {MAX_NESTING} levels; flatten it.")
         return
@@ -60,18 +65,41 @@ def _document(line: str, origin: Origin, options: ReadOptions) -> Iterator[Sente
         yield invalid(f"not valid JSON ({cause}); write each document whole on one line.")
         return
     except _Malformed as error:
-        yield invalid(f"{error}; see docs/formats.md, or use --from text for raw text.")
+        yield invalid(
+            f"{error}; see docs/formats.md, or give --column or --from text for raw text."
+        )
         return
+    if row and not records and options.empty_rows:
+        opening = (f"# newdoc id = {row.id}",)
+        yield replace(Sentence.from_words([]), comments=opening, row=row, origin=origin)
     for number, record in enumerate(records, 1):
         try:
             sentence = _sentence(record, text)
         except _Malformed as error:
             yield invalid(f"in sentence {number}, {error}; see docs/formats.md.")
             continue
-        sentence.origin = origin
+        sentence.origin, sentence.row = origin, row
         faults = tree_faults(sentence.heads) if options.check_trees else ()
         messages = [f"in sentence {number}, {message}" for _, message in faults]
         yield invalid(*messages) if messages else sentence
+
+
+def _row(document: dict[str, Any]) -> Row | None:
+    fields = document.get("fields")
+    if not isinstance(fields, dict) or not isinstance(document.get("id"), str):
+        return None
+    if not holds_only_text(fields):
+        raise _Malformed("'fields' holds U+0000 or half of a surrogate pair")
+    return Row(_cell(document["id"], "id"), fields)
+
+
+def holds_only_text(value: object) -> bool:
+    """JSON's escapes can spell what no file of text may hold."""
+    if isinstance(value, dict):
+        value = [*value, *value.values()]
+    if isinstance(value, list):
+        return all(map(holds_only_text, value))
+    return not (isinstance(value, str) and NOT_TEXT.search(value))
 
 
 def _sentence(record: object, text: str | None) -> Sentence:

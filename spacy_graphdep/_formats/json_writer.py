@@ -18,16 +18,17 @@ def write(sentences: Iterable[Sentence]) -> Iterator[str]:
     offset = 0
     for part, unfinished in group_documents(sentences):
         texts, records, position = [], [], 0
-        for sentence in part:
+        for sentence in filter(len, part):
             layout = lay_out(sentence)
             records.append(sentence_record(sentence, layout, position))
             texts.append(layout.text)
             position += len(layout.text)
         # Files leave the space after a token unsaid, but a treebank's document ends without one.
-        ends_in_space = texts[-1][layout.offsets[-1][1] :] == " "
+        ends_in_space = texts and texts[-1][layout.offsets[-1][1] :] == " "
         if ends_in_space and not unfinished and part[-1].origin.format not in ("text", "spacy"):
             texts[-1] = texts[-1][:-1]
-        document = {"text": "".join(texts), "offset": offset, "sentences": records}
+        row = {"id": part[0].row.id, "fields": part[0].row.fields} if part[0].row else {}
+        document = {"text": "".join(texts), "offset": offset, **row, "sentences": records}
         line = json.dumps(document, ensure_ascii=False)
         for character, escaped in _LINE_BREAKS.items():
             line = line.replace(character, escaped)

@@ -59,6 +59,10 @@ LAYERS: dict[str, Callable[[Sentence], object]] = {
 
 # Things that only some formats lose, and that are too fine to count as layers.
 DETAILS: dict[str, Callable[[Sentence], object]] = {
+    "the rows' other fields": lambda s: (
+        s.row and any(v != s.row.id for v in map(str, s.row.fields.values()))
+    ),
+    "rows without text": lambda s: not len(s),
     "UPOS beside XPOS": lambda s: is_filled(s.upos) and is_filled(s.xpos),
     "V and C-V marks": lambda s: any(argument.role in PREDICATE_MARKS for argument in _roles(s)),
     "V marks off the predicate": lambda s: any(argument.role == "V" for argument in _roles(s)),

@@ -1,5 +1,6 @@
 """How to read a file."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,4 +18,8 @@ class ReadOptions:
     several_roots: bool = False  # allow them in the shared tasks' formats, as their scorers do
     need_words: bool = True
     need_roles: bool = True
-    output_folder: Path | None = None  # not read, if it lies inside an input's folder
+    column: str | None = None  # the name or number of a table's column of texts
+    empty_rows: bool = False  # give a sentence without words for a row of `json` that has none
+    # Of the files in a folder:
+    is_output: Callable[[Path], bool] | None = None  # the command's own, which are not read
+    prefer_texts: bool = False  # to the treebanks that were parsed from texts

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .decoding import decode
 from .faults import logger
 from .options import ReadOptions
-from .sentence import Origin, Sentence
+from .sentence import Origin, Row, Sentence
 from .sources import Source
 from .spacing import SPACING_KEYS, add_misc, spacing_items
 
@@ -44,6 +44,7 @@ class Passage(NamedTuple):
     after: str | None = None  # None where it says nothing, as between lines
     new_doc: bool = False
     new_paragraph: bool = False
+    row: Row | None = None
 
     @property
     def is_sentence(self) -> bool:
@@ -133,9 +134,15 @@ def split_long_runs(text: str) -> list[str]:
 
 def place_sentences(passage: Passage, sentences: list[Sentence]) -> list[Sentence]:
     """Give the sentences that were found in a passage its surroundings."""
-    sentences = [replace(sentence, origin=passage.origin) for sentence in sentences]
+    opening = f"# newdoc id = {passage.row.id}" if passage.row else "# newdoc"
+    sentences = [
+        replace(sentence, origin=passage.origin, row=passage.row)
+        for sentence in sentences or [Sentence.from_words([])]
+    ]
     first, last = sentences[0], sentences[-1]
-    first.comments = ("# newdoc",) * passage.new_doc + ("# newpar",) * passage.new_paragraph
+    first.comments = (opening,) * passage.new_doc + ("# newpar",) * passage.new_paragraph
+    if not passage.text:
+        return sentences
     kept = [item for item in last.misc[-1].split("|") if not item.startswith(SPACING_KEYS[:2])]
     after = [] if passage.after is None else spacing_items("", passage.after)
     last.misc = (*last.misc[:-1], add_misc("|".join(kept) or "_", *after))

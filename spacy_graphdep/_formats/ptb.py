@@ -1,8 +1,9 @@
 """Bracketed trees, as the Penn treebanks have them."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from .._annotations.brackets import TOP, UNKNOWN_TAG, Bracket, bracketed
 from .._annotations.heads import HeadRules
@@ -23,30 +24,65 @@ _TOKEN = re.compile(
 )
 _NEW_TREE = re.compile(r"\((?:\s*\(|\s*$|\s*(?:TOP|ROOT)\b)")
 _HEADER = re.compile(r"\s*(?:[<*#%]|;;)")
+_CORPUS_HEADER = re.compile(
+    r"\s*(?:\*x\*|;;|%|#[\w. -]+=|#+\S*\s*$|(?:<[^<>]*>\s*)+$|<(\w+)>.*</\1>)"
+)
+_CATEGORY = re.compile(r"(?:[A-Z]{1,6}|\d|[^\w\s]+)(?:[\W\d_]\S*)?")
 _SMILEY = re.compile(r"(\((?:NFP|SYM|UH) [:;=]-?)\)\)")
 _ESCAPES = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 _ESCAPE = re.compile(r"-[LR][RSC]B-|(?<=\w)\\(?=/\w)")
 _SAMPLE_CHARACTERS = 3_000
 
 
-def looks_like_trees(name: str, lines: Iterable[str]) -> bool:
-    """Whether the start of a file is mostly tagged words in brackets."""
+def looks_like_trees(name: str, lines: Sequence[str]) -> bool:
+    """Whether brackets cover the start of a file, and their labels are a grammar's, not words."""
     sample = " ".join(line for line in lines if not _HEADER.match(line))[:_SAMPLE_CHARACTERS]
-    kinds = [token.lastgroup for token in _TOKEN.finditer(sample)]
-    words, labels = kinds.count("word"), kinds.count("label")
+    tokens = list(_TOKEN.finditer(sample))
+    words = [token for token in tokens if token.lastgroup == "word"]
+    labels = [token["label"] for token in tokens if token.lastgroup == "label"]
     if name.lower().removesuffix(".gz").endswith((".ptb", ".mrg")):
-        return words + labels > 0
+        return bool(words or labels)
     if re.match(r"\s*(\(\s*[A-Z]+\s*){20}", sample):
         return True
-    return words > kinds.count("bare") and labels > 0
+    if not words or not labels:
+        return False
+    filled = [line for line in lines if line.strip()]
+    title = 0 if filled[0].lstrip().startswith("(") else len(filled[0].split())
+    skipped = sum(len(line.split()) for line in filled[1:] if _is_skipped_prose(line))
+    in_brackets = sum(line.count(")") for line in filled)
+    bare = sum(token.lastgroup == "bare" for token in tokens) - title
+    if 2 * bare >= len(words) or 2 * skipped > in_brackets:
+        return False
+    tags = [word["tag"] for word in words]
+    wrapped = labels[0] in _WRAPPERS and len(labels) > 1
+    # Captions in capitals have no lower case to set the words apart from the labels.
+    shouted = all(word["word"].isupper() for word in words)
+    categories = not shouted and all(map(_CATEGORY.fullmatch, labels[:3] + tags[:1]))
+    recur = 2 * len(set(labels)) < len(labels) and len(set(tags)) < len({w["word"] for w in words})
+    return wrapped or categories or recur and 2 * len(labels) > len(words) > 1.5 * _trees(tokens)
+
+
+def _trees(tokens: Iterable[re.Match[str]]) -> int:
+    steps = ((token.lastgroup == "label") - (token.lastgroup == "close") for token in tokens)
+    return list(accumulate(steps)).count(0)
+
+
+def _is_skipped_prose(line: str) -> bool:
+    """Whether the reader would skip a line that is more likely Markdown than a corpus's own."""
+    return bool(_HEADER.match(line)) and not _CORPUS_HEADER.match(line)
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Sentence | Invalid]:
     tree: _Tree | None = None
     closed: list[_Tree] = []  # held until it is clear that no bracket of theirs is left over
-    started = False
+    started = warned = False
     for number, line in enumerate(read_lines(source, options.encoding), 1):
         if tree is None and (_HEADER.match(line) or not line.strip()):
+            if not warned and _is_skipped_prose(line):
+                logger.warning(
+                    f"{source.name}:{number}: skipped text between the trees, as comments."
+                )
+                warned = True
             continue
         if not started and "(" not in line.lstrip()[:1]:
             logger.warning(f"{source.name}:{number}: skipped a title above the data.")

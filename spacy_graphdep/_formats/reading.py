@@ -11,7 +11,14 @@ from .._errors import GraphdepError
 from . import propbank
 from .catalog import FORMATS, READERS, Item
 from .decoding import check_encoding, is_binary
-from .detection import detect_format
+from .detection import (
+    detect_format,
+    has_extension,
+    has_treebank_name,
+    is_json_lines,
+    markup_of,
+    was_parsed_from_text,
+)
 from .faults import Invalid, count, logger
 from .joining import join_trees
 from .options import ReadOptions
@@ -22,16 +29,17 @@ from .sources import Source, holds_many, open_sources, require
 _T = TypeVar("_T")
 
 NOT_A_TREEBANK = "this is plain text, not a treebank; check it, or name its format with --from."
-# Most files that end in .json or .jsonl are no treebanks.
-_TREEBANK_EXTENSIONS = (
-    ".conll",
-    *(
-        end
-        for name in READERS.keys() - {"json"}
-        if FORMATS[name].annotated
-        for end in FORMATS[name].extensions
-    ),
-)
+_TABLES = [name for name in READERS if not FORMATS[name].annotated and FORMATS[name].rows]
+# The kinds of file in a folder, and how to have one read that was passed over.
+_BY_NAME = "; to read one, name it"
+_CURES = {
+    "treebank": _BY_NAME,
+    "earlier result": _BY_NAME,
+    "text file": _BY_NAME,
+    "table": "; to read tables, give `graphdep parse` their --column",
+    "JSON file": "",
+    "binary file": "",
+}
 
 
 def read_sentences(
@@ -93,6 +101,8 @@ def check_request(paths: Iterable[str | Path], options: ReadOptions) -> None:
     if options.format is not None and options.format not in READERS:
         names = ", ".join(READERS)
         raise GraphdepError(f"cannot read '{options.format}': give --from one of {names}.")
+    if options.column is not None and options.format not in (None, *_TABLES):
+        raise GraphdepError(f"--column is for tables: give --from {' or '.join(_TABLES)}, or none.")
     if options.encoding:
         check_encoding(options.encoding)
     for path in [*paths, *([options.trees] if options.trees else [])]:
@@ -102,37 +112,72 @@ def check_request(paths: Iterable[str | Path], options: ReadOptions) -> None:
 def scan(source: Source, options: ReadOptions) -> Iterable[Item]:
     """All that one file holds, with its faults."""
     format = options.format or detect_format(source, options.encoding)
+    if options.column is not None and not options.format:
+        format = "jsonl" if format in ("json", "jsonl") else "csv"
+    if format == "text" and not options.format:
+        named = "a table of one column" if has_extension(source.name, _TABLES) else None
+        if kind := markup_of(source, options.encoding) or named:
+            cure = "give --column" if kind == named else "save it as plain text first"
+            logger.warning(
+                f"{source.name} seems to be {kind}, and all of it is read as prose; {cure}, "
+                "or give --from text if that is meant."
+            )
     return READERS[format](source, options)
 
 
 def choose_sources(path: str | Path, options: ReadOptions) -> Iterator[Source]:
-    """The files to read. Beside treebanks, a folder's other files are passed over."""
-
-    def is_treebank(source: Source) -> bool:
-        return detect_format(source, options.encoding) != "text"
-
-    many = holds_many(path)
-    sources = partial(open_sources, path, options.output_folder)
-    only_treebanks = (
-        many
-        and (not options.format or FORMATS[options.format].annotated)
-        and any(map(is_treebank, sources()))
-    )
-    passed = []
+    """The files to read. Of a folder or archive, those of one kind; warnings name the others."""
+    sources = partial(open_sources, path, options.is_output)
+    if not holds_many(path):
+        yield from sources()
+        return
+    wanted = _wanted_kinds((_kind(source, options) for source in sources()), options)
+    passed: dict[str, list[str]] = {}
+    chosen = False
     for source in sources():
-        if many and source.head and not is_treebank(source):
-            # A damaged treebank must be reported, not passed over.
-            suspect = has_treebank_name(source.name)
-            if not suspect and (only_treebanks or is_binary(source, options.encoding)):
-                passed.append(source.name)
-                continue
-        yield source
-    if passed:
-        logger.warning(f"passed over {count(len(passed), 'other file')}, such as {passed[0]}.")
+        kind = _kind(source, options)
+        if kind in wanted or kind == "empty file":
+            chosen = chosen or kind in wanted
+            yield source
+        else:
+            passed.setdefault(kind, []).append(source.name)
+    for kind, names in passed.items():
+        cause = f"passed over {count(len(names), kind)}, such as {names[0]}"
+        if not chosen and kind != "binary file":
+            raise GraphdepError(f"{path}: found nothing to read, and {cause}{_CURES[kind]}.")
+        logger.warning(f"{cause}{_CURES[kind]}.")
 
 
-def has_treebank_name(file: str) -> bool:
-    return file.lower().removesuffix(".gz").endswith(_TREEBANK_EXTENSIONS)
+def _kind(source: Source, options: ReadOptions) -> str:
+    if not source.head:
+        return "empty file"
+    format = detect_format(source, options.encoding)
+    if FORMATS[format].annotated or has_treebank_name(source.name):
+        # A damaged treebank must be reported, not passed over.
+        parsed = options.prefer_texts and was_parsed_from_text(source, options.encoding)
+        return "earlier result" if parsed else "treebank"
+    if is_binary(source, options.encoding):
+        return "binary file"
+    if format == "jsonl":
+        return "table" if is_json_lines(source, options.encoding) else "JSON file"
+    named = options.column is not None and has_extension(source.name, _TABLES)
+    return "table" if FORMATS[format].rows or named else "text file"
+
+
+def _wanted_kinds(kinds: Iterable[str], options: ReadOptions) -> set[str]:
+    if options.column is not None or options.format in _TABLES:
+        return {"table"}
+    if options.format and not FORMATS[options.format].annotated:
+        return _CURES.keys() - {"binary file"}
+    found = set()
+    for kind in kinds:
+        found.add(kind)
+        if kind == "treebank":
+            break
+    if "treebank" in found or "earlier result" in found and "text file" not in found:
+        return {"treebank", "earlier result"}
+    # A treebank that is too odd to be recognised is read once its format is named.
+    return {"text file", "table", "JSON file"} if options.format else {"text file"}
 
 
 def _valid(items: Iterable[_T | Invalid], skip_invalid: bool) -> Iterator[_T]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._annotations.brackets import Bracket
 from .._annotations.frames import FrameRecord
@@ -52,13 +52,21 @@ class Origin(NamedTuple):
         return f"{self.file}:{self.line}"
 
 
+class Row(NamedTuple):
+    """The row of a table that a text came from. All its sentences share it."""
+
+    id: str  # without whitespace
+    fields: dict[str, Any]  # the other columns, in order: strings, or from JSON any of its values
+
+
 @dataclass(slots=True)
 class Sentence:
     """The columns of CoNLL-U, with "_" for a missing value, and what other formats add.
 
     A head counts words from 1; it is 0 for the root and None where unknown. `frames` is None
     where nobody annotated them, and empty where the sentence has no predicates. `brackets` is
-    None where there is no constituency tree.
+    None where there is no constituency tree. A sentence without words stands for a row without
+    text, and reaches only the writers that ask for those.
     """
 
     forms: Sequence[str]
@@ -82,6 +90,7 @@ class Sentence:
     # The k best analyses of the same words, each with its `score`.
     alternatives: Sequence["Sentence"] = ()
     score: float | None = None
+    row: Row | None = None
     origin: Origin = field(default=Origin(), compare=False)
 
     @classmethod

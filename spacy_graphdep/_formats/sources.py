@@ -6,7 +6,7 @@ import os
 import sys
 import tarfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO
 
@@ -81,7 +81,9 @@ class _Rewound(io.BytesIO):
         return data + self._rest.read(size - len(data))
 
 
-def open_sources(path: str | Path, output_folder: Path | None = None) -> Iterator[Source]:
+def open_sources(
+    path: str | Path, is_output: Callable[[Path], bool] | None = None
+) -> Iterator[Source]:
     """Each file under `path`. A source is open only until the next one is asked for."""
     if str(path) == STANDARD_INPUT:
         if sys.stdin is None:
@@ -89,17 +91,9 @@ def open_sources(path: str | Path, output_folder: Path | None = None) -> Iterato
         yield from _unpack(Source("<stdin>", sys.stdin.buffer))
         return
     for file in _files(Path(path)):
-        if not is_output(file, Path(path), output_folder):
+        if file == Path(path) or not (is_output and is_output(file)):
             with open(file, "rb") as stream:
                 yield from _unpack(Source(str(file), stream))
-
-
-def is_output(file: Path, input_folder: Path, output_folder: Path | None) -> bool:
-    """Whether the file is in an input's folder only because the output's lies inside that."""
-    if output_folder is None:
-        return False
-    inner = output_folder.resolve()
-    return input_folder.resolve() in inner.parents and inner in file.resolve().parents
 
 
 def holds_many(path: str | Path) -> bool:

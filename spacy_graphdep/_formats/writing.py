@@ -1,5 +1,6 @@
 """Write sentences in any format, and say once what the format cannot hold."""
 
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from pathlib import PurePath
@@ -10,7 +11,7 @@ from .catalog import FORMATS, WRITERS
 from .docs import UNIVERSAL_TAGS
 from .faults import logger
 from .layers import DETAILS, LAYERS, own_column_names
-from .sentence import BLANK, Sentence
+from .sentence import BLANK, Origin, Sentence
 
 _Stream = Iterable[Sentence]
 
@@ -39,13 +40,14 @@ def format_of_name(path: str | PurePath) -> str | None:
 
 
 class Losses:
-    """Collects what a format cannot hold, for one warning at the end."""
+    """Collects what a format cannot hold, or its validator refuses, to warn once at the end."""
 
     def __init__(self, format: str, unimportant: Collection[str] = ()) -> None:
         self.format = format
         self.found: list[str] = []
         self._unseen = [name for name in FORMATS[format].cannot_hold if name not in unimportant]
         self._columns: dict[str, None] = {}
+        self._not_composed: Origin | None = None
 
     def note(self, sentence: Sentence) -> Sentence:
         for name in [name for name in self._unseen if _TESTS[name](sentence)]:
@@ -53,16 +55,27 @@ class Losses:
             self.found.append(name)
         if sentence.own_columns and self.format not in (sentence.origin.format, "table"):
             self._columns |= dict.fromkeys(own_column_names(sentence))
+        if FORMATS[self.format].nfc and not self._not_composed:
+            cells = (*sentence.forms, *sentence.lemmas, *sentence.misc, *sentence.comments)
+            if not unicodedata.is_normalized("NFC", "\t".join(cells)):
+                self._not_composed = sentence.origin
         return sentence
 
     def warn(self) -> None:
         columns = [f"the columns {'/'.join(self._columns)}"] if self._columns else []
         if lost := self.found + columns:
             logger.warning(f"{self.format} cannot hold, and so leaves out: {', '.join(lost)}.")
+        if self._not_composed:
+            logger.warning(
+                f"{self._not_composed}: the text is not in Unicode's form NFC and was written as "
+                "it is, so the UD validator will refuse the output; normalise the input first."
+            )
 
 
 def encode_sentences(sentences: _Stream, format: str) -> Iterator[bytes]:
     """The file's content, piece by piece. Text is UTF-8 with LF line ends."""
+    if not FORMATS[format].rows:
+        sentences = filter(len, sentences)
     for piece in WRITERS[format](_spell_root(sentence, format) for sentence in sentences):
         yield piece.encode() if isinstance(piece, str) else piece
 

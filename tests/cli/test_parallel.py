@@ -164,6 +164,17 @@ def test_cluster_gives_the_same_bytes_and_loads_the_model_once(graphdep, inputs,
     assert [(hits > 0, misses) for hits, misses, *_ in loads.values()] == [(True, 1)] * 2
 
 
+def test_rows_of_a_table_come_back_in_order(graphdep, inputs, two_workers):
+    texts = varied_text(30).split("\n")  # every other one is empty
+    Path("t.csv").write_text("id,text\n" + "".join(f'{n},"{t}"\n' for n, t in enumerate(texts)))
+    line = "parse t.csv --column text --to json"
+    alone = graphdep(line)
+    documents = map(json.loads, alone.out.splitlines())
+    assert [(int(d["fields"]["id"]), d["text"]) for d in documents] == list(enumerate(texts))
+    assert graphdep(line, "--jobs", 2) == alone
+    assert graphdep(line, "--scheduler", two_workers.address) == alone
+
+
 def test_worker_with_another_model_is_refused(graphdep, two_workers):
     shutil.copytree(BUNDLED / "en", "model")
     recipe = Recipe("model")

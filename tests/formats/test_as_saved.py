@@ -132,7 +132,7 @@ def test_folder_and_archive_give_their_treebanks(tmp_path, caplog):
     for path in ("corpus", "all.tar.gz"):
         caplog.clear()
         assert list(read_sentences(tmp_path / path)) == read(CONLLU) + read(UP)
-        assert "passed over 2 other files" in caplog.text
+        assert "passed over 1 text file" in caplog.text and "1 binary file" in caplog.text
 
 
 def test_a_ruined_treebank_in_a_folder_is_not_passed_over(tmp_path):

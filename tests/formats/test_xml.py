@@ -59,3 +59,30 @@ def test_any_sentence_is_written(sentence):
     words = as_xml([sentence]).findall(".//word")
     assert tuple(word.get("cont") for word in words) == sentence.forms
     assert tuple(int(word.get("parent")) + 1 for word in words) == tuple(sentence.heads)
+
+
+def as_ltml(sentences):
+    return ElementTree.fromstring(write(sentences, "ltml").encode())
+
+
+def test_ltml_has_a_note_and_one_doc():
+    note, doc = as_ltml(read(CONLLU * 2) + read(UP))
+    assert (note.tag, doc.tag, [para.get("id") for para in doc]) == ("note", "doc", ["0", "1"])
+    assert note.attrib == {
+        **{"sent": "y", "word": "y", "pos": "y", "ne": "n"},
+        **{"parser": "y", "wsd": "n", "srl": "y"},
+    }
+    words = [
+        [e.attrib for e in root.iter("word")] for root in (doc, as_xml(read(CONLLU * 2) + read(UP)))
+    ]
+    assert words[0] == words[1]
+    assert [element.tag for element in as_ltml([])] == ["note", "doc"]
+
+
+def test_ltml_notes_only_what_every_word_has():
+    named = Sentence.from_words(["Ada", "Lee", "King", "Oslo", "ran"])
+    named.misc = ("NE=B-PER", "NE=I-PER", "NE=I-PER", "NE=B-LOC", "_")
+    note, doc = as_ltml([*read(CONLLU), named])
+    assert [note.get(layer) for layer in ("pos", "parser", "srl", "ne")] == ["n", "n", "n", "y"]
+    tags = [word.get("ne") for word in doc.iter("word")]
+    assert tags == ["O"] * 13 + ["B-PER", "I-PER", "E-PER", "S-LOC", "O"]
