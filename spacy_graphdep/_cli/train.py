@@ -15,10 +15,19 @@ from .options import Encoding, From, HeadRules, Settings, SkipInvalid, Trees
 def train(
     train: Annotated[Path, typer.Argument(help="The treebank to learn from.")],
     dev: Annotated[Path, typer.Argument(help="The treebank that picks the best checkpoint.")],
-    lang: Annotated[str, typer.Option(metavar="XX", help="A spaCy language code; xx for any.")],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="Where model-best is written.")
     ],
+    lang: Annotated[
+        str | None, typer.Option(metavar="XX", help="A spaCy language code; xx for any.")
+    ] = None,
+    start_from: Annotated[
+        str | None, typer.Option(metavar="MODEL", help="A trained pipeline to go on from.")
+    ] = None,
+    rehearse: Annotated[
+        Path | None,
+        typer.Option(metavar="TEXT", help="General raw text that --start-from must not forget."),
+    ] = None,
     preset: Annotated[
         str | None, typer.Option(metavar="NAME", help="default, linear or transformer.")
     ] = None,
@@ -58,6 +67,14 @@ def train(
         tuple[Path, Path] | None,
         typer.Option(metavar="TRAIN DEV", help="Constituency trees for the treebanks' sentences."),
     ] = None,
+    entities: Annotated[
+        tuple[Path, Path] | None,
+        typer.Option(metavar="TRAIN DEV", help="IOB files for the treebanks' sentences."),
+    ] = None,
+    entity_label: Annotated[
+        list[str] | None,
+        typer.Option(metavar="OLD=NEW", help="Rename an entity label; OLD= drops it. Repeatable."),
+    ] = None,
     head_rules: HeadRules = None,
     settings: Settings = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a model in DIR.")] = False,
@@ -74,24 +91,40 @@ def train(
     from .._training.mixing import Mixture
     from .._training.pretrained import transformer_setting
     from .._training.run import train_pipeline
+    from .._training.starting import Start
 
     if config and (preset or transformer):
         raise GraphdepError(
             "--config names the models itself: leave out --preset and --transformer."
         )
+    start = None
+    if start_from:
+        fixed = {"preset": preset, "config": config, "transformer": transformer, "guide": guide}
+        fixed |= {"lexicon": lexicon, "clusters": clusters, "vectors": vectors}
+        if given := [name for name, value in fixed.items() if value]:
+            raise GraphdepError(f"--start-from keeps the model's design: leave out --{given[0]}.")
+        start = Start(start_from, lang, output)
+        lang = start.lang
+    elif rehearse:
+        raise GraphdepError("--rehearse is for a trained pipeline: give --start-from too.")
+    if lang is None:
+        raise GraphdepError("Missing option '--lang'; see `graphdep train --help`.")
     preset = "default" if preset is None else preset
     reading: dict[str, Any] = {
         "format": source_format,
         "encoding": encoding,
         "skip_invalid": skip_invalid,
         "trees": str(trees.resolve()) if trees else None,
+        **({"entity_labels": entity_label} if entity_label else {}),
     }
     best = train_pipeline(
         train,
         dev,
         lang,
         output,
-        preset=config or preset,
+        preset=start or config or preset,
+        rehearse=rehearse,
+        entities=entities,
         epochs=epochs,
         frames=frames,
         brackets=brackets,

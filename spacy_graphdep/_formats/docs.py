@@ -23,9 +23,11 @@ from .._annotations.frames import (
     write_frames,
 )
 from .._annotations.spans import SpanFinder
+from .._annotations.supersenses import UNKNOWN, Stretch, write_supersenses
 from .forest_docs import set_forests, with_certain_heads
 from .sentence import BLANK, Sentence, is_filled
-from .spacing import misc_value, word_gaps, written_form
+from .spacing import word_gaps, written_form
+from .stretches import ENTITY, SUPERSENSE, read_stretches
 from .verbs_only import is_verbs_only
 
 ROOT = "ROOT"
@@ -59,7 +61,7 @@ def to_doc(vocab: Vocab, sentences: Sequence[Sentence], *, exact: bool = False) 
         _set_head_probs(doc, sentences, places)
         _set_trees(doc, sentences, places)
         if exact:
-            _set_entities(doc, sentences, places)
+            _set_stretches(doc, sentences, places)
     return doc
 
 
@@ -216,18 +218,21 @@ def _set_trees(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[in
         write_trees(doc, trees)
 
 
-def _set_entities(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[int]]) -> None:
-    """Entities ride in MISC as NE=B-PERSON and NE=I-PERSON, where `spacy convert` looks too."""
-    entities: list[Span] = []
-    for sentence, place in zip(sentences, places):
-        if "NE=" not in "".join(sentence.misc):
-            continue
-        open_label = None
-        for token, misc in zip(place, sentence.misc):
-            mark, _, label = (misc_value(misc, "NE") or "").partition("-")
-            if label:
-                start = entities.pop().start if mark in "IL" and label == open_label else token
-                entities.append(Span(doc, start, token + 1, label))
-            open_label = label
-    if entities:
-        doc.set_ents(entities)
+def _set_stretches(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[int]]) -> None:
+    """Entities and supersenses, each if some sentence has a mark of it."""
+
+    def on_tokens(key: str) -> list[Stretch] | None:
+        found = [read_stretches(sentence, key) for sentence in sentences]
+        if all(stretches is None for stretches in found):
+            return None
+        return [
+            (place[start], place[end - 1] + 1, label)
+            for stretches, place in zip(found, places)
+            for start, end, label in stretches or ()
+        ]
+
+    if (entities := on_tokens(ENTITY)) is not None:
+        spans = [Span(doc, *entity) for entity in entities if entity[2] != UNKNOWN]
+        doc.set_ents(spans, missing=[doc[a:b] for a, b, label in entities if label == UNKNOWN])
+    if (supersenses := on_tokens(SUPERSENSE)) is not None:
+        write_supersenses(doc, supersenses)

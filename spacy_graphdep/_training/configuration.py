@@ -17,11 +17,13 @@ from .._errors import GraphdepError, require_choice
 from .._formats.contractions import has_contractions
 from .._formats.forests import has_heads
 from .._formats.sentence import Sentence, is_filled
+from .._formats.stretches import ENTITY, SUPERSENSE, has_stretches
 from .._pipeline.tokenizers.segmenter import is_unspaced
 from .config_file import preset_of, read_config_file
 from .hints import Hints, add_hints
 from .mixing import Mixture
 from .pretrained import transformer_overrides
+from .starting import Start
 
 PRESETS = Path(__file__).parent / "presets"
 
@@ -41,6 +43,11 @@ PACES = {
     "linear": Pace(4, 0.2, 500, 4),
     "transformer": Pace(6, 0.35, 700, 3),
 }
+TUNING_PACES = {
+    "default": Pace(6, 0.25, 1000, 3),
+    "linear": Pace(2, 0.2, 500, 2),
+    "transformer": Pace(3, 0.25, 700, 3),
+}
 # A smaller treebank is there to be learned by heart.
 TOY_WORDS = 2000
 
@@ -52,7 +59,14 @@ _LAYERS = {
     "graphdep_predicates": {"predicates"},
     "graphdep_srl": {"roles"},
     "graphdep_constituency": {"brackets"},
+    "graphdep_entities": {"entities"},
+    "graphdep_supersenses": {"supersenses"},
 }
+_READ_THE_PARSE = {
+    f"graphdep_{name}" for name in ("predicates", "constituency", "entities", "supersenses")
+}
+# The layers that get a component even if only an extra file holds them.
+_FROM_ANY_FILE = {"entities", "supersenses"}
 
 
 def layers_of(sentences: Sequence[Sentence]) -> set[str]:
@@ -63,6 +77,8 @@ def layers_of(sentences: Sequence[Sentence]) -> set[str]:
         "brackets": any(sentence.brackets is not None for sentence in sentences),
         "roles": any(argument.role != "V" for frame in frames for argument in frame.arguments),
         "spans": has_gold_spans(frames),
+        "entities": any(has_stretches(sentence, ENTITY) for sentence in sentences),
+        "supersenses": any(has_stretches(sentence, SUPERSENSE) for sentence in sentences),
     }
     for column in ("lemmas", "upos", "xpos", "feats"):
         found[column] = any(is_filled(getattr(sentence, column)) for sentence in sentences)
@@ -80,7 +96,7 @@ def root_label(sentences: Sequence[Sentence]) -> str:
 
 
 def build_config(
-    preset: str | Path,
+    preset: str | Path | Start,
     lang: str,
     corpora: dict[str, dict[str, Any]],
     sentences: Sequence[Sentence],
@@ -93,10 +109,14 @@ def build_config(
 ) -> Config:
     """`corpora` has the reader's settings for "train" and "dev"; `sentences` are the former's.
 
-    `preset` is a preset's name, or a config file, whose settings hold as they are written.
+    `preset` is a preset's name, a config file, whose settings hold as they are written, or a
+    trained pipeline to go on from.
     """
     overrides = overrides or {}
-    if isinstance(preset, Path):
+    if isinstance(preset, Start):
+        kind = preset_of(preset.nlp.config)
+        config, pace = preset.config(_read_preset(kind)), TUNING_PACES[kind]
+    elif isinstance(preset, Path):
         config = read_config_file(preset, corpora)
         pace = PACES[preset_of(config)]
     else:
@@ -105,25 +125,30 @@ def build_config(
     if preset == "transformer":
         overrides = transformer_overrides(overrides, lang)
     _set_language(config, lang, sentences)
-    layers = layers_of(sentences)
-    _choose_components(config, layers)
+    extra = mixture.read(sentences, corpora["train"]) if mixture else []
+    layers = layers_of(sentences).union(*(layers_of(file) & _FROM_ANY_FILE for file in extra))
+    _choose_components(
+        config, layers, preset.nlp.component_names if isinstance(preset, Start) else ()
+    )
     for name, settings in corpora.items():
         config.setdefault("paths", {})[name] = str(settings["path"])
         corpus = config.setdefault("corpora", {}).setdefault(name, {})
         corpus |= {"@readers": "graphdep.Corpus.v1", **settings, "path": f"${{paths.{name}}}"}
-        if corpus.get("brackets"):
-            config["paths"][f"{name}_brackets"] = corpus["brackets"]
-            corpus["brackets"] = f"${{paths.{name}_brackets}}"
+        for layer in ("brackets", "entities"):
+            if settings.get(layer):
+                config["paths"][f"{name}_{layer}"] = corpus[layer]
+                corpus[layer] = f"${{paths.{name}_{layer}}}"
     if any(map(has_contractions, sentences)):
         config["corpora"]["train"]["also_contracted"] = True
     words = sum(map(len, sentences))
-    epoch_words = mixture.add_to(config, sentences) if mixture else words
+    epoch_words = mixture.add_to(config, sentences, extra) if mixture else words
     if epochs or not {"max_steps", "max_epochs"} & config["training"].keys():
         passes = _set_pace(config, pace, epoch_words, epochs, overrides)
         if preset == "default" and words >= TOY_WORDS:
             _raise_dropout(config, passes)
     if (
         words < 1000
+        and not isinstance(preset, Start)
         and config["components"].get("lemmatizer", {}).get("factory") == "graphdep_lemmatizer"
     ):
         config["components"]["lemmatizer"]["min_tree_freq"] = 1  # hardly any rule repeats
@@ -170,12 +195,12 @@ def _set_language(config: Config, lang: str, sentences: Sequence[Sentence]) -> N
         config["nlp"]["tokenizer"] = {"@tokenizers": "graphdep.Tokenizer.v1"}
 
 
-def _choose_components(config: Config, layers: set[str]) -> None:
-    if "heads" not in layers:
+def _choose_components(config: Config, layers: set[str], trained: Sequence[str]) -> None:
+    if "heads" not in layers and not trained:
         raise GraphdepError(
             "The training file has no heads: give a treebank with dependency trees."
         )
-    dropped = {name for name, needs in _LAYERS.items() if not needs & layers}
+    dropped = {name for name, needs in _LAYERS.items() if not needs & layers} - set(trained)
     config["nlp"]["pipeline"] = [name for name in config["nlp"]["pipeline"] if name not in dropped]
     training = config["training"]
     annotating = training.get("annotating_components", [])
@@ -183,7 +208,14 @@ def _choose_components(config: Config, layers: set[str]) -> None:
     for name in dropped:
         config["components"].pop(name, None)
         config.get("initialize", {}).get("components", {}).pop(name, None)
-    if {"graphdep_predicates", "graphdep_constituency"} <= dropped:
+    pipeline = config["nlp"]["pipeline"]
+    if {"graphdep_supersenses", "lemmatizer", "tok2vec"} <= set(pipeline):
+        # Its templates read lemmas, and gold ones would be there for some words only.
+        needed = {"tok2vec", "lemmatizer", *training["annotating_components"]}
+        training["annotating_components"] = [name for name in pipeline if name in needed]
+    if not _READ_THE_PARSE.isdisjoint(set(pipeline) - set(trained)) and trained:
+        config["components"]["graphdep_parser"]["annotate_updates"] = True
+    elif dropped >= _READ_THE_PARSE:
         config["components"]["graphdep_parser"].pop("annotate_updates", None)
 
 

@@ -16,16 +16,21 @@ from spacy.util import registry
 from .._annotations.forests import EXTRA_KEY
 from .._annotations.frames import FrameRecord, has_gold_spans, read_frames, write_frames
 from .._annotations.heads import choose_head_rules
+from .._annotations.supersenses import UNKNOWN
 from .._errors import GraphdepError, require_choice
 from .._formats.contractions import contracted, has_contractions
 from .._formats.docs import to_doc, with_spans
 from .._formats.faults import count, logger
 from .._formats.forests import has_heads, holding_trees
+from .._formats.iob import looks_like_iob
 from .._formats.options import ReadOptions
 from .._formats.reading import read_treebank
 from .._formats.sentence import BLANK, Sentence, is_filled
+from .._formats.sources import open_sources
+from .._formats.stretches import ENTITY, SUPERSENSE, marked_throughout, read_stretches
 from .._formats.verbs_only import mark_verbs_only
 from .._models.words import write_columns
+from .entities import join_entities, read_entity_file, renamed
 from .treebanks import read_training_sentences, with_heads
 
 # Text often comes without its paragraph breaks, so this share of them is run over.
@@ -49,6 +54,8 @@ def make_corpus(
     brackets: str | None = None,
     head_rules: str | None = None,
     also_contracted: bool = False,
+    entities: str | None = None,
+    entity_labels: list[str] | None = None,
 ) -> "Corpus":
     """`docs/training.md` describes the settings."""
     if path is None:
@@ -73,7 +80,16 @@ def make_corpus(
         limit,
         extra,
         also_contracted,
+        entities,
+        _renaming(entity_labels or []),
     )
+
+
+def _renaming(pairs: list[str]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair[1:]:
+            raise GraphdepError(f"--entity-label {pair}: write OLD=NEW, or OLD= to drop a label.")
+    return dict(pair.split("=", 1) for pair in pairs)
 
 
 @dataclass
@@ -93,6 +109,8 @@ class Corpus:
     limit: int
     extra: list[Path]
     also_contracted: bool
+    entities: str | None
+    entity_labels: dict[str, str]
 
     def __post_init__(self) -> None:
         self._pairs: tuple[Language, list[tuple[Doc, Doc]]] | None = None
@@ -100,7 +118,10 @@ class Corpus:
     def sentences(self) -> list[Sentence]:
         options = {name: value for name, value in self.options.items() if value}
         sentences = read_training_sentences(self.path, **options)
-        return list(holding_trees(islice(sentences, self.limit or None)))
+        treebank = list(holding_trees(islice(sentences, self.limit or None)))
+        if self.entities and treebank:
+            treebank = join_entities(treebank, self.entities, self.options["encoding"])
+        return _marked_throughout(treebank)
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         if self._pairs is None or self._pairs[0] is not nlp:
@@ -117,6 +138,8 @@ class Corpus:
             yield Example(doc, reference)
 
     def _references(self, nlp: Language, sentences: list[Sentence]) -> list[Doc]:
+        if self.entity_labels:
+            sentences = [renamed(sentence, self.entity_labels) for sentence in sentences]
         runs = list(_runs(sentences, self.max_sentences))
         if self.also_contracted:
             runs += [list(map(contracted, run)) for run in runs if any(map(has_contractions, run))]
@@ -145,18 +168,18 @@ def read_extra(path: Path, treebank: Sequence[Sentence], reading: dict[str, Any]
         skip_invalid=skip_invalid, check_trees=False, check_forests=True, need_roles=False
     )
     try:
-        sentences = list(read_treebank(path, options))
+        sentences = _read_any(path, options)
     except GraphdepError:
         if not reading.get("encoding"):
             raise
         # Not at first, since a forest that we wrote is UTF-8 whatever the treebank is.
-        sentences = list(read_treebank(path, replace(options, encoding=reading["encoding"])))
+        sentences = _read_any(path, replace(options, encoding=reading["encoding"]))
     # Head rules would contradict a treebank's own dependencies. Without them, `graphdep_srl`
     # finds each span's head in the tree that the parser gives.
     if all(sentence.origin.format in ("ptb", "propbank") for sentence in treebank):
         rules = choose_head_rules(reading.get("head_rules"))
         sentences = [with_heads(sentence, rules) for sentence in sentences]
-    sentences = list(mark_verbs_only(_without_tree_spans(sentences)))
+    sentences = _marked_throughout(list(mark_verbs_only(_without_tree_spans(sentences))))
     # A kind of tag that the treebank lacks would compete with the kind that it has.
     for column in ("upos", "xpos"):
         if not any(is_filled(getattr(sentence, column)) for sentence in treebank):
@@ -171,6 +194,16 @@ def read_extra(path: Path, treebank: Sequence[Sentence], reading: dict[str, Any]
     if skipped := len(sentences) - len(useful):
         logger.warning(f"{path}: skipped {count(skipped, 'sentence')} with no annotations.")
     return useful
+
+
+def _read_any(path: Path, options: ReadOptions) -> list[Sentence]:
+    if any(looks_like_iob(source, options.encoding) for source in islice(open_sources(path), 1)):
+        return read_entity_file(path, options.encoding)
+    return list(read_treebank(path, options))
+
+
+def _marked_throughout(sentences: list[Sentence]) -> list[Sentence]:
+    return marked_throughout(marked_throughout(sentences, ENTITY), SUPERSENSE)
 
 
 def _without_tree_spans(sentences: list[Sentence]) -> list[Sentence]:
@@ -195,7 +228,13 @@ def _without_tree_spans(sentences: list[Sentence]) -> list[Sentence]:
 
 def _is_annotated(sentence: Sentence) -> bool:
     columns = sentence.lemmas, sentence.upos, sentence.xpos, sentence.feats
-    return has_heads(sentence) or sentence.frames is not None or any(map(is_filled, columns))
+    unknown = None, [(0, len(sentence), UNKNOWN)]
+    return (
+        has_heads(sentence)
+        or sentence.frames is not None
+        or any(map(is_filled, columns))
+        or any(read_stretches(sentence, key) not in unknown for key in (ENTITY, SUPERSENSE))
+    )
 
 
 def _runs(sentences: Sequence[Sentence], max_sentences: int) -> Iterator[Sequence[Sentence]]:

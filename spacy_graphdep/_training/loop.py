@@ -2,7 +2,7 @@
 
 import random
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count, islice
 from typing import Any
 
@@ -19,10 +19,17 @@ from thinc.api import fix_random_seed
 from tqdm import tqdm
 
 from .checkpoints import Progress, RunFolder
+from .rehearsal import Batches, Rehearsal
 from .updates import updates
 
 
-def run_loop(nlp: Language, folder: RunFolder, progress: Progress) -> None:
+def run_loop(
+    nlp: Language,
+    folder: RunFolder,
+    progress: Progress,
+    rehearsal: Rehearsal | None = None,
+    saved_disabled: Sequence[str] = (),
+) -> None:
     config = nlp.config.interpolate()
     settings = registry.resolve(config["training"], schema=ConfigSchemaTraining)
     corpus, dev = resolve_dot_names(config, [settings["train_corpus"], settings["dev_corpus"]])
@@ -35,6 +42,8 @@ def run_loop(nlp: Language, folder: RunFolder, progress: Progress) -> None:
         fix_random_seed(settings["seed"] + done)
     examples = list(corpus(nlp))
     batches = _batches(examples, settings["batcher"], settings["max_epochs"], settings["seed"])
+    if rehearsal:
+        rehearsal.complete(examples)
     total, frequency = settings["max_steps"], settings["eval_frequency"]
     evaluate = create_evaluation_callback(nlp, dev, settings["score_weights"])
     before_to_disk = create_before_to_disk_callback(settings["before_to_disk"])
@@ -48,7 +57,9 @@ def run_loop(nlp: Language, folder: RunFolder, progress: Progress) -> None:
                 progress.best_score = float(info["score"])
             with nlp.select_pipes(disable=frozen):
                 update_meta(settings, nlp, info)
-            folder.save(before_to_disk(nlp), optimizer, progress, is_best)
+            saved = before_to_disk(nlp)
+            with saved.select_pipes(disable=saved_disabled):
+                folder.save(saved, optimizer, progress, is_best)
         with tqdm.external_write_mode(file=sys.stderr):
             log_step({**info, "step": progress.steps})
             sys.stderr.flush()
@@ -56,7 +67,11 @@ def run_loop(nlp: Language, folder: RunFolder, progress: Progress) -> None:
         return is_best
 
     # Evaluation happens here instead, so that it falls on the last step and after a resume too.
-    steps = updates(nlp, islice(batches, done, total or None), settings)
+    remaining: Batches = islice(batches, done, total or None)
+    if rehearsal:
+        words = sum(map(len, examples)) // (1 + bool(getattr(corpus, "also_alone", False)))
+        remaining = rehearsal.mixed_into(remaining, nlp.vocab, words)
+    steps = updates(nlp, remaining, settings)
     best_step, info = done, None
     with tqdm(total=total or None, initial=done, unit="step", disable=None, leave=False) as bar:
         for info in steps:

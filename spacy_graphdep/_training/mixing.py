@@ -77,14 +77,19 @@ class Mixture:
                 "give one --extra-share for all, or one for each."
             )
 
-    def add_to(self, config: Config, treebank: Sequence[Sentence]) -> int:
-        """Make a config read the files and sample them. Return the words of an epoch."""
+    def read(self, treebank: Sequence[Sentence], reading: dict[str, Any]) -> list[list[Sentence]]:
+        return [read_extra(path.resolve(), treebank, reading) for path in self.paths]
+
+    def add_to(
+        self, config: Config, treebank: Sequence[Sentence], files: list[list[Sentence]]
+    ) -> int:
+        """Make a config read the `files` and sample them. Return the words of an epoch."""
         own = self.train_share * sum(map(len, treebank))
         if not self.paths:
             return round(own)
         corpus: dict[str, Any] = config["corpora"]["train"]
         paths = [path.resolve() for path in self.paths]
-        sizes = [sum(map(len, read_extra(path, treebank, corpus))) for path in paths]
+        sizes = [sum(map(len, sentences)) for sentences in files]
         shares = list(self.shares) or [float(f"{min(EXTRA_WORDS * own / sum(sizes), 1):.2g}")]
         shares *= len(sizes) // len(shares)
         config["paths"]["extra"] = list(map(str, paths))

@@ -1,10 +1,14 @@
 """Train a pipeline from treebank files."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
+import srsly
 from spacy.language import Language
 from spacy.training.initialize import init_nlp
+from spacy.util import resolve_dot_names
+from thinc.api import Config
 
 from .._annotations.heads import locate_head_rules
 from .._errors import GraphdepError
@@ -18,6 +22,8 @@ from .corpus import make_corpus
 from .hints import Hints
 from .loop import run_loop
 from .mixing import Mixture
+from .rehearsal import Rehearsal, general_text
+from .starting import Start
 
 
 def train_pipeline(
@@ -26,12 +32,14 @@ def train_pipeline(
     lang: str,
     output: Path,
     *,
-    preset: str | Path = "default",
+    preset: str | Path | Start = "default",
+    rehearse: Path | None = None,
     epochs: int | None = None,
     frames: Path | None = None,
     mixture: Mixture | None = None,
     hints: Hints | None = None,
     brackets: tuple[Path, Path] | None = None,
+    entities: tuple[Path, Path] | None = None,
     head_rules: str | None = None,
     overrides: dict[str, Any] | None = None,
     reading: dict[str, Any] | None = None,
@@ -42,7 +50,11 @@ def train_pipeline(
     if epochs is not None and epochs < 1:
         raise GraphdepError(f"--epochs must be at least 1, not {epochs}.")
     folder = RunFolder(output, force=force, resume=resume)
-    corpora, sentences = open_corpora(train, dev, lang, brackets, head_rules, reading)
+    corpora, sentences = open_corpora(train, dev, lang, brackets, head_rules, reading, entities)
+    start = preset if isinstance(preset, Start) else None
+    if start:
+        start.prepare_for(sentences)
+        texts = general_text(rehearse, lang, corpora["train"].get("encoding"))
     frames = frames.resolve() if frames else None
     config = build_config(
         preset,
@@ -61,22 +73,39 @@ def train_pipeline(
     del sentences
     if resume:
         nlp, progress = load(folder.path / LAST), folder.progress()
+        for name in start.disabled if start else ():
+            nlp.enable_pipe(name)
         if change := _first_difference(nlp.config, config):
             raise GraphdepError(
                 f"The run in {output} was started with another {change}: resume with the same "
                 "arguments, or start again with --force."
             )
-        if not progress.finished and _is_jackknifed(nlp):
+        if not progress.finished and not start and _is_jackknifed(nlp):
             # The folds are not saved, but the same seed fits the same ones again.
             nlp = init_nlp(config).from_disk(folder.path / LAST)
     else:
-        nlp, progress = init_nlp(config), Progress()
-        nlp.meta.update(meta)
+        nlp, progress = start.pipeline(config) if start else init_nlp(config), Progress()
+        nlp.meta.update({key: value for key, value in meta.items() if key not in nlp.meta})
         require_in_package(nlp)
         folder.begin(nlp.config)
     if not progress.finished:
-        run_loop(nlp, folder, progress)
-    return folder.publish()
+        rehearsal = Rehearsal(start.nlp, texts) if start else None
+        run_loop(nlp, folder, progress, rehearsal, start.disabled if start else ())
+    best = folder.publish()
+    if start:
+        _print_gain(start.nlp, best, nlp.config.interpolate())
+    return best
+
+
+def _print_gain(before: Language, best: Path, config: Config) -> None:
+    (dev,) = resolve_dot_names(config, [config["training"]["dev_corpus"]])
+    old = before.evaluate(dev(before))
+    new = srsly.read_json(best / "meta.json")["performance"]
+    print(f"{'dev':<16}{'before':>8}{'after':>8}", file=sys.stderr)
+    for name, weight in config["training"]["score_weights"].items():
+        if weight is not None and new.get(name):
+            earlier = f"{100 * old[name]:.2f}" if old.get(name) is not None else "-"
+            print(f"{name:<16}{earlier:>8}{100 * new[name]:>8.2f}", file=sys.stderr)
 
 
 def open_corpora(
@@ -86,6 +115,7 @@ def open_corpora(
     brackets: tuple[Path, Path] | None,
     head_rules: str | None,
     reading: dict[str, Any] | None,
+    entities: tuple[Path, Path] | None = None,
 ) -> tuple[dict[str, dict[str, Any]], list[Sentence]]:
     """Check both files. Return the reader's settings for each, and the training sentences."""
     corpora = {
@@ -95,6 +125,8 @@ def open_corpora(
     for settings, trees in zip(corpora.values(), brackets or (None, None)):
         settings["brackets"] = str(trees.resolve()) if trees else None
         settings["head_rules"] = locate_head_rules(head_rules, lang)
+    for settings, file in zip(corpora.values(), entities or ()):
+        settings["entities"] = str(file.resolve())
     sentences = _read(train, corpora["train"])
     _read(dev, corpora["dev"])
     return corpora, sentences

@@ -94,6 +94,20 @@ def init(model: Model, X: Any = None, Y: Any = None) -> None:
     model.attrs.update(features=FeatureRows(), contexts=ContextCounts(model.get_dim("nV")))
 
 
+def add_rows(encoder: Model, free: int) -> int:
+    """Leave an encoder's table at least this many unused rows, and return its size.
+
+    They are zeros, so a word changes only once it has been learned.
+    """
+    (model,) = (node for node in encoder.walk() if node.name == "graphdep_spelling")
+    table, contexts = param(model, "E"), model.attrs["contexts"]
+    if (more := len(model.attrs["features"]) + free - len(table)) > 0:
+        set_param(model, "E", np.pad(table, ((0, more), (0, 0))))
+        model._dims["nV"] = len(table) + more  # set_dim refuses a layer that has weights
+        contexts.bits = np.insert(contexts.bits, [-1] * more, 0)
+    return model.get_dim("nV")
+
+
 def forward(
     model: Model, words: Words, is_train: bool, rarity: float
 ) -> tuple[Floats, Callable[[Floats], None]]:
