@@ -12,7 +12,7 @@ Format 1 had real Spans, under the layer's bare name. Both are made one key when
 
 import json
 import struct
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
@@ -33,6 +33,7 @@ _FORMAT_1_NAMES = [
     for name in ("frames", "frames_unannotated", "head_probs", "constituents", "forest")
 ]
 _OPENING = 16
+_TOKENS_PER_LOOKUP = 20  # listing this many offsets costs what one `char_span` does
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 Entry = tuple[int, int, str, str]  # first token, end token, label, note
@@ -68,7 +69,16 @@ class Layer:
     def entries(self, doc: Doc, first: int = 0, last: int | None = None) -> list[Entry]:
         """The rows from `first` up to `last`, by tokens."""
         rows = range(len(self.starts))[first:last]
-        return [(*self.tokens(doc, row), self.labels[row], self.notes[row]) for row in rows]
+        if len(rows) * _TOKENS_PER_LOOKUP < len(doc) or not rows:
+            return [(*self.tokens(doc, row), self.labels[row], self.notes[row]) for row in rows]
+        starts, ends, labels, notes = (column[first:last] for column in self.columns())
+        if min(starts) < 0 or max(ends) > _text_length(doc):
+            raise _edited()
+        offsets = doc.to_array(IDX).tolist()
+        return [
+            (bisect_right(offsets, start) - 1, bisect_left(offsets, end), label, note)
+            for start, end, label, note in zip(starts, ends, labels, notes)
+        ]
 
 
 _NO_LAYER = Layer([], [], [], [])
@@ -106,6 +116,13 @@ def read_layer(doc: Doc, name: str) -> Layer:
         _store(doc, other, _gather(doc, other, _keys(doc, other)))
     _store(doc, name, layer := _gather(doc, name, keys))
     return layer
+
+
+def copy_layer(source: Doc, target: Doc, name: str) -> None:
+    """Replace the target's layer. The two Docs have the same text."""
+    drop_layer(target, name)
+    for key in _keys(source, name):
+        target.spans[key] = SpanGroup(target, name=name)
 
 
 def has_layer(doc: Doc, name: str) -> bool:

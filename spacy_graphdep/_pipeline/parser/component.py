@@ -151,6 +151,7 @@ class Parser(Component):
     ) -> None:
         super().__init__(nlp, model, name, scorer)
         self._settings = settings
+        self._finds_head_probs = True  # a pipeline that runs only for its frames turns this off
         self._memo = Memo()
         install_chunker(nlp.vocab)
 
@@ -264,7 +265,8 @@ class Parser(Component):
         trees = finish_trees(search, self._inventory, sentences, best.nodes, best.arcs)
         table = token_table(words, trees, self._inventory)
         keep_given(words, table, sentences, self._settings)
-        probs[words.tokens] = head_probabilities(search, trees, self.cfg["temperature"])
+        if self._finds_head_probs:
+            probs[words.tokens] = head_probabilities(search, trees, self.cfg["temperature"])
         return Parses(table, probs)
 
     def _search(self, words: Words) -> tuple[Search, Ints]:
