@@ -9,10 +9,12 @@ the relation, the first argument, and the other arguments joined.
 import argparse
 import time
 from collections import Counter, defaultdict
+from functools import partial
 from pathlib import Path
 
 from common import paragraphs, print_table
 from spacy.tokens import Doc
+from spacy.util import minibatch
 
 import spacy_graphdep
 
@@ -108,25 +110,32 @@ def accuracy(nlp, data):
     print_table(["sentences", "F1", "precision", "recall", "threshold", "F1 of all triples"], rows)
 
 
-def speed(nlp, data, rounds=3):
-    """Each way's best time of a few, taken in turns."""
+def speed(nlp, data, chunk=256):
+    """The ways take turns on small parts of the text, so that a busy machine slows them alike."""
     texts = paragraphs(data / "en_ewt" / "dev.conllu")
     sentences = [sentence.text for doc in nlp.pipe(texts) for sentence in doc.sents]
     predictor = spacy_graphdep.AllenNLPPredictor(nlp)
-    ways = {
-        "paragraphs": lambda: [len(doc) for doc in nlp.pipe(texts)],
-        "triples": lambda: [len(doc._.triples) for doc in nlp.pipe(texts)],
-        "sentences": lambda: [len(doc) for doc in nlp.pipe(sentences)],
-        "predictor": lambda: predictor.predict_batch_json([{"sentence": s} for s in sentences]),
-    }
-    times = defaultdict(list)
-    for name, run in [*ways.items()] * rounds:
+    times = Counter()
+
+    def timed(name, work):
         start = time.process_time()
-        run()
-        times[name].append(time.process_time() - start)
-    pairs = ("triples", "paragraphs"), ("predictor", "sentences")
-    rows = [[name, 100 * min(times[peer]) / min(times[name])] for name, peer in pairs]
-    print_table(["", "% of the speed of nlp.pipe"], rows)
+        result = list(work())
+        times[name] += time.process_time() - start
+        return result
+
+    def rows(docs):
+        return [(t.subject, t.relation, t.object) for doc in docs for t in doc._.triples]
+
+    for part in minibatch(texts, chunk):
+        timed("triples", partial(rows, timed("paragraphs", partial(nlp.pipe, part))))
+    for part in minibatch(sentences, chunk):
+        timed("sentences", partial(nlp.pipe, part))
+        timed("predictor", partial(predictor.predict_batch_json, [{"sentence": s} for s in part]))
+    shares = [
+        ["nlp.pipe and triples", times["paragraphs"] / (times["paragraphs"] + times["triples"])],
+        ["the predictor in batches", times["sentences"] / times["predictor"]],
+    ]
+    print_table(["", "% of the speed of nlp.pipe"], [[name, 100 * s] for name, s in shares])
 
 
 if __name__ == "__main__":

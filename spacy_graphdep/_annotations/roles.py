@@ -65,10 +65,10 @@ def light_verb_nouns(frames: Mapping[int, FrameRecord]) -> dict[int, FrameRecord
     nouns = {}
     for frame in frames.values():
         for argument in frame.arguments:
-            function = role_name(argument.role).function
-            if function == "LVB":
+            function = argument.role[-4:]
+            if function == "-LVB":
                 nouns.setdefault(argument.head, frame)
-            elif function == "PRR" and argument.head in frames:
+            elif function == "-PRR" and argument.head in frames:
                 nouns[frame.predicate] = frames[argument.head]
     return nouns
 

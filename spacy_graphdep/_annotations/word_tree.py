@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
-from .frames import FrameRecord, is_gold_span
+from .frames import FrameRecord
 from .spans import SpanFinder
 
 # The subtypes that matter by themselves, then UD version 1's names and spaCy's English ones.
@@ -77,18 +77,22 @@ class WordTree:
         return SpanFinder(self.heads, self.labels, self.forms)
 
     def with_spans(self, frame: FrameRecord) -> FrameRecord:
-        """The frame, with the tree's spans for the arguments that have only a head."""
-        arguments = frame.arguments
-        for argument in arguments:
-            if not is_gold_span(argument.span):
-                break
-        else:
+        """The frame, with the tree's spans for the arguments that are only a phrase's head.
+
+        The predicate's own head is left as it is: it is no whole subtree.
+        """
+        arguments, above = list(frame.arguments), self.heads[frame.predicate]
+        bare = [
+            at
+            for at, (_, head, span, _, _) in enumerate(arguments)
+            if self.children[head] and head != above and (not span or span[1] - span[0] == 1)
+        ]
+        if not bare:
             return frame
         spans = self._finder.spans(frame.predicate, [argument.head for argument in arguments])
-        filled = [
-            a if is_gold_span(a.span) else a._replace(span=s) for a, s in zip(arguments, spans)
-        ]
-        return frame._replace(arguments=filled)
+        for at in bare:
+            arguments[at] = arguments[at]._replace(span=spans[at])
+        return frame._replace(arguments=arguments)
 
     def lemma(self, word: int) -> str:
         lemma = self.lemmas[word]

@@ -12,7 +12,8 @@ SUBJECTS = ("nsubj", "csubj")
 _DEPENDENTS = frozenset("nsubj csubj obj iobj obl agent nmod ccomp xcomp advcl advmod".split())  # noqa: SIM905
 _OF_A_COPULA = frozenset("nsubj csubj advcl".split())  # noqa: SIM905
 _ADVERBIAL = ("obl", "advmod")
-_NEGATIONS = ("not", "n't", "n’t", "never", "neither", "nor")  # where no feature marks them
+# For where no feature marks them.
+_NEGATIONS = ("not", "n't", "n’t", "never", "neither", "nor", "without")
 _RELATIVE_TAGS = ("WDT", "WP", "WP$", "WRB", "PRELS", "PRELAT")
 _FINITE_TAGS = ("VBD", "VBP", "VBZ", "MD")
 _NONFINITE_TAGS = ("VB", "VBG", "VBN")
@@ -51,8 +52,11 @@ class Clause:
         self.relative: int | None = head if modifies_noun or self.relation == "relcl" else None
         self._pronouns: list[int] = []
 
-        arguments = frame.arguments if frame else ()
-        self._read_roles(with_noun_arguments(frame, noun) if noun else arguments)
+        frame = frame and tree.with_spans(frame)
+        if noun:
+            self._read_roles(with_noun_arguments(frame, tree.with_spans(noun)))
+        elif frame:
+            self._read_roles(frame.arguments)
         self._read_tree()
         if noun:
             self._join_noun(noun)
@@ -80,22 +84,29 @@ class Clause:
         for role, head, span, score, description in arguments:
             prefix, _, function = role_name(role)
             start, end = span or (head, head + 1)
+            if head == self.verb:
+                continue
             if function == "NEG":
                 self.negation += range(start, end)
             elif function == "V":
-                self.particles += [head] if head != self.verb else []
+                self.particles.append(head)
             elif prefix == "R":
                 self._pronouns.append(head)
             elif function == "MOD":
                 self.auxiliaries += [head] if self.tree.upos[head] != "VERB" else []
-            elif head != self.verb:
+            else:
                 earlier = prefix and [p for p in self.phrases if p.role == role[2:]]
-                if earlier:
+                if earlier and not self._completes_verb(head, earlier[-1]):
                     earlier[-1].join(start, end)
                 else:
                     score = 1.0 if score is None else score
                     role = role[2:] if prefix else role
                     self.phrases.append(Phrase(role, head, start, end, score, description))
+
+    def _completes_verb(self, word: int, first_part: Phrase) -> bool:
+        """PropBank makes one argument of "He ... happy" in "He seems happy", and a reader two."""
+        is_complement = self.tree.heads[word] == self.head and first_part.end <= self.head < word
+        return is_complement and self.tree.relations[word] in ("xcomp", "obj")
 
     def _read_tree(self) -> None:
         tree, head, verb = self.tree, self.head, self.verb
@@ -115,7 +126,7 @@ class Clause:
                 self.auxiliaries += tree.with_fixed(child)
             elif relation == "prt" or (relation in _ADVERBIAL and self._is_stranded(child)):
                 self.particles.append(child)
-            elif relation == "mark":
+            elif relation == "mark" and not self._negates(child):
                 words = tree.with_fixed(child)
                 # Japanese joins a further auxiliary to its verb by a marker.
                 (self.auxiliaries if child > head and words[1:] else self.markers).extend(words)
@@ -126,7 +137,7 @@ class Clause:
                     self.expletive = child
             elif child in self.negation:
                 pass
-            elif relation in ("advmod", "neg", "cc") and self._negates(child):
+            elif relation in ("advmod", "neg", "cc", "mark") and self._negates(child):
                 self.negation += range(*tree.extent(child)) if relation == "advmod" else [child]
             elif relation == "outer" or relation in _DEPENDENTS:
                 relation = "nsubj" if relation == "outer" else relation
@@ -209,7 +220,7 @@ class Clause:
     def _adopt(self, shared: Phrase, relation: str) -> Phrase:
         """Another verb's phrase, with the role that it has in this frame, if it has one."""
         adopted = shared.recast(relation)
-        if adopted.gaps:
+        if adopted.gaps and adopted.holds(self.head):
             adopted.drop_part(self.head)
         for at, phrase in enumerate(self.phrases):
             if phrase.holds(shared.head) or shared.holds(phrase.head):
@@ -355,5 +366,6 @@ class Clause:
         if above.frame and above.verb == above.head:
             roles = [p for p in above.phrases if role_name(p.role).number]
             subject = above.subject
-            has_role = subject and role_name(subject.role).number and not subject.gaps
+            is_raised = subject is not None and any(p.role == subject.role for p in roles)
+            has_role = subject is not None and role_name(subject.role).number and not is_raised
             above.is_auxiliary = not has_role and all(p.holds(self.head) for p in roles)

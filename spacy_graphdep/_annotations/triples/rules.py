@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress, count
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -63,28 +64,29 @@ def find_triples(tree: WordTree, frames: Sequence[FrameRecord]) -> list[TripleRe
     The frames count words as the tree does. `tree.text(phrase.words())` gives a phrase's text.
     """
     triples = [_statement(clause) for clause in _clauses(tree, frames) if not clause.is_auxiliary]
-    triples += [
-        _apposition(tree, word)
-        for word, relation in enumerate(tree.relations)
-        if relation in ("appos", "title") and tree.heads[word] != word
-    ]
+    appositions = _places(tree.relations, "appos", "title")
+    triples += [_apposition(tree, word) for word in appositions if tree.heads[word] != word]
     return sorted(filter(None, triples), key=attrgetter("word"))
+
+
+def _places(column: Sequence[str], *values: str) -> list[int]:
+    return list(compress(count(), map(set(values).__contains__, column)))
 
 
 def _clauses(tree: WordTree, frames: Sequence[FrameRecord]) -> list[Clause]:
     """From the top down, since a clause borrows from the one above it."""
-    by_word = {frame.predicate: tree.with_spans(frame) for frame in frames}
+    by_word = {frame.predicate: frame for frame in frames}
     nouns = light_verb_nouns(by_word)
-    heads, upos, relations = tree.heads, tree.upos, tree.relations
-    predicated = {heads[w] for w, name in enumerate(relations) if name in ("cop", "nsubj")}
+    heads, children = tree.heads, tree.children
+    predicated = {heads[word] for word in _places(tree.relations, "cop", "nsubj")}
+    verbs = {*_places(tree.upos, "VERB", "AUX"), *(w for w in by_word if tree.upos[w] in ("", "_"))}
     clauses: list[Clause] = []
     by_head: dict[int, Clause] = {}
     order = tree.roots.copy()
     for head in order:
-        order += tree.children[head]
-        tag = upos[head]
-        is_verb = tag in ("VERB", "AUX") or (tag in ("", "_") and head in by_word)
-        if is_verb and _can_be_clause(tree, head) or head in predicated:
+        order += children[head]
+        is_verb = head in verbs
+        if head in predicated or is_verb and _can_be_clause(tree, head):
             for verb in _verbs(tree, head, is_verb, head in by_word):
                 frame, noun = (None, None) if verb is None else (by_word.get(verb), nouns.get(verb))
                 above = by_head.get(heads[head]) if heads[head] != head else None

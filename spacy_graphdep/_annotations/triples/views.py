@@ -1,7 +1,6 @@
 """`doc._.triples` and `span._.triples`. They are worked out from the Doc at each reading."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 from spacy.tokens import Doc, Span, Token
 
@@ -9,7 +8,7 @@ from ..doc_trees import read_tree
 from ..frames import Argument, Frame, read_frames
 from ..word_tree import takes_spaces
 from .phrases import Phrase
-from .rules import find_triples
+from .rules import TripleRecord, find_triples
 
 
 class SplitSpan(Span):
@@ -33,31 +32,53 @@ class SplitSpan(Span):
         return text
 
 
-@dataclass
 class Triple:
-    """A statement: who did what to whom. `extras` has its other arguments, in the text's order."""
+    """A statement: who did what to whom. Its Spans are made when they are asked for."""
 
-    subject: Span | None
-    relation: str
-    object: Span | None
-    extras: list[Argument]
-    lemma: str
-    negated: bool
-    score: float
-    _predicate: Token | None = field(default=None, repr=False)
+    def __init__(self, doc: Doc, base: int, record: TripleRecord) -> None:
+        self._doc, self._base, self._record = doc, base, record
+        self.relation, self.lemma = record.relation, record.lemma
+        self.negated, self.score = record.negated, record.score
+
+    @property
+    def subject(self) -> Span | None:
+        return self._span(self._record.subject) if self._record.subject else None
+
+    @property
+    def extras(self) -> list[Argument]:
+        """The other arguments, in the text's order."""
+        return [
+            Argument(p.role, self._doc[self._base + p.head], self._span(p), p.score, p.description)
+            for p in self._record.extras
+        ]
 
     @property
     def frame(self) -> Frame | None:
         """The frame that it comes from. An apposition has none."""
-        return None if self._predicate is None else self._predicate._.frame
+        frame = self._record.frame
+        return self._doc[self._base + frame.predicate]._.frame if frame else None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Triple) and _fields(self) == _fields(other)
+
+    def __repr__(self) -> str:
+        return f"Triple({self.subject}; {self.relation}; {self.object})"
+
+    @property
+    def object(self) -> Span | None:
+        return self._span(self._record.object) if self._record.object else None
+
+    def _span(self, phrase: Phrase) -> Span:
+        start, end = self._base + phrase.start, self._base + phrase.end
+        if not phrase.gaps:
+            return Span(self._doc, start, end)
+        span = SplitSpan(self._doc, start, end)
+        span.words = [self._base + word for word in phrase.words()]
+        return span
 
 
-def _span(doc: Doc, base: int, phrase: Phrase) -> Span:
-    if not phrase.gaps:
-        return Span(doc, base + phrase.start, base + phrase.end)
-    span = SplitSpan(doc, base + phrase.start, base + phrase.end)
-    span.words = [base + word for word in phrase.words()]
-    return span
+def _fields(triple: Triple) -> tuple:
+    return triple.subject, triple.relation, triple.object, triple.extras, triple.score
 
 
 def _triples(doc: Doc, start: int, end: int) -> list[Triple]:
@@ -71,25 +92,8 @@ def _triples(doc: Doc, start: int, end: int) -> list[Triple]:
         spans = [argument.span or (0, 0) for frame in frames for argument in frame.arguments]
         if any(first < 0 or last > size for first, last in spans):  # it is in another sentence
             (base, tree), frames = read_tree(doc), read_frames(doc)
-    return [
-        Triple(
-            subject and _span(doc, base, subject),
-            relation,
-            target and _span(doc, base, target),
-            [
-                Argument(p.role, doc[base + p.head], _span(doc, base, p), p.score, p.description)
-                for p in extras
-            ],
-            lemma,
-            negated,
-            score,
-            frame and doc[base + frame.predicate],
-        )
-        for word, subject, relation, target, extras, lemma, negated, score, frame in find_triples(
-            tree, frames
-        )
-        if start <= base + word < end
-    ]
+    records = find_triples(tree, frames)
+    return [Triple(doc, base, record) for record in records if start <= base + record.word < end]
 
 
 def _doc_triples(doc: Doc) -> list[Triple]:
