@@ -13,9 +13,8 @@ from .._annotations.bio import allennlp_result
 from .._annotations.doc_trees import read_tree
 from .._annotations.frames import read_frames
 from .._errors import GraphdepError
-from .._loading import load
 from .._models.words import write_columns
-from .private_frames import UNUSED, gives_frames, unneeded_pipes
+from .private_frames import load_for_frames, unneeded_pipes
 
 Result = dict[str, Any]
 
@@ -28,12 +27,8 @@ class AllenNLPPredictor:
     """
 
     def __init__(self, nlp: Language | str | Path = "en") -> None:
-        self._nlp = nlp if isinstance(nlp, Language) else load(nlp, exclude=UNUSED)
-        if not gives_frames(self._nlp):
-            raise GraphdepError(
-                "The predictor's pipeline gives no frames: use one that was trained on "
-                'predicates, or call nlp.add_pipe("graphdep_frames") first.'
-            )
+        self._nlp = nlp if isinstance(nlp, Language) else load_for_frames(nlp)
+        self._unneeded = unneeded_pipes(self._nlp, self._nlp.meta["name"])
 
     def predict(self, sentence: str) -> Result:
         return self.predict_json({"sentence": sentence})
@@ -68,7 +63,7 @@ class AllenNLPPredictor:
         return doc
 
     def _results(self, docs: Iterable[Doc]) -> list[Result]:
-        parsed = self._nlp.pipe(map(_as_one_sentence, docs), disable=unneeded_pipes(self._nlp))
+        parsed = self._nlp.pipe(map(_as_one_sentence, docs), disable=self._unneeded)
         return list(map(_result, parsed))
 
 

@@ -19,35 +19,52 @@ from spacy.util import load_model_from_config, minibatch
 from thinc.api import Config
 
 from .._annotations.doc_trees import keep_tree
-from .._annotations.frames import read_frames, write_frames
+from .._annotations.frames import FRAMES_KEY
+from .._annotations.storage import copy_layer
 from .._errors import GraphdepError
 from .._loading import load
 from .._models.storage import FORMAT_VERSION, check_version
 from .._models.words import write_columns
+from .parser.component import Parser
 from .scores import score_predicates, score_roles
 
-UNUSED = ["graphdep_constituency"]
+_UNUSED = ["graphdep_constituency"]
+# The bundled roles read no features, and its Penn tags say all that triples ask of them.
+_UNUSED_IN_ENGLISH = [*_UNUSED, "morphologizer", "graphdep_entities", "graphdep_supersenses"]
 # A memory zone is not safe to share between threads.
 _one_at_a_time = threading.RLock()
 
 
-def _frame_pipes(nlp: Language) -> list[str]:
-    return [name for name in nlp.pipe_names if "doc._.frames" in nlp.get_pipe_meta(name).assigns]
-
-
-def gives_frames(nlp: Language) -> bool:
-    return bool(_frame_pipes(nlp))
-
-
-def unneeded_pipes(nlp: Language) -> list[str]:
-    """The components that cannot change the frames: all after the last that sets them."""
+def unneeded_pipes(nlp: Language, name: object) -> list[str]:
+    """The components after the last that sets frames. `name` is the pipeline's, for the error."""
     names = nlp.pipe_names
-    return names[names.index(_frame_pipes(nlp)[-1]) + 1 :]
+    for at in reversed(range(len(names))):
+        if "doc._.frames" in nlp.get_pipe_meta(names[at]).assigns:
+            return names[at + 1 :]
+    raise GraphdepError(
+        f"The pipeline '{name}' gives no frames: use one that was trained on predicates, or add "
+        "graphdep_frames to it."
+    )
+
+
+def load_for_frames(name: str | Path) -> Language:
+    """A pipeline of our own to keep, less the work that frames and triples do not need."""
+    nlp = load(name, exclude=_UNUSED_IN_ENGLISH if name == "en" else _UNUSED)
+    return _trimmed(nlp, name)
+
+
+def _trimmed(nlp: Language, name: object) -> Language:
+    for component in [*unneeded_pipes(nlp, name), *nlp.disabled]:
+        nlp.remove_pipe(component)
+    for _, pipe in nlp.pipeline:
+        if isinstance(pipe, Parser):
+            pipe._finds_head_probs = False
+    return nlp
 
 
 @Language.factory(
     "graphdep_frames",
-    assigns=["doc.spans", "doc._.frames", "token._.frame"],
+    assigns=["doc.spans", "doc._.frames", "doc._.triples", "token._.frame"],
     default_config={"pipeline": "en", "keep_sentences": False},
     default_score_weights={"predicate_f": None, "sense_acc": None, "srl_f": None},
 )
@@ -61,13 +78,7 @@ class PrivateFrames:
     @cached_property
     def _private(self) -> Language:
         """Loaded at first use, since a saved component brings its own and needs no other."""
-        nlp = load(self.pipeline, exclude=UNUSED)
-        if not gives_frames(nlp):
-            raise GraphdepError(
-                f"The pipeline '{self.pipeline}' gives no frames: give '{self.name}' one that was "
-                "trained on predicates."
-            )
-        return nlp
+        return load_for_frames(self.pipeline)
 
     def __call__(self, doc: Doc) -> Doc:
         self._annotate([doc])
@@ -92,7 +103,7 @@ class PrivateFrames:
         with _one_at_a_time, self._private.memory_zone():
             parsed = self._private.pipe([self._words_of(doc) for doc in docs])
             for doc, twin in zip(docs, list(parsed)):
-                write_frames(doc, read_frames(twin))
+                copy_layer(twin, doc, FRAMES_KEY)
                 keep_tree(doc, twin)
 
     def _words_of(self, doc: Doc) -> Doc:
@@ -117,7 +128,8 @@ class PrivateFrames:
             saved = dict(srsly.msgpack_loads(bytes_data))
             check_version(saved.get("format"), f"component '{self.name}'")
             config = Config().from_str(saved["config"], interpolate=False)
-            self._private = load_model_from_config(config).from_bytes(saved["nlp"])
+            nlp = load_model_from_config(config).from_bytes(saved["nlp"])
+            self._private = _trimmed(nlp, self.pipeline)
         except GraphdepError:
             raise
         except (ValueError, TypeError, KeyError) as error:
@@ -131,5 +143,5 @@ class PrivateFrames:
         self._private.to_disk(path)
 
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "PrivateFrames":
-        self._private = load(Path(path))
+        self._private = load_for_frames(Path(path))
         return self

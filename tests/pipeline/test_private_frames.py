@@ -6,13 +6,15 @@ import warnings
 
 import pytest
 import spacy
-from spacy.tokens import Doc
+from spacy.tokens import Doc, DocBin
 from spacy.training import Example
 from thinc.api import fix_random_seed
 
 import spacy_graphdep
 from spacy_graphdep import GraphdepError
+from spacy_graphdep._annotations.frames import read_frames
 from tests import tiny
+from tests.annotations.test_triples import shown
 
 TEXT = "The committee gave Maria a prize in Paris."
 THEIR_LABELS = ["det", "nsubj", "ROOT", "dative", "det", "dobj", "prep", "pobj", "punct"]
@@ -73,6 +75,35 @@ def test_only_the_frames_are_added(theirs, place):
         ("ARG2", "Maria"),
     ]
     assert not any(nlp.analyze_pipes()["problems"].values())
+
+
+def test_triples_come_from_the_private_trees(theirs):
+    nlp = spacy.load(theirs)
+    nlp.add_pipe("graphdep_frames")
+    texts = [
+        "Ann, the cook, has not replied to my letter.\n\n  The van that she sold was made by Ford.",
+        "We looked at it and made an offer. They will buy or rent a house in Leeds.",
+    ]
+    docs, whole = list(nlp.pipe(texts)), list(spacy_graphdep.load("en").pipe(texts))
+    assert shown(docs[0]._.triples)[:2] == [
+        "Ann; is; the cook",
+        "Ann; has not replied to; my letter",
+    ]
+    saved = DocBin().from_bytes(DocBin(docs=docs).to_bytes()).get_docs(spacy.blank("en").vocab)
+    for doc, copy, expected in zip(docs, saved, whole):
+        assert shown(doc._.triples) == shown(copy._.triples) == shown(expected._.triples)
+        # What the private pipeline leaves out changes nothing, not even a score.
+        assert read_frames(doc) == read_frames(expected)
+
+
+def test_work_that_frames_do_not_need_is_left_out(ours, monkeypatch):
+    monkeypatch.delattr("spacy_graphdep._pipeline.parser.component.head_probabilities")
+    for pipeline, unneeded in ("en", "morphologizer"), (ours, "graphdep_constituency"):
+        nlp = spacy.blank("en")
+        private = nlp.add_pipe("graphdep_frames", config={"pipeline": pipeline})._private
+        assert nlp(tiny.TEXT)._.frames
+        assert unneeded not in private.component_names
+        assert private.component_names[-1] == "graphdep_srl"
 
 
 def test_it_is_saved_whole(theirs, ours, tiny_nlp, tmp_path):
