@@ -108,7 +108,18 @@ class Sheet(NamedTuple):
 
     @property
     def has_header(self) -> bool:
-        return bool(self.records) and are_names(self.records[self.titles].cells)
+        return bool(self.records) and (
+            are_names(self.records[self.titles].cells) or self.heads_numbers(self.titles)
+        )
+
+    def heads_numbers(self, index: int) -> bool:
+        """Whether a record has no number, though a column below it has nothing else."""
+        cells, *below = ([cell.strip() for cell in r.cells] for r in self.records[index:])
+        columns = zip(*(row for row in below if len(row) == len(cells)))
+        return not any(map(_NUMBER.fullmatch, cells)) and any(
+            name and any(column) and all(map(_NUMBER.fullmatch, filter(None, column)))
+            for name, column in zip(cells, columns)
+        )
 
     @property
     def is_table(self) -> bool:
@@ -120,14 +131,17 @@ class Sheet(NamedTuple):
         columns = [[cell.strip() for cell in column if cell.strip()] for column in zip(*data)]
         columns = [column for column in columns if column]
         numbers = [all(map(_NUMBER.fullmatch, column)) for column in columns]
-        if self.has_header and any(numbers):
+        if are_names(rows[0]) and any(numbers):
             return True
         if self.delimiter == "\t":
             return self.has_header or len(columns) > 2
         if 2 * sum(any(cell.startswith(" ") for cell in row[1:]) for row in rows) >= len(rows):
             return False
-        has_phrases = any(" " in cell for column in columns for cell in column)
-        return has_phrases and (self.has_header or numbers[0] or any(numbers) and len(columns) > 2)
+        phrases = [any(" " in cell for cell in column) for column in columns]
+        # A column of numbers after a phrase may be the thousands of "It cost 1,000".
+        has_labels = len(rows) > 2 and (False, False) in zip(phrases, numbers)
+        has_numbers = any(numbers) and (numbers[0] or len(columns) > 2)
+        return any(phrases) and (self.has_header or has_labels or has_numbers)
 
 
 def sheets(lines: Sequence[str], delimiters: str = DELIMITERS) -> list[Sheet]:

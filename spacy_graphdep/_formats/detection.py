@@ -115,7 +115,7 @@ def _is_json(sample: str, filled: Sequence[str]) -> bool:
     if any(_JSON_START.match(line[:500]) for line in ("".join(filled[:5]), *filled[1:2])):
         return True
     try:
-        return sample.lstrip().startswith(("[", "{")) and json.loads(sample) is not None
+        return '"' in sample and isinstance(json.loads(sample), list | dict)
     except (ValueError, RecursionError):
         return bool(_JSON_STRINGS.match(sample))
 

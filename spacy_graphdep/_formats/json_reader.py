@@ -25,8 +25,11 @@ _NOT_IN_CELL = re.compile("[\t\r\n\0\ud800-\udfff]|^ | $")
 _NOT_IN_LINE = re.compile("[\r\n\0\ud800-\udfff]")
 
 
-# Data frames write NaN for a missing value. It is not JSON, and must not be passed on.
-load_json = json.JSONDecoder(parse_constant=lambda _: None).decode
+# Data frames write NaN for a missing value. Neither it nor infinity can be written as JSON.
+load_json = json.JSONDecoder(
+    parse_constant=lambda _: None,
+    parse_float=lambda text: float(text) if math.isfinite(float(text)) else text,
+).decode
 
 
 class _Malformed(Exception):

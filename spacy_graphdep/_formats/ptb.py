@@ -53,18 +53,20 @@ def looks_like_trees(name: str, lines: Sequence[str]) -> bool:
     bare = sum(token.lastgroup == "bare" for token in tokens) - title
     if 2 * bare >= len(words) or 2 * skipped > in_brackets:
         return False
-    tags = [word["tag"] for word in words]
-    wrapped = labels[0] in _WRAPPERS and len(labels) > 1
+    if labels[0] and labels[0] in _WRAPPERS:
+        return True
+    steps = ((token.lastgroup == "label") - (token.lastgroup == "close") for token in tokens)
+    ends = [token.lastgroup for token, depth in zip(tokens, accumulate(steps)) if not depth]
+    trees, lone_words = ends.count("close"), ends.count("word")
+    tags, phrases = [word["tag"] for word in words], list(filter(None, labels))
+    is_flat = max(len(words), len(labels)) <= trees
+    if 4 * lone_words > trees or is_flat and max(map(len, tags)) > 3:
+        return False  # remarks in parentheses, each with one more inside at most
     # Captions in capitals have no lower case to set the words apart from the labels.
     shouted = all(word["word"].isupper() for word in words)
-    categories = not shouted and all(map(_CATEGORY.fullmatch, labels[:3] + tags[:1]))
-    recur = 2 * len(set(labels)) < len(labels) and len(set(tags)) < len({w["word"] for w in words})
-    return wrapped or categories or recur and 2 * len(labels) > len(words) > 1.5 * _trees(tokens)
-
-
-def _trees(tokens: Iterable[re.Match[str]]) -> int:
-    steps = ((token.lastgroup == "label") - (token.lastgroup == "close") for token in tokens)
-    return list(accumulate(steps)).count(0)
+    if not shouted and all(map(_CATEGORY.fullmatch, phrases[:3] + tags[:1])):
+        return True
+    return 2 * len(set(labels)) < len(labels) and len(set(tags)) < len({w["word"] for w in words})
 
 
 def _is_skipped_prose(line: str) -> bool:

@@ -133,20 +133,21 @@ def _find_columns(
 
 def _header_with(name: str, sheet: Sheet) -> int | None:
     """The record that names the column. A word in the data must not pass for its name."""
-    found = None
-    for index, (_, cells, _) in enumerate(sheet.records[: MAX_TITLE_RECORDS + 1]):
-        is_cut = len(cells) > 1 or sheet.delimiter == NO_DELIMITER
-        above_data = index <= sheet.titles
-        if is_cut and _matching(name, cells) and not name.isdecimal():
-            if above_data or found is None and are_names(cells):
-                found = index
-        elif is_cut and index == sheet.titles and _matching(name, cells):
-            # A name such as 2024 counts only among other names.
-            others = [cell for cell in cells if not cell.strip().isdecimal()]
-            found = index if int(name) > len(cells) and are_names(others) else None
-        is_full = len(cells) == sheet.width > 1 and sheet.records[index].filled == sheet.width
-        if index >= sheet.titles and (found is not None or is_full and are_names(cells)):
-            break
+    found, below_header = None, False
+    for index, record in enumerate(sheet.records[: MAX_TITLE_RECORDS + 1]):
+        cells = record.cells
+        if (len(cells) > 1 or sheet.delimiter == NO_DELIMITER) and _matching(name, cells):
+            if name.isdecimal():  # a name such as 2024 counts only among other names
+                others = [cell for cell in cells if not cell.strip().isdecimal()]
+                fits = index == sheet.titles and len(name) > 2 and are_names(others)
+            else:
+                plausible = are_names(cells) and not below_header
+                fits = index <= sheet.titles or plausible or sheet.heads_numbers(index)
+            found = index if fits else found
+        if index >= sheet.titles:
+            if found is not None:
+                break
+            below_header |= record.filled == sheet.width > 1 and are_names(cells)
     return found
 
 
@@ -176,7 +177,7 @@ def _json_rows(source: Source, options: ReadOptions) -> Iterator[_Found]:
     if not first:
         return
     keys = list({key: None for _, fields in first if isinstance(fields, dict) for key in fields})
-    if sum(isinstance(fields, dict) for _, fields in first) * 2 < len(first):
+    if not keys or sum(isinstance(fields, dict) for _, fields in first) * 2 < len(first):
         raise GraphdepError(
             f"{source.name}: this seems to be JSON, but not with one object on each line; save it "
             "as JSON Lines and give --column, or read it as prose with --from text."

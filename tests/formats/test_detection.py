@@ -21,6 +21,9 @@ def detected(text, name="sample"):
     "text",
     [
         "(Laughter (from audience))\n(Door slams)\n(Phone rings)\n",
+        "(SFX (DOOR slams))\n(MAN speaking)\n",
+        "((laughs) (sighs deeply))",
+        "Paid 1,000\nOwed 2,500\nLeft 3,200\n",
         "(LAUGHTER (FROM AUDIENCE))\n(DOOR SLAMS)\n",
         "(Laughter (soft music))\n(Door slams)\n(Phone rings)\n" * 20,
         "# Agenda\n\n* The board met at noon.\n* It chose a chair.\n\n(Taken (by Ola))\n",
@@ -59,6 +62,8 @@ def test_prose_is_read_whole_and_in_silence(text, caplog):
         ('{"text": "Owls hunt.", "sentences": 1}\n', "jsonl"),
         ("name,note\nAda,Owls hunt\nBo,Cats nap\n", "csv"),
         ("1;Owls hunt.;4,5\n2;Cats nap, a lot.;3\n", "csv"),
+        ('"Owls hunt, at night.",pos\nCats nap.,neg\nDogs bark.,pos\n', "csv"),
+        ("Time,How was your stay with us?\n2024-01-01,Fine.\n2024-01-02,Too cold.\n", "csv"),
         ("id\ttext\n1\tOwls hunt.\n", "tsv"),
     ],
 )

@@ -74,6 +74,12 @@ def test_column_by_number(caplog):
     assert rows_of("name,2024\nAda,Fine\n", "2024") == [("1", "Fine", {"name": "Ada"})]
 
 
+def test_a_title_may_hold_the_delimiter():
+    assert rows_of("Reviews, all shops\nid,text\n4,Good food.\n") == [
+        ("4", "Good food.", {"id": "4"})
+    ]
+
+
 def test_one_column_is_not_cut_at_its_commas():
     text = 'text\nWell, owls hunt.\n"So, cats\nnap."\nYes, they do.\n'
     assert [row[1] for row in rows_of(text)] == [
@@ -100,9 +106,9 @@ def test_names_and_ids():
 
 
 def test_json_lines():
-    lines = '{"id": 7, "Text": "Hi", "tags": ["a"], "x": NaN}\n\n{"id": 8}\n{"text": 5}\n'
+    lines = '{"id": 7, "Text": "Hi", "tags": [1e999], "x": NaN}\n\n{"id": 8}\n{"text": 5}\n'
     assert rows_of(lines, "Text") == [
-        ("7", "Hi", {"id": 7, "tags": ["a"], "x": None}),
+        ("7", "Hi", {"id": 7, "tags": ["1e999"], "x": None}),
         ("8", "", {"id": 8}),
         ("3", "5", {}),
     ]

@@ -205,7 +205,8 @@ def test_worker_forgets_words(monkeypatch):
     for number in range(100, 160):
         job = parsing.Job(number, read(f"Owl{number} hunt at night{number}."), True)
         assert dict(parser.answer([job]))[number][0].forms[0] == f"Owl{number}"
-        sizes.append(len(strings))
+        # A feature, such as Number=Plur, is kept from the first time that it is predicted.
+        sizes.append(sum("=" not in string for string in strings))
     assert max(sizes[30:]) <= max(sizes[:30]) and "Owl130" not in strings
 
 
