@@ -7,12 +7,12 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from spacy.attrs import IS_SPACE, ORTH
+from spacy.attrs import IS_SPACE, ORTH, SPACY
 from spacy.tokens import Doc
 
 from .._arrays import Flags, Hashes, Ints
 from .._packing import distinct, offsets, owners
-from .._typography import as_learned
+from .._typography import as_learned, may_need_mending, mended
 
 # Prediction takes about this many words at a time, however long the Docs are.
 BATCH_WORDS = 4000
@@ -47,7 +47,7 @@ class _TokenIndex:
         if self.has_spaces:
             self.doc_starts = self.tokens.searchsorted(self.token_starts).astype(np.int32)
         # These need the strings, so the first `Words` that is asked for them fills them in.
-        self.plain_types: tuple[list[str], Ints] | None = None
+        self.plain_types: tuple[list[str], Ints, bool] | None = None
         self.paragraph_starts: Ints | None = None
 
     @cached_property
@@ -111,9 +111,12 @@ class Words:
         """The distinct forms, made plain, and each word's index among them."""
         if self._index.plain_types is None:
             forms, inverse = self.distinct_strings(self.orths)
-            plain = forms if "".join(forms).isascii() else list(map(plain_form, forms))
-            self._index.plain_types = plain, inverse
-        forms, inverse = self._index.plain_types
+            letters = "".join(forms)
+            plain = forms if letters.isascii() else list(map(plain_form, forms))
+            self._index.plain_types = plain, inverse, may_need_mending(letters)
+        forms, inverse, needs_mending = self._index.plain_types
+        if needs_mending:
+            forms = mended(self.docs[0].vocab, forms)
         return as_learned(self.docs[0].vocab, forms) if forms else forms, inverse
 
     def strings(self, column: Hashes, docs: Ints | None = None) -> list[str]:
@@ -132,6 +135,16 @@ class Words:
         return [stores[doc][key] for key, doc in owned], inverse
 
     @property
+    def gaps(self) -> list[str]:
+        """The whitespace that follows each word."""
+        gaps = [" " if space else "" for space in self.columns([SPACY])[:, 0].tolist()]
+        for token, space in self._spaces():
+            word = int(self.tokens.searchsorted(token)) - 1
+            if word >= 0 and token < self.token_starts[self.word_docs[word] + 1]:
+                gaps[word] += space
+        return gaps
+
+    @property
     def paragraph_starts(self) -> Ints:
         """The words that open a Doc or follow a blank line, then the number of words."""
         if self._index.paragraph_starts is None:
@@ -141,16 +154,19 @@ class Words:
     def _find_paragraphs(self) -> Ints:
         if not self.has_spaces:
             return self.doc_starts[distinct(self.doc_starts)[0]]
-        spaces = np.flatnonzero(~self.is_word)
-        docs = np.searchsorted(self.token_starts, spaces, side="right") - 1
-        blank_lines = [
-            token
-            for token, doc in zip(spaces.tolist(), docs.tolist())
-            if _holds_blank_line(self.docs[doc].vocab.strings[int(self._index.token_orths[token])])
-        ]
+        blank_lines = [token for token, space in self._spaces() if holds_blank_line(space)]
         following = np.searchsorted(self.tokens, blank_lines)
         return np.union1d(self.doc_starts, following).astype(np.int32)
 
+    def _spaces(self) -> list[tuple[int, str]]:
+        """Each whitespace token and its text."""
+        if not self.has_spaces:
+            return []
+        spaces = np.flatnonzero(~self.is_word)
+        docs = np.searchsorted(self.token_starts, spaces, side="right") - 1
+        texts = self.strings(self._index.token_orths[spaces], docs)
+        return list(zip(spaces.tolist(), texts))
 
-def _holds_blank_line(space: str) -> bool:
+
+def holds_blank_line(space: str) -> bool:
     return "\u2029" in space or len(f"{space}.".splitlines()) > 2

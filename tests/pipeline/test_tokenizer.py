@@ -2,6 +2,7 @@ import pickle
 import re
 import unicodedata
 
+import pytest
 import spacy
 from hypothesis import given
 from hypothesis import strategies as st
@@ -71,3 +72,65 @@ def test_a_treebanks_habits_carry_over_to_new_strings(tmp_path):
 def test_a_pattern_that_the_treebank_mostly_contradicts_is_left_out():
     nlp = taught("Good|!!", "Bad|??", "So|!|?", "No|!|!", "Yes|?|!")
     assert [token.text for token in nlp("Wow?!")] == ["Wow", "?", "!"]
+
+
+def tokens(nlp, text):
+    return "".join(token.text + (token.whitespace_ or "|") for token in nlp(text)).rstrip("|")
+
+
+CASES = {
+    "curly": ["rock’n’", "roll"],
+    "one that spaCy has": ["don’t"],
+    "quoted": ["“so", "”"],
+    "decomposed": ["cafe\u0301", "-bar"],
+}
+
+
+@pytest.mark.parametrize("words", CASES.values(), ids=CASES)
+@pytest.mark.parametrize("by_assignment", [False, True])
+def test_a_special_case_holds_in_any_typography(words, by_assignment, tmp_path):
+    nlp, string = blank(), "".join(words)
+    case = [{"ORTH": word, "NORM": "x"} for word in words]
+    if by_assignment:
+        nlp.tokenizer.rules = {**nlp.tokenizer.rules, string: case}
+    else:
+        nlp.tokenizer.add_special_case(string, case)
+    nlp.tokenizer.url_match = None  # which makes spaCy load the cases again
+    nlp.to_disk(tmp_path)
+    for loaded in (nlp, spacy.load(tmp_path), pickle.loads(pickle.dumps(nlp))):
+        assert [(t.text, t.norm_) for t in loaded(f"({string})")[1:-1]] == [(w, "x") for w in words]
+        assert [t.text for t in loaded(plain_form(string))] == list(map(plain_form, words))
+        assert [word for _, word in loaded.tokenizer.explain(string)] == words
+
+
+def test_a_plain_special_case_is_not_undone_by_spacys_curly_one():
+    nlp = blank()
+    nlp.tokenizer.add_special_case("don't", [{"ORTH": "don't"}])
+    nlp.tokenizer.url_match = None
+    nlp.tokenizer.from_bytes(nlp.tokenizer.to_bytes())
+    assert tokens(nlp, "don't don’t") == "don't don’t"
+
+
+@pytest.fixture(scope="module")
+def plainly_taught():
+    return taught("Owls hunt|.")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "WE WO|N'T|, SHE|’S OUT|, I CAN|NOT",
+        "Yes|—|I|'m in|—|is|n't|--|it|...|they|'re",
+        "I ca|n`t|, it|´s O´Neil|´s|, the dogs|'ve",
+        "Big|.|[|12|]|[|a|] Old|,|[|note 1|] red|.|² 5 km² wide|.|4 Yes",
+        "Why|?|No|;|so|!|Go in 2020|,|we left in 1999|.|Then",
+        "He left --|we did|-- so",
+        "www.a.com/x?y=b;c a@b.com 3.14 1,000 v1.2 file.txt",
+    ],
+)
+def test_marks_that_a_treebank_seldom_shows(plainly_taught, text):
+    assert tokens(plainly_taught, text.replace("|", "")) == text
+
+
+def test_a_presumed_pattern_yields_to_the_treebank():
+    assert tokens(taught("See a;b|.", "Or c;d|."), "e;f") == "e;f"

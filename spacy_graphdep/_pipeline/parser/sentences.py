@@ -8,6 +8,7 @@ from spacy.attrs import ENT_IOB, SENT_START
 from ..._annotations.forests import correct_sentence_starts
 from ..._arrays import Floats, Ints
 from ..._models.words import Words
+from .boundary_cues import with_cues
 
 _INSIDE_ENTITY = 1
 _PRESET_OF_MARK = np.array([-1, 1, 0], np.int32)
@@ -35,10 +36,12 @@ def find_sentences(words: Words, scores: Floats, threshold: float) -> Ints:
 
     None starts inside an entity that is already set, unless it is set to start there.
     """
+    presets = preset_boundaries(words)
+    if len(words) and presets.min() < 0:
+        scores = with_cues(words, scores)
     found = scores > math.log(threshold / (1 - threshold))
     found &= words.columns([ENT_IOB])[:, 0] != _INSIDE_ENTITY
     found[words.paragraph_starts[:-1]] = True
-    presets = preset_boundaries(words)
     starts = np.where(presets < 0, found, presets).nonzero()[0]
     return np.concatenate([starts, [len(words)]], dtype=np.int32)
 

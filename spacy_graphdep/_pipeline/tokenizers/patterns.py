@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from spacy.attrs import ORTH, intify_attrs  # type: ignore[attr-defined]
 from spacy.tokenizer import Tokenizer
 from spacy.vocab import Vocab
 
@@ -18,12 +19,38 @@ _METHODS = {
 }
 _RUNS = [r"[!?.]", *map(re.escape, "*_=+$#~")]
 _INFIXES = [r"(?<=\w)[()\"<>](?=[\w()<>\"])|(?<=[()\"<>])[()<>](?=\w)", r"(?<=[^\W\d]),(?=\d)"]
+_LETTER = r"[^\W\d_]"
+_RAISED = "[⁰¹²³⁴-⁹†‡]"
+# Edited text has too few of these to teach them, so they hold unless the treebank is against them.
+_PRESUMED = [
+    (r"[!?;]\S", {"infix_finditer": rf"(?<=[\w)\"'%])(?:[!?]+|;)(?=[\"(]?{_LETTER})"}),
+    (r"\d,", {"infix_finditer": rf"(?<=\d),(?={_LETTER}{{2}})"}),
+    (r"\.\w", {"infix_finditer": r"(?:(?<=\d\d)|(?<=[)\]%]))\.(?=[A-Z][a-z])"}),
+    (r"[.,!?][(\[\")]", {"infix_finditer": r"(?<=\w\w)[.,!?](?=[(\[\")]+\w)"}),
+    (r"[.,!?][(\")]", {"infix_finditer": r"(?<=\w[.,!?])[(\")](?=\w)"}),
+    ("--", {"prefix_search": r"^-{2,}(?=[\w\"'(])", "suffix_search": r"(?<=[\w\"').,!?])-{2,}$"}),
+    ("--|—", {"infix_finditer": r"(?<=[\w\"').,!?])(?:--+|—)(?=[\w\"'(])"}),
+    ("^[-•]", {"prefix_search": rf"^[-•](?={_LETTER}{{3}})"}),
+    # Footnote marks: [2], [3,4], [note, ², and a bare number after a word's full stop or comma.
+    (r"\[", {"suffix_search": r"(?<=[^\[]\[)[\w,–-]{1,12}$"}),
+    (r"\[", {"infix_finditer": r"\[(?=\d+\])|(?<=\d)\](?=[\w\[])"}),
+    (_RAISED, {"suffix_search": rf"(?:(?<=[.,;:!?)\"])|(?<={_LETTER}{{3}})){_RAISED}{{1,3}}$"}),
+    (r"[.,]\d", {"suffix_search": rf"(?<={_LETTER}{{4}}[.,])\d{{1,2}}$"}),
+]
+_CLITIC = re.compile(r"\w?'\w{1,2}")
 _HYPHENATED_NUMBER = re.compile(r"\d+(-\d+)+")
 _HYPHENATED_WORD = re.compile(r"([^\W\d]+)-\w+")
 
 
+def split_of(special_case: Iterable[dict]) -> Split:
+    return tuple(intify_attrs(token)[ORTH] for token in special_case)
+
+
 def learn_patterns(tokenizer: Tokenizer, splits: Mapping[Split, int]) -> None:
-    """Add each pattern that makes the rules agree with more of the treebank's splits."""
+    """Add each pattern that makes the rules agree with more of the treebank's splits.
+
+    Those that are presumed need only do no harm.
+    """
     rules = {name: getattr(tokenizer, name) for name in _METHODS}
     vocab = Vocab()
 
@@ -32,12 +59,16 @@ def learn_patterns(tokenizer: Tokenizer, splits: Mapping[Split, int]) -> None:
         return sum(splits[s] for s in some if tuple(t.text for t in trial("".join(s))) == s)
 
     doubtful = [split for split in splits if not "".join(split).isalpha()]
-    for trigger, additions in _candidates(splits):
+    exceptions = map(split_of, tokenizer.rules.values())  # type: ignore[attr-defined]
+    presumed = [*_PRESUMED, *_clitics([*doubtful, *exceptions])]
+    for candidate in (*_candidates(splits), *presumed):
+        trigger, additions = candidate
         some = [split for split in doubtful if re.search(trigger, "".join(split))]
         changed = rules | {
             name: _with(rules[name], pattern, _METHODS[name]) for name, pattern in additions.items()
         }
-        if some and agreement(changed, some) > agreement(rules, some) + 1:
+        gain = agreement(changed, some) - agreement(rules, some) if some else 0
+        if gain >= (0 if candidate in presumed else 2):
             rules = changed
     for name, rule in rules.items():
         if rule is not getattr(tokenizer, name):
@@ -62,11 +93,21 @@ def _candidates(splits: Mapping[Split, int]) -> Iterator[tuple[str, dict[str, st
         yield rf"\b{whole}", {"url_match": f"^{whole}$"}
 
 
+def _clitics(splits: Iterable[Split]) -> Iterator[tuple[str, dict[str, str]]]:
+    """An ending such as n't, once it is split off two words, is split off any, in any case."""
+    pairs = {(s[0], s[1].lower()) for s in splits if len(s) > 1 and s[0].isalpha()}
+    hosts = Counter(ending for _, ending in pairs if _CLITIC.fullmatch(ending))
+    if endings := "|".join(sorted(ending for ending, count in hosts.items() if count > 1)):
+        yield "'", {"infix_finditer": rf"(?<={_LETTER})(?i:{endings})(?!\w)"}
+
+
 def _with(rule: Any, pattern: str, method: str) -> Any:
     """A rule that tries the pattern first. One that is no plain expression stays as it is."""
     if rule is not None:
         own = getattr(rule, "__self__", None)
         if not isinstance(own, re.Pattern) or own.flags & ~re.UNICODE:
+            return rule
+        if f"{pattern}|" in own.pattern:
             return rule
         pattern += "|" + own.pattern.removeprefix("(?u)")
     return getattr(re.compile(pattern), method)

@@ -22,6 +22,7 @@ from ..._formats.sentence import Sentence
 from ..._formats.spacing import word_gaps
 from ..._models.storage import FORMAT_VERSION, check_version
 from ..._typography import learn_punctuation
+from .orthography import Orthography
 from .word_breaks import TABLE_BITS, WordBreaks
 
 _RUN = re.compile(r"\S+")
@@ -88,6 +89,8 @@ class Segmenter:
         )
         self._model = WordBreaks.fit(list(sentences))
         learn_punctuation(self.vocab, chain.from_iterable(sentences))
+        # Without spaces there is no spelling to learn, but the parser will heed line breaks.
+        Orthography().save_in(self.vocab)
 
     def to_bytes(self, **_: Any) -> bytes:
         return srsly.msgpack_dumps(
