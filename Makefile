@@ -10,7 +10,7 @@ COMPILED := $(shell find spacy_graphdep -name '*.pyx' -o -name '*.pxd' -o -name 
 export GRAPHDEP_TEXT := $(value TEXT)
 unexport TEXT
 
-.PHONY: parse test test-transformer lint install-test asan
+.PHONY: parse test test-transformer test-oldest lint install-test asan
 
 parse: $(VENV)/.installed
 	@$(BIN)/graphdep parse --to table --text "$$GRAPHDEP_TEXT"
@@ -20,6 +20,9 @@ test: $(VENV)/.dev-installed
 
 test-transformer: $(TRANSFORMER_VENV)/.installed
 	HF_HUB_OFFLINE=1 $(TRANSFORMER_VENV)/bin/python -m pytest tests/transformer
+
+test-oldest: $(VENV)/.installed
+	PYTHON=$(BIN)/python bash tests/oldest.sh $(VENV)-oldest $(TESTS)
 
 lint: $(VENV)/.dev-installed
 	$(BIN)/ruff check .

@@ -32,6 +32,10 @@ vars:
   translations: "assets/parallel/translations.txt"
   source_model: "en"
   guide: "en"
+  # For `adapt`. Teachers are pipelines between spaces; by default, those that other workflows made.
+  start_from: "en"
+  teachers: ""
+  adapt_dev: ""
   # Where the public sources are.
   ewt_repo: "https://github.com/UniversalDependencies/UD_English-EWT"
   propbank_repo: "https://github.com/propbank/propbank-release"
@@ -79,6 +83,7 @@ workflows:
   ensemble: [convert, gather-text, train, parse-text, train-second, join-parses, train-ensemble]
   transfer: [convert, train, project-trees, train-transfer]
   guide: [convert, train-guided]
+  adapt: [train-adapted]
 
 # In a list, keep a fixed path between an item that ends in a variable and one that starts with
 # one: spaCy's interpolation would run the two together.
@@ -409,3 +414,13 @@ commands:
     outputs:
       - "training/${vars.lang}_${vars.name}/guided/model-best"
       - "metrics/${vars.lang}_${vars.name}/guided.json"
+
+  - name: train-adapted
+    help: "Let the models at hand parse your own text, and go on from a pipeline with their forest"
+    script:
+      - >-
+        python scripts/adapt.py '${vars.start_from}' '${vars.text}' --dev '${vars.adapt_dev}'
+        --trained training/${vars.lang}_${vars.name} --epochs ${vars.epochs}
+        --teachers ${vars.teachers} --output training/${vars.lang}_${vars.name}/adapted
+    deps: ["${vars.text}", "scripts/adapt.py"]
+    outputs: ["training/${vars.lang}_${vars.name}/adapted/model-best"]

@@ -10,6 +10,7 @@ from spacy.tokens import DocBin
 import spacy_graphdep
 from spacy_graphdep._models.numerics import simd
 from spacy_graphdep._models.words import plain_form
+from spacy_graphdep._training.corpus import make_corpus
 from tests import phrases, tiny
 
 
@@ -98,9 +99,15 @@ def test_integer_products_give_the_portable_result(nlp, name):
     assert tiny.scores_of(doc) == pytest.approx(tiny.scores_of(expected), abs=0.05)
 
 
+def test_accuracy_is_what_the_meta_says(nlp, data_dir):
+    scores = nlp.evaluate(make_corpus(data_dir / "en_ewt" / "dev.conllu")(nlp))
+    for name, least in {"dep_las": 0.87, "srl_f": 0.81, "lemma_acc": 0.95}.items():
+        assert least < scores[name] == pytest.approx(nlp.meta["performance"][name], abs=0.005)
+
+
 def test_size_and_credits(nlp):
     assert sum(file.stat().st_size for file in nlp.path.rglob("*") if file.is_file()) < 14e6
-    assert nlp.meta["license"] == "CC BY-SA 4.0" and nlp.meta["performance"]["dep_las"] > 0.87
+    assert nlp.meta["license"] == "CC BY-SA 4.0"
     assert all(source["author"] for source in nlp.meta["sources"])
     credits = " ".join(source["name"] for source in nlp.meta["sources"])
     assert all(name in credits for name in ("EWT", "PropBank", "WikiText", "NTREX", "MiniLM"))

@@ -1,12 +1,16 @@
 """Every example in the README and the docs, in a folder that has the files that they name."""
 
+import argparse
+import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
 import sys
 import warnings
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 import spacy
@@ -28,16 +32,12 @@ SMALL = {
     "default": ["components.tok2vec.model.width=32", "components.tok2vec.model.rows=200"],
     "linear": ["components.graphdep_parser.model.bits=12"],
 }
-# What needs a network, a server or an extra has its words checked here, and is run by these.
-RUN_ELSEWHERE = {
-    r"graphdep serve|curl ": "tests/cli/service/test_requests.py",
-    r"dask |graphdep .*--scheduler": "tests/cli/test_parallel.py",
-    r"graphdep .*--preset transformer": "tests/transformer/test_transformer.py",
-    r"spacy project ": "tests/project/test_workflows.py",
-    r"pip install |spacy package ": "tests/install.sh",
-    r"make ": ".ci/run",
-    r".*\bDATA\b|python (benchmarks/|-m fuzz)": "docs/benchmarks.md",
-}
+# What needs a network, a server, an extra or a corpus has its words checked here.
+NOT_RUN = re.compile(
+    r"graphdep serve|curl |dask |graphdep .*--(scheduler|preset transformer)"
+    r"|spacy (project|package) |pip install |make |.*\bDATA\b|python (benchmarks/|-m fuzz)"
+)
+BENCHMARKS_EXTRA = ("conllu", "matplotlib", "matplotlib.pyplot", "ufal", "ufal.udpipe")
 
 
 def blocks(page, language):
@@ -97,6 +97,47 @@ def folder(examples, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(examples, tmp_path / "examples"))
 
 
+class Accepted(Exception):
+    """A script has imported all that it needs, and taken its arguments."""
+
+
+def check_script(words):
+    script, parse_args = PROJECT / words[0], argparse.ArgumentParser.parse_args
+
+    def stop_after_parsing(parser):
+        parse_args(parser, words[1:])
+        raise Accepted
+
+    loaded = set(sys.modules)
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(Accepted):
+        patch.syspath_prepend(script.parent)
+        patch.delitem(sys.modules, "common", raising=False)  # scripts/ has one too
+        patch.setattr(os, "environ", dict(os.environ))
+        patch.setattr(argparse.ArgumentParser, "parse_args", stop_after_parsing)
+        for name in BENCHMARKS_EXTRA:
+            patch.setitem(sys.modules, name, Mock())
+        try:
+            runpy.run_path(str(script), run_name="__main__")
+        finally:
+            for name in {path.stem for path in script.parent.glob("*.py")} - loaded | {"common"}:
+                sys.modules.pop(name, None)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_benchmarks_in_running_text_take_their_arguments(page):
+    text = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    for line in re.findall(r"`python (benchmarks/[^`]+)`", text):
+        check_script(shlex.split(line))
+
+
+@pytest.mark.parametrize(
+    "line", ["stages.py DATA --modle en", "stages.py", "treebanks.py DATA elvish"]
+)
+def test_a_wrong_benchmark_command_is_noticed(line):
+    with pytest.raises(SystemExit):
+        check_script(f"benchmarks/{line}".split())
+
+
 def check_words(words):
     """That its options, and its script, target or workflow, exist."""
     if words[0] == "graphdep":
@@ -108,8 +149,7 @@ def check_words(words):
         assert words[3] in project["workflows"]
         assert {w[len("--vars.") :] for w in words if w.startswith("--")} <= project["vars"].keys()
     elif words[0] == "python" and words[1].endswith(".py"):
-        source = (PROJECT / words[1]).read_text()
-        assert all(f'"{word}"' in source for word in words if word.startswith("--"))
+        check_script(words[1:])
     elif words[:2] == ["pip", "install"]:
         for extra in re.findall(r"\[(\w+)\]", words[2]):
             assert f"\n{extra} =\n" in (PROJECT / "setup.cfg").read_text()
@@ -119,8 +159,7 @@ def check_words(words):
 def test_the_commands_run(page, folder):
     for line in commands(page):
         words = shlex.split(line, comments=True)
-        if covering := [file for mark, file in RUN_ELSEWHERE.items() if re.match(mark, line)]:
-            assert (PROJECT / covering[0]).exists()
+        if NOT_RUN.match(line):
             check_words(words)
         elif words[0] == "graphdep":
             with warnings.catch_warnings():

@@ -28,7 +28,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        target: [test-transformer, install-test]
+        target: [test-transformer, test-oldest, install-test]
     steps:
       - uses: actions/checkout@v4
         with:

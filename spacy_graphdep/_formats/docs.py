@@ -39,7 +39,7 @@ def to_doc(vocab: Vocab, sentences: Sequence[Sentence], *, exact: bool = False) 
 
     An unknown head is the token itself, with no label; a known head with an unknown label
     also has none. With `exact`, tabs, line ends and extra spaces become tokens, as the
-    tokenizer makes them, so that the Doc has the very text; and entities are read from MISC.
+    tokenizer makes them, so that the Doc has the very text.
     """
     sentences = list(map(with_certain_heads, sentences))
     words: list[str] = []
@@ -60,8 +60,7 @@ def to_doc(vocab: Vocab, sentences: Sequence[Sentence], *, exact: bool = False) 
         _set_frames(doc, sentences, places)
         _set_head_probs(doc, sentences, places)
         _set_trees(doc, sentences, places)
-        if exact:
-            _set_stretches(doc, sentences, places)
+        _set_stretches(doc, sentences, places)
     return doc
 
 
