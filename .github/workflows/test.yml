@@ -28,7 +28,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        target: [test-transformer, test-oldest, install-test]
+        target: [test-transformer, test-addons, test-oldest, install-test]
     steps:
       - uses: actions/checkout@v4
         with:
