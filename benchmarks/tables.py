@@ -44,7 +44,7 @@ def sentences(path: Path) -> Iterator[Sentence]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, default=1_000_000)
-    parser.add_argument("--parsed", type=int, nargs="*", default=[5_000, 40_000])
+    parser.add_argument("--parsed", type=int, nargs="*", default=[4_000, 24_000])
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
