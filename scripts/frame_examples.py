@@ -2,27 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-from xml.etree import ElementTree
-
-from frame_files import EXAMPLE
+from collections.abc import Iterable
 
 from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
+from spacy_graphdep._formats.roleset_examples import PLAIN, RolesetExample, read_examples
 
 _ROLESET = re.compile(rb'<roleset\b[^>]*\bid="([^"]+)".*?</roleset>', re.DOTALL)
-# The Penn Treebank's spellings, which EWT and running text do not have.
-_PLAIN = {"``": '"', "''": '"', "`": "'"} | dict(
-    zip(("-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"), "()[]{}")
-)
-# Retired, or only in the frame files.
-_FOREIGN_ROLES = re.compile(r"ARGM-(PNC|TOP|DSP)|ARG6|R-C-")
+# The others are retired, or only in the frame files.
+_ROLE = re.compile(r"(?:[RC]-)?ARG(?:[0-5A]|M-(?!PNC|TOP|DSP|RCL|SLC)[A-Z]{3})")
 
 Words = tuple[str, ...]
 
 
 def plain_words(line: str) -> Words:
-    return tuple(_PLAIN.get(word, word) for word in line.split())
+    return tuple(PLAIN.get(word, word) for word in line.split())
 
 
 def annotated_frames(files: Iterable[bytes]) -> dict[Words, list[FrameRecord]]:
@@ -30,39 +23,23 @@ def annotated_frames(files: Iterable[bytes]) -> dict[Words, list[FrameRecord]]:
     frames = defaultdict(list)
     for content in files:
         for roleset in _ROLESET.finditer(content):
-            for example in _well_formed(EXAMPLE.findall(roleset[0])):
-                words = example.findtext("text", "").split()
-                with suppress(ValueError):
-                    frame = _frame(example, roleset[1].decode(), words)
-                    frames[plain_words(" ".join(words))].append(frame)
+            for example in read_examples(roleset[0]):
+                if frame := _frame(example, roleset[1].decode()):
+                    frames[example.words].append(frame)
     return dict(frames)
 
 
-def _well_formed(examples: Iterable[bytes]) -> Iterator[ElementTree.Element]:
-    for example in examples:
-        with suppress(ElementTree.ParseError):
-            yield ElementTree.fromstring(example)
-
-
-def _frame(example: ElementTree.Element, sense: str, words: Sequence[str]) -> FrameRecord:
-    """Raises ValueError where the positions are missing, or do not point at the quoted words."""
-    (predicate,) = example.iter("rel")
-    first, *particles = places = list(map(int, predicate.get("relloc", "").split()))
-    _require_words(predicate, words, places)
+def _frame(example: RolesetExample, sense: str) -> FrameRecord | None:
+    """None unless each argument has words of its own: a missing one would be taught as none."""
+    if not example.predicate:
+        return None
+    first, *particles = example.predicate
     roles = [
         ArgumentRecord("C-V", word, (word, word + 1)) for word in particles if word > first + 1
     ]
-    for argument in example.iter("arg"):
-        label = argument.get("type", "")
-        start, end = int(argument.get("start", "")), int(argument.get("end", "")) + 1
-        _require_words(argument, words, range(start, end))
-        if not label or _FOREIGN_ROLES.search(label) or start <= first < end:
-            raise ValueError(label)
-        roles.append(ArgumentRecord(label, start, (start, end)))
-    return FrameRecord(first, sense, tuple(roles))
-
-
-def _require_words(element: ElementTree.Element, words: Sequence[str], at: Sequence[int]) -> None:
-    found = "".join(words[place] if 0 <= place < len(words) else " " for place in at)
-    if not found or found.lower() != "".join((element.text or "").lower().split()):
-        raise ValueError(element.text)
+    for role, span in example.arguments:
+        if not span or not _ROLE.fullmatch(role):
+            return None
+        roles.append(ArgumentRecord(role, span[0], span))
+    words = [word for role in roles if role.span for word in range(*role.span)]
+    return FrameRecord(first, sense, tuple(roles)) if len(words) == len(set(words)) else None

@@ -1,23 +1,17 @@
 """PropBank's frame files and their examples, some of which are not well-formed XML."""
 
 import gzip
-import html
 import io
-import re
 import tarfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from overlap import HeldOut
 
+from spacy_graphdep._formats.roleset_examples import EXAMPLE, read_examples
+from spacy_graphdep._formats.rolesets import as_utf8
 from spacy_graphdep._formats.sources import open_sources
-
-EXAMPLE = re.compile(
-    rb"<example\b[^>]*(?<!/)>.*?(?:</example>|(?=<example\b|</roleset>))", re.DOTALL
-)
-_TEXT = re.compile(rb"<text\b[^>]*>(.*?)</text>", re.DOTALL)
-# Such as *PRO*-1 and [*T*].
-_TRACE = re.compile(r"(?<!\S)\[?\*\S*")
 
 
 def has_files(path: Path) -> bool:
@@ -28,15 +22,20 @@ def read_frame_files(path: Path) -> dict[str, bytes]:
     """From a folder or tar archive. A clone of propbank-frames has other XML beside `frames`."""
     path = path / "frames" if (path / "frames").is_dir() else path
     return {
-        source.name: b"".join(source.chunks())
+        source.name: _as_utf8(b"".join(source.chunks()))
         for source in (open_sources(path) if has_files(path) else ())
         if source.name.lower().endswith(".xml")
     }
 
 
+def _as_utf8(content: bytes) -> bytes:
+    with suppress(ValueError, LookupError):  # `read_rolesets` names the file and the fault
+        return as_utf8(content)
+    return content
+
+
 def example_texts(content: bytes) -> Iterator[str]:
-    for text in _TEXT.findall(content):
-        yield " ".join(_TRACE.sub("", html.unescape(text.decode(errors="replace"))).split())
+    return (" ".join(example.words) for example in read_examples(content))
 
 
 def drop_overlapping(content: bytes, held_out: HeldOut) -> tuple[bytes, int]:

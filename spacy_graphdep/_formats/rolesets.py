@@ -1,18 +1,21 @@
 """PropBank frame files: rolesets, the words that evoke them, and what their roles mean."""
 
+import codecs
 import re
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
 from .._errors import GraphdepError
+from .roleset_examples import RolesetExample, read_examples
 
-# Nothing here reads the examples, and some of PropBank's own are not well-formed.
+# Some of PropBank's own examples are not well-formed, so the XML parser does not see them.
 _EXAMPLES = re.compile(rb"<example\b[^>]*(?<!/)>.*?(?=</roleset>)", re.DOTALL)
+_DECLARED = re.compile(r"""\A(\s*<\?xml[^>]*?)\sencoding\s*=\s*["']([\w.-]+)["']""")
 
 
 @dataclass(frozen=True)
@@ -21,22 +24,36 @@ class Roleset:
     definition: str
     aliases: list[tuple[str, str]]  # (lemma, part of speech: "v", "n", "j" or another letter)
     roles: dict[str, tuple[str, str]]  # number: (description, function tag)
+    example_markup: bytes = field(default=b"", repr=False)
+
+    def examples(self) -> list[RolesetExample]:
+        return list(read_examples(self.example_markup))
 
 
 def read_rolesets(path: str | Path) -> list[Roleset]:
     """Read a folder, a tar or zip archive, or one XML file."""
-    rolesets = []
+    rolesets: list[Roleset] = []
     for name, content in _frame_files(Path(path)):
         try:
-            frameset = ElementTree.fromstring(_EXAMPLES.sub(b"", content))
+            rolesets += _rolesets(as_utf8(content))
         except (ElementTree.ParseError, ValueError, LookupError) as error:
             raise GraphdepError(f"{name}: {error}. Mend or remove this frame file.") from error
-        for predicate in frameset.iter("predicate"):
-            lemma = predicate.get("lemma", "")
-            rolesets += [_roleset(e, lemma) for e in predicate.iter("roleset") if e.get("id")]
     if not rolesets:
         raise GraphdepError(f"{path} holds no rolesets: give a folder or archive of frame files.")
     return rolesets
+
+
+def as_utf8(content: bytes) -> bytes:
+    """A frame file without the encoding that it marks or declares, so that patterns can read it."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif declared := _DECLARED.match(content[:200].decode("latin-1")):
+        encoding = declared[2]
+    else:
+        return content
+    if codecs.lookup(encoding).name == "utf-8":
+        return content
+    return _DECLARED.sub(r"\1", content.decode(encoding)).encode()
 
 
 def _frame_files(path: Path) -> Iterator[tuple[str, bytes]]:
@@ -68,7 +85,20 @@ def _frame_files(path: Path) -> Iterator[tuple[str, bytes]]:
         raise GraphdepError(f"{path} is a damaged archive ({error}): fetch it again.") from error
 
 
-def _roleset(element: ElementTree.Element, lemma: str) -> Roleset:
+def _rolesets(content: bytes) -> Iterator[Roleset]:
+    examples: list[bytes] = []
+
+    def set_aside(found: re.Match[bytes]) -> bytes:
+        examples.append(found[0])
+        return b'<examples at="%d"/>' % (len(examples) - 1) + b"\n" * found[0].count(b"\n")
+
+    for predicate in ElementTree.fromstring(_EXAMPLES.sub(set_aside, content)).iter("predicate"):
+        for element in predicate.iterfind(".//roleset[@id]"):
+            own = (examples[int(place.attrib["at"])] for place in element.iter("examples"))
+            yield _roleset(element, predicate.get("lemma", ""), b"".join(own))
+
+
+def _roleset(element: ElementTree.Element, lemma: str, examples: bytes) -> Roleset:
     def tidy(text: str | None) -> str:
         return " ".join((text or "").split())
 
@@ -78,5 +108,5 @@ def _roleset(element: ElementTree.Element, lemma: str) -> Roleset:
         for role in element.iter("role")
         if role.get("n", "").isdigit()
     }
-    sense = element.get("id", "")
-    return Roleset(sense, tidy(element.get("name")), aliases or [(lemma.lower(), "")], roles)
+    sense, definition = element.attrib["id"], tidy(element.get("name"))
+    return Roleset(sense, definition, aliases or [(lemma.lower(), "")], roles, examples)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from spacy_graphdep._formats.sentence import Sentence
+from tests.formats.test_rolesets import FILE, NEWER, OLDER
 
 HELD_OUT = [
     "Of all the boats , it 's a close race between Heron and Petrel .",
@@ -40,3 +41,21 @@ def held_out():
 )
 def test_near_copies_overlap(text, overlaps):
     assert held_out().overlaps(text) == overlaps
+
+
+def test_only_the_overlapping_example_is_dropped():
+    from frame_files import drop_overlapping, example_texts
+
+    copy = "<example><text>[The lake]-1 froze over *trace*-1 at minus twenty.</text></example>"
+    content, dropped = drop_overlapping(FILE.format(copy + OLDER).encode(), held_out())
+    assert dropped == 1 and [text[:7] for text in example_texts(content)] == ["Mr. Oak"]
+
+
+@pytest.mark.parametrize("markup", [OLDER, NEWER])
+def test_examples_become_frames_unless_an_argument_is_lost(markup):
+    from frame_examples import annotated_frames
+
+    ((frame,),) = annotated_frames([FILE.format(markup).encode()]).values()
+    assert (frame.predicate, frame.sense) == (6, "mop_up.02")
+    assert [role.role for role in frame.arguments] == ["C-V", "ARG0", "ARG1", "ARGM-ADV"]
+    assert annotated_frames([FILE.format(markup).replace(">the tea<", ">milk<").encode()]) == {}
