@@ -4,27 +4,27 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-from spacy.attrs import LEMMA
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example, validate_get_examples
 from thinc.api import Config, Model
 
 from ..._annotations.frames import FrameRecord, read_frames, write_frames
-from ..._arrays import Ints
 from ..._errors import require_choice
 from ..._formats.rolesets import read_rolesets
 from ..._models.losses import binary_loss, hinge_loss, sigmoid
 from ..._models.numerics.blas import one_thread
-from ..._models.numerics.kernels import choice_loss, softmax
+from ..._models.numerics.kernels import choice_loss
 from ..._models.params import resize_output
-from ..._models.words import Words, plain_form
+from ..._models.words import Words
 from ..alignment import WordAlignment
 from ..component import Component, own_encoder
 from ..framing.gold import GoldFrames
 from ..framing.tree_labels import TreeReader
 from ..syntax import Syntax
-from .senses import candidate_senses, count_senses, first_rolesets, offer_senses, unseen_sense
+from .context import Context
+from .released import ReleasedInventory
+from .senses import SenseInventory, learn_senses
 
 DEFAULT_MODEL = f"""
 [model]
@@ -49,7 +49,7 @@ templates = []
     default_score_weights={"predicate_f": 0.5, "sense_acc": 0.5},
 )
 class PredicateFinder(TreeReader, Component):
-    """Chooses a predicate's sense among those seen with its lemma."""
+    """Chooses a predicate's sense among its lemma's in training and in the frame files."""
 
     def __init__(
         self,
@@ -81,24 +81,17 @@ class PredicateFinder(TreeReader, Component):
         """`frames` is a folder or archive of PropBank frame files."""
         validate_get_examples(get_examples, "PredicateFinder.initialize")
         examples = list(get_examples())
-        words = Words(eg.predicted for eg in examples)
-        alignment = WordAlignment(words, examples)
-        annotated = GoldFrames(alignment)
-        self.cfg["verbs_only"] = annotated.verbs_only
-        gold = [frame for frame in annotated.frames if frame.sense]
-        predicates = np.array([frame.predicate for frame in gold], np.int32)
-        lemmas, forms = _spellings(words, alignment, predicates)
-        senses, tables = count_senses(zip(lemmas, forms, (frame.sense for frame in gold)))
-        rolesets = read_rolesets(frames) if frames else []
-        self.cfg["labels"] = [*senses, *sorted(set(self._initial_labels(labels)) - set(senses))]
-        self._note_tree_labels(Words(eg.reference for eg in examples))
-        self._tables = {
-            **tables,
-            "aliases": first_rolesets(rolesets),
-            "definitions": {roleset.sense: roleset.definition for roleset in rolesets},
-        }
+        gold = Words(eg.reference for eg in examples)
+        annotated = GoldFrames(WordAlignment(gold))
+        self.cfg["verbs_only"], found = annotated.verbs_only, annotated.frames
+        context = Context(gold, np.array([frame.predicate for frame in found], np.int32))
+        senses = [frame.sense for frame in found]
+        self._tables = learn_senses(context, senses, read_rolesets(frames) if frames else [])
+        seen = sorted(set(senses) - {""})
+        self.cfg["labels"] = [*seen, *sorted(set(self._initial_labels(labels)) - set(seen))]
+        self._note_tree_labels(gold)
         self._restore()
-        self.model.initialize(X=Words(words.docs[:10]), Y=len(self.labels))
+        self.model.initialize(X=Words(eg.predicted for eg in examples[:10]), Y=len(self.labels))
 
     def _add_labels(self, labels: Sequence[str]) -> None:
         self.cfg["labels"] = [*self.labels, *labels]
@@ -107,6 +100,8 @@ class PredicateFinder(TreeReader, Component):
 
     def _restore(self) -> None:
         self._sense_index = {sense: index for index, sense in enumerate(self.cfg["labels"])}
+        inventory = SenseInventory if "seen" in self._tables else ReleasedInventory
+        self._inventory = inventory(self._tables, self._sense_index)
 
     def predict(self, docs: Iterable[Doc]) -> list[list[FrameRecord]]:
         self._require_trained()
@@ -122,26 +117,23 @@ class PredicateFinder(TreeReader, Component):
             else:
                 probs = _marked(words).astype(np.float32)
             predicates = (probs > 0.5).nonzero()[0].astype(np.int32)
-            lemmas, forms = _spellings(words, None, predicates)
-            candidates, priors = candidate_senses(self._tables, lemmas, forms)
-            sense_probs = softmax(scoring.senses(predicates, candidates)[0] + priors)
+            context = Context(words, predicates)
+            candidates = self._inventory.candidates(context)
+            scores, _ = scoring.senses(predicates, candidates.labels)
         if syntax.tree_was_read:
             self._warn_of_foreign_labels(syntax)
-        chosen = candidates[np.arange(len(candidates)), sense_probs.argmax(axis=1)].tolist()
-        confidence = (probs[predicates] * sense_probs.max(axis=1)).tolist()
-        labels, definitions = self.cfg["labels"], self._tables["definitions"]
-        for doc, token, index, lemma, score in zip(
+        sense_probs = candidates.probabilities(scores)
+        definitions = self._tables["definitions"]
+        for doc, token, sense, (lemma, form, pos), score in zip(
             words.word_docs[predicates].tolist(),
             words.positions[predicates].tolist(),
-            chosen,
-            lemmas,
-            confidence,
+            candidates.senses(sense_probs.argmax(axis=1).tolist()),
+            context.spellings,
+            (probs[predicates] * sense_probs.max(axis=1)).tolist(),
         ):
-            if index >= 0:
-                sense = labels[index]
-            else:
-                sense = unseen_sense(self._tables, lemma, words.docs[doc][token].pos_)
-            frames[doc].append(FrameRecord(token, sense, (), score, definitions.get(sense)))
+            if sense or not (self.identify and self._inventory.is_closed(pos)):
+                sense = sense or f"{'_'.join((lemma or form).split())}.01"
+                frames[doc].append(FrameRecord(token, sense, (), score, definitions.get(sense)))
         return frames
 
     def set_annotations(self, docs: Iterable[Doc], frames: list[list[FrameRecord]]) -> None:
@@ -165,31 +157,21 @@ class PredicateFinder(TreeReader, Component):
         loss, d_logits = binary_loss(logits, truths)
         backprop(d_logits)
 
-        lemmas, forms = _spellings(words, alignment, predicates)
-        self._add_unknown(frame.sense for frame in gold.frames if frame.sense)
-        senses = np.array([self._sense_index.get(frame.sense, -2) for frame in gold.frames], int)
-        offer_senses(self._tables, lemmas, forms, senses.tolist())
-        candidates, priors = candidate_senses(self._tables, lemmas, forms)
-        sense_scores, backprop = scoring.senses(predicates, candidates)
+        senses = [frame.sense for frame in gold.frames]
+        context = Context(words, predicates, alignment, gold_tree=self.trees == "gold")
+        self._add_unknown(filter(None, senses))
+        self._inventory.offer(context, senses)
+        candidates = self._inventory.candidates(context)
+        scores, backprop = scoring.senses(predicates, candidates.labels)
+        labels = np.array([self._sense_index.get(sense, -2) for sense in senses], int)
         sense_loss, d_scores = (hinge_loss if self.sense_loss == "hinge" else choice_loss)(
-            np.ravel(sense_scores + priors),
-            np.arange(len(senses) + 1, dtype=np.int32) * candidates.shape[1],
-            np.ravel(candidates == senses[:, None]),
+            np.ravel(candidates.trained_logits(scores)),
+            np.arange(len(senses) + 1, dtype=np.int32) * scores.shape[1],
+            np.ravel(candidates.labels == labels[:, None]),
         )
-        backprop(d_scores.reshape(candidates.shape))
+        backprop(d_scores.reshape(scores.shape))
         finish(None)
         return loss + sense_loss
-
-
-def _spellings(
-    words: Words, gold: WordAlignment | None, predicates: Ints
-) -> tuple[list[str], list[str]]:
-    """The predicates' lemmas and forms, in lower case. The form stands in for a missing lemma."""
-    all_forms, types = words.types
-    forms = [all_forms[index].lower() for index in types[predicates].tolist()]
-    lemmas = (words if gold is None else gold).columns([LEMMA])[predicates, 0]
-    names = (words if gold is None else gold.gold).strings(lemmas, words.word_docs[predicates])
-    return [plain_form(name).lower() or form for name, form in zip(names, forms)], forms
 
 
 def _marked(words: Words) -> np.ndarray:

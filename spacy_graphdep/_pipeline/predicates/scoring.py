@@ -13,4 +13,4 @@ class PredicateScoring(Protocol):
         """For each word, the log odds that it is a predicate."""
 
     def senses(self, predicates: Ints, candidates: Ints) -> Scores:
-        """A score for each of each predicate's candidates, which are padded with -1."""
+        """A score for each of each predicate's candidates; 0 for those that are -1."""

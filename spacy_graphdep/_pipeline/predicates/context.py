@@ -1,0 +1,97 @@
+"""A batch's predicates, and what the choice of their senses reads of the words around them."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from spacy.attrs import DEP, HEAD, LEMMA, POS
+from spacy.parts_of_speech import IDS
+from spacy.strings import hash_string  # type: ignore[attr-defined]
+
+from ..._arrays import Floats, Ints
+from ..._models.words import Words, plain_form
+from ..alignment import WordAlignment
+from .clues import STEM
+from .evidence import REACH, Options, gather_evidence
+
+VERB, NOUN, OTHER, UNTAGGED = "v", "n", "x", ""
+_LETTERS = {"VERB": VERB, "AUX": VERB, "NOUN": NOUN, "PROPN": NOUN, "ADJ": "j", "": UNTAGGED}
+_LETTER_OF = {int(number): _LETTERS.get(name, OTHER) for name, number in IDS.items()}
+
+
+class Spelling(NamedTuple):
+    """In lower case. The lemma may be empty, and `pos` is a letter, as in frame files."""
+
+    lemma: str
+    form: str
+    pos: str
+
+
+class Evidence(NamedTuple):
+    """What `gather_evidence` gives."""
+
+    options: Ints
+    labels: Ints
+    cells: Ints
+    features: Ints
+    values: Floats
+
+
+class Context:
+    """Lemmas and tags are read from `gold` if it is given, and so is the tree if `gold_tree`."""
+
+    def __init__(
+        self,
+        words: Words,
+        predicates: Ints,
+        gold: WordAlignment | None = None,
+        gold_tree: bool = False,
+    ) -> None:
+        self.words, self.predicates = words, predicates
+        self._tree_source = gold if gold_tree else None
+        self._table = (gold or words).columns([LEMMA, POS, HEAD, DEP])
+        if gold and not gold_tree:
+            self._table[:, 2:] = words.columns([HEAD, DEP])
+        lemmas, upos = self._table[predicates, :2].T
+        names = (gold.gold if gold else words).strings(lemmas, words.word_docs[predicates])
+        forms, self._types = words.types
+        self._forms = list(map(str.lower, forms))
+        self.spellings = [
+            Spelling(plain_form(name).lower(), self._forms[index], _LETTER_OF[tag])
+            for name, index, tag in zip(names, self._types[predicates].tolist(), upos.tolist())
+        ]
+
+    def nearby(self, row: int) -> list[str]:
+        """The forms among which a predicate's particle may be."""
+        word, doc = self.predicates[row], self.words.word_docs[self.predicates[row]]
+        start, end = self.words.doc_starts[doc : doc + 2]
+        types = self._types[max(start, word - REACH) : min(end, word + REACH + 1)]
+        return [self._forms[index] for index in types.tolist()]
+
+    def evidence(self, options: list[Options], rows: slice | list[int] = slice(None)) -> Evidence:
+        """For some of the predicates, each with its options."""
+        size = len(self._forms)
+        forms = np.fromiter(map(hash_string, self._forms), np.uint64, size)
+        stems = np.fromiter((hash_string(form[:STEM]) for form in self._forms), np.uint64, size)
+        is_nominal = np.zeros(len(self.words), np.uint8)
+        is_nominal[self.predicates] = [pos == NOUN for _, _, pos in self.spellings]
+        arrays = gather_evidence(
+            options,
+            self.predicates[rows],
+            forms[self._types],
+            stems[self._types],
+            self._table[:, 3],
+            self._heads,
+            self.words.word_docs,
+            is_nominal,
+        )
+        return Evidence(*arrays)
+
+    @cached_property
+    def _heads(self) -> Ints:
+        """A word without a head is its own. Unlike `Syntax`, this asks for no parser."""
+        own, shifts = np.arange(len(self.words), dtype=np.int32), self._table[:, 2].view(np.int64)
+        if self._tree_source is None and not self.words.has_spaces:
+            return own + shifts.astype(np.int32)
+        found = (self._tree_source or WordAlignment(self.words)).heads(shifts)
+        return np.where(found >= 0, found, own)
