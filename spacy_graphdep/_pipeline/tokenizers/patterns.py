@@ -22,20 +22,24 @@ _INFIXES = [r"(?<=\w)[()\"<>](?=[\w()<>\"])|(?<=[()\"<>])[()<>](?=\w)", r"(?<=[^
 _LETTER = r"[^\W\d_]"
 _RAISED = "[⁰¹²³⁴-⁹†‡]"
 # Edited text has too few of these to teach them, so they hold unless the treebank is against them.
+# Each starts with its mark and then looks behind, since the search skips such a choice at once.
 _PRESUMED = [
-    (r"[!?;]\S", {"infix_finditer": rf"(?<=[\w)\"'%])(?:[!?]+|;)(?=[\"(]?{_LETTER})"}),
-    (r"\d,", {"infix_finditer": rf"(?<=\d),(?={_LETTER}{{2}})"}),
-    (r"\.\w", {"infix_finditer": r"(?:(?<=\d\d)|(?<=[)\]%]))\.(?=[A-Z][a-z])"}),
-    (r"[.,!?][(\[\")]", {"infix_finditer": r"(?<=\w\w)[.,!?](?=[(\[\")]+\w)"}),
-    (r"[.,!?][(\")]", {"infix_finditer": r"(?<=\w[.,!?])[(\")](?=\w)"}),
-    ("--", {"prefix_search": r"^-{2,}(?=[\w\"'(])", "suffix_search": r"(?<=[\w\"').,!?])-{2,}$"}),
-    ("--|—", {"infix_finditer": r"(?<=[\w\"').,!?])(?:--+|—)(?=[\w\"'(])"}),
+    (r"[!?;]\S", {"infix_finditer": rf"[!?;](?<=[\w)\"'%].)[!?]*(?=[\"(]?{_LETTER})"}),
+    (r"\d,", {"infix_finditer": rf",(?<=\d.)(?={_LETTER}{{2}})"}),
+    (r"\.\w", {"infix_finditer": r"\.(?:(?<=\d\d.)|(?<=[)\]%].))(?=[A-Z][a-z])"}),
+    (r"[.,!?][(\[\")]", {"infix_finditer": r"[.,!?](?<=\w\w.)(?=[(\[\")]+\w)"}),
+    (r"[.,!?][(\")]", {"infix_finditer": r"[(\")](?<=\w[.,!?].)(?=\w)"}),
+    ("--", {"prefix_search": r"^--+(?=[\w\"'(])", "suffix_search": r"-(?<=[\w\"').,!?].)-+$"}),
+    ("--|—", {"infix_finditer": r"[-—](?<=[\w\"').,!?].)(?:-+|(?<=—))(?=[\w\"'(])"}),
     ("^[-•]", {"prefix_search": rf"^[-•](?={_LETTER}{{3}})"}),
     # Footnote marks: [2], [3,4], [note, ², and a bare number after a word's full stop or comma.
     (r"\[", {"suffix_search": r"(?<=[^\[]\[)[\w,–-]{1,12}$"}),
-    (r"\[", {"infix_finditer": r"\[(?=\d+\])|(?<=\d)\](?=[\w\[])"}),
-    (_RAISED, {"suffix_search": rf"(?:(?<=[.,;:!?)\"])|(?<={_LETTER}{{3}})){_RAISED}{{1,3}}$"}),
-    (r"[.,]\d", {"suffix_search": rf"(?<={_LETTER}{{4}}[.,])\d{{1,2}}$"}),
+    (r"\[", {"infix_finditer": r"\[(?=\d+\])|\](?<=\d.)(?=[\w\[])"}),
+    (
+        _RAISED,
+        {"suffix_search": rf"{_RAISED}(?:(?<=[.,;:!?)\"].)|(?<=[a-z]{{3}}.)){_RAISED}{{,2}}$"},
+    ),
+    (r"[.,]\d", {"suffix_search": rf"\d(?<={_LETTER}{{4}}[.,].)\d?$"}),
 ]
 _CLITIC = re.compile(r"\w?'\w{1,2}")
 _HYPHENATED_NUMBER = re.compile(r"\d+(-\d+)+")
