@@ -8,6 +8,8 @@ word that is also an argument (*cold* in "but the tea is cold"), so there they a
 
 from libcpp.vector cimport vector
 
+import numpy as np
+
 cdef enum:
     PUNCTUATION = 1
     AUXILIARY = 2
@@ -80,9 +82,32 @@ cdef class SpanFinder:
         return word
 
     def spans(self, int predicate, arguments):
-        """The (start, end) of each argument of one predicate, given their head words."""
+        """The (start, end) of each argument of one predicate, given their head words.
+
+        Those of different heads do not overlap, though their subtrees may cross.
+        """
         taken = {self._checked(word) for word in (predicate, *arguments)}
-        return [self._span(predicate, head, taken) for head in arguments]
+        cdef dict spans = {}
+        cdef int head, start, end, limit = self.heads.size()
+        for head in sorted(set(arguments), reverse=True):
+            start, end = self._span(predicate, head, taken)
+            spans[head], limit = (start, min(end, limit)), start
+        return [spans[head] for head in arguments]
+
+    def table(self, const int[:] predicates, const int[:] heads):
+        """(arguments, 4): predicate, head, start and end. A frame's arguments lie together."""
+        cdef Py_ssize_t first = 0, last, row, count = heads.shape[0]
+        if predicates.shape[0] != count:
+            raise ValueError("each argument needs a predicate")
+        cdef int[:, ::1] table = np.empty((count, 4), np.int32)
+        for last in range(1, count + 1):
+            if last == count or predicates[last] != predicates[first]:
+                spans = self.spans(predicates[first], [heads[row] for row in range(first, last)])
+                for row in range(first, last):
+                    table[row, 0], table[row, 1] = predicates[row], heads[row]
+                    table[row, 2], table[row, 3] = spans[row - first]
+                first = last
+        return table.base
 
     cdef tuple _span(self, int predicate, int head, set taken):
         if head == predicate or self.children[head].empty():

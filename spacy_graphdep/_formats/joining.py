@@ -104,7 +104,10 @@ def _joined(tree: Sentence, partner: Sentence | None) -> Sentence:
 
 def frames_on_heads(frames: Iterable[FrameRecord], tree: Sentence) -> list[FrameRecord]:
     """Each role on its span's head in the tree. Where two spans share one, the first keeps it."""
-    finder = _HeadFinder(tree)
+    finder = HeadFinder(
+        [(head or 0) - 1 for head in tree.heads],
+        [tag == "PUNCT" or label in ("punct", "P") for tag, label in zip(tree.upos, tree.deprels)],
+    )
     placed = []
     for word, sense, spans, *_ in frames:
         roles: dict[int, ArgumentRecord] = {}
@@ -117,16 +120,15 @@ def frames_on_heads(frames: Iterable[FrameRecord], tree: Sentence) -> list[Frame
     return placed
 
 
-class _HeadFinder:
-    def __init__(self, tree: Sentence) -> None:
-        self.heads = [(head or 0) - 1 for head in tree.heads]
-        self.is_punctuation = [
-            tag == "PUNCT" or label in ("punct", "P") for tag, label in zip(tree.upos, tree.deprels)
-        ]
-        children: list[list[int]] = [[] for _ in range(len(tree) + 1)]
+class HeadFinder:
+    """The head words of spans. Words count from 0, and a root's head is -1."""
+
+    def __init__(self, heads: list[int], is_punctuation: list[bool]) -> None:
+        self.heads, self.is_punctuation = heads, is_punctuation
+        children: list[list[int]] = [[] for _ in range(len(heads) + 1)]
         for word, head in enumerate(self.heads):
             children[head].append(word)  # the root's head, -1, is the last list
-        self.depths = [0] * len(tree)
+        self.depths = [0] * len(heads)
         top_down = list(children[-1])
         for word in top_down:
             for child in children[word]:

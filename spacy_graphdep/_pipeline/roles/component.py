@@ -1,10 +1,11 @@
-"""`graphdep_srl`: the arguments of each predicate, and their roles."""
+"""`graphdep_srl`: the arguments of each predicate, with their roles and spans."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from spacy.language import Language
@@ -15,13 +16,13 @@ from thinc.api import Config, Model
 
 from ..._annotations.frames import (
     ArgumentRecord,
+    FilledSpan,
     FrameRecord,
     has_frames,
     read_frames,
     write_frames,
 )
-from ..._annotations.spans import SpanFinder
-from ..._arrays import Flags, Floats, Ints
+from ..._arrays import Flags, Floats, Hashes, Ints
 from ..._decoders.assignment import METHODS, assign_roles
 from ..._errors import GraphdepError, require_choice
 from ..._formats.rolesets import read_rolesets
@@ -35,7 +36,11 @@ from ..component import Component, own_encoder
 from ..framing.gold import GoldFrames
 from ..framing.tree_labels import TreeReader
 from ..syntax import Syntax
+from .edges import SpanEdges, SpanSearch
+from .gold_spans import gold_spans, with_heads_in_tree
+from .model import add_span_scorer, remove_span_scorer, span_scorer
 from .pairs import RolePairs
+from .scoring import RoleScoring
 
 # A role that is repeated in a smaller share of the frames that have it counts as no-duplicate.
 DUPLICATE_SHARE = 0.02
@@ -49,6 +54,16 @@ width = 128
 rows = 12000
 {own_encoder("model.tok2vec")}
 """
+
+
+class _Chosen(NamedTuple):
+    """The arguments of some predicates, by predicate and then in text order."""
+
+    frames: list[int]  # each one's predicate, among those
+    table: Ints  # as `SpanSearch.tree_spans` gives it
+    roles: list[str]
+    role_hashes: Hashes
+    probs: Floats
 
 
 @lru_cache(maxsize=8)
@@ -80,7 +95,10 @@ def _flags(roles: tuple[str, ...], chosen: tuple[str, ...]) -> Flags:
     },
 )
 class RoleLabeller(TreeReader, Component):
-    """Scores each role for the words near a predicate in the tree, then solves the constraints."""
+    """Scores each role for the words near a predicate in the tree, then solves the constraints.
+
+    Once gold spans have taught it, it also scores the two edges of each argument's span.
+    """
 
     def __init__(
         self,
@@ -119,7 +137,8 @@ class RoleLabeller(TreeReader, Component):
         words = Words(eg.predicted for eg in examples)
         having: Counter[str] = Counter()
         repeating: Counter[str] = Counter()
-        for frame in GoldFrames(WordAlignment(words, examples)).frames:
+        gold = GoldFrames(WordAlignment(words, examples))
+        for frame in gold.frames:
             roles = Counter(argument.role for argument in frame.arguments)
             having.update(roles.keys())
             repeating.update(role for role, count in roles.items() if count > 1)
@@ -131,7 +150,10 @@ class RoleLabeller(TreeReader, Component):
         rolesets = read_rolesets(frames) if frames else []
         self._tables = {"roles": {roleset.sense: roleset.roles for roleset in rolesets}}
         self._restore()
+        remove_span_scorer(self.model)
         self.model.initialize(X=Words(words.docs[:10]), Y=len(self.labels) + 1)
+        if gold.has_spans:
+            add_span_scorer(self.model)
 
     def _add_labels(self, labels: Sequence[str]) -> None:
         self.cfg["labels"] = [*self.labels, *labels]
@@ -141,6 +163,7 @@ class RoleLabeller(TreeReader, Component):
     def _restore(self) -> None:
         # Column 0 is for no role.
         self._columns = {role: column for column, role in enumerate(self.labels, 1)}
+        self._role_hashes = np.array([0, *map(hash_string, self.labels)], np.uint64)
         self._numbers = {r: m[1] for r in self.labels if (m := _NUMBERED_ROLE.match(r))}
         if self.labels and (unknown := set(self.no_duplicates or ()) - set(self.labels)):
             raise GraphdepError(
@@ -183,57 +206,53 @@ class RoleLabeller(TreeReader, Component):
             return frames
         predicates = words.tokens[:-1].searchsorted(tokens).tolist()
         senses = [frame.sense for records in frames for frame in records]
-        forms, types = words.types
-        texts = list(map(forms.__getitem__, types.tolist()))
-        finder = SpanFinder(tree.heads.tolist(), words.strings(tree.labels), texts)
-        positions, arguments = words.positions.tolist(), []
+        search, arguments = SpanSearch(syntax, words.strings(tree.labels)), []
         with one_thread():
             scoring, _ = self.model(syntax, False)
             for first in range(0, len(senses), PREDICATES_AT_ONCE):
                 some = slice(first, first + PREDICATES_AT_ONCE)
                 pairs = self._pairs(syntax, predicates[some], senses[some])
-                probs = softmax(scoring.roles(pairs)[0])
-                arguments += self._arguments(pairs, probs, finder, positions, senses[some])
+                arguments += self._arguments(scoring, search, pairs, senses[some])
         found = iter(arguments)
         return [[frame._replace(arguments=next(found)) for frame in records] for records in frames]
 
-    def _arguments(
-        self,
-        pairs: RolePairs,
-        probs: Floats,
-        finder: SpanFinder,
-        positions: list[int],
-        senses: list[str],
-    ) -> list[list[ArgumentRecord]]:
+    def _choose(self, search: SpanSearch, pairs: RolePairs, scores: Floats) -> _Chosen:
         unique = self.cfg["no_duplicates"] if self.no_duplicates is None else self.no_duplicates
-        roles = ("", *self.cfg["labels"])
+        roles, probs = ("", *self.cfg["labels"]), softmax(scores)
         is_unique = _flags(roles, tuple(unique))
         columns: Ints = assign_roles(probs, pairs.starts, is_unique, self.threshold, self.inference)
-        chosen = columns.nonzero()[0]
-        bounds = chosen.searchsorted(pairs.starts).tolist()
-        heads, names = (
-            pairs.arguments[chosen].tolist(),
-            [roles[i] for i in columns[chosen].tolist()],
+        rows = columns.nonzero()[0]
+        columns = columns[rows]
+        return _Chosen(
+            pairs.frames[rows].tolist(),
+            search.tree_spans(pairs.origins[rows], pairs.arguments[rows]),
+            [roles[column] for column in columns.tolist()],
+            self._role_hashes[columns],
+            probs[rows, columns],
         )
-        confidence = probs[chosen, columns[chosen]].tolist()
-        arguments = []
-        for predicate, sense, first, last in zip(
-            pairs.predicates.tolist(), senses, bounds, bounds[1:]
+
+    def _arguments(
+        self, scoring: RoleScoring, search: SpanSearch, pairs: RolePairs, senses: list[str]
+    ) -> list[list[ArgumentRecord]]:
+        chosen = self._choose(search, pairs, scoring.roles(pairs)[0])
+        spans, scorer = chosen.table[:, 2:], span_scorer(self.model)
+        if scorer is not None and chosen.frames:
+            edges = SpanEdges(search, chosen.table, chosen.role_hashes)
+            spans = edges.best(scoring.spans(scorer, edges)[0])
+        positions = search.syntax.words.positions
+        starts, ends = positions[spans[:, 0]].tolist(), (positions[spans[:, 1] - 1] + 1).tolist()
+        described = self._tables["roles"]
+        meanings = [described.get(sense, {}) for sense in senses]
+        arguments: list[list[ArgumentRecord]] = [[] for _ in senses]
+        for frame, role, head, span, score in zip(
+            chosen.frames,
+            chosen.roles,
+            positions[chosen.table[:, 1]].tolist(),
+            map(FilledSpan, starts, ends) if scorer is None else zip(starts, ends),
+            chosen.probs.tolist(),
         ):
-            meanings = self._tables["roles"].get(sense, {})
-            spans = finder.spans(predicate, heads[first:last])
-            arguments.append(
-                [
-                    ArgumentRecord(
-                        names[i],
-                        positions[heads[i]],
-                        (positions[start], positions[end - 1] + 1),
-                        confidence[i],
-                        meanings.get(self._numbers.get(names[i]), (None,))[0],
-                    )
-                    for i, (start, end) in enumerate(spans, first)
-                ]
-            )
+            meaning = meanings[frame].get(self._numbers.get(role), (None,))[0]
+            arguments[frame].append(ArgumentRecord(role, head, span, score, meaning))
         return arguments
 
     def set_annotations(self, docs: Iterable[Doc], frames: list[list[FrameRecord]]) -> None:
@@ -242,11 +261,16 @@ class RoleLabeller(TreeReader, Component):
 
     def _learn(self, words: Words, examples: list[Example]) -> float:
         alignment = WordAlignment(words, examples)
-        gold = GoldFrames(alignment).frames
+        annotated = GoldFrames(alignment)
+        gold = annotated.frames
         self._add_unknown(argument.role for frame in gold for argument in frame.arguments)
         syntax = Syntax(self._nlp, self.name, words, alignment if self.trees == "gold" else None)
         if self.trees == "predicted":
             self._note_tree_labels(words)
+        if annotated.has_spans:
+            add_span_scorer(self.model)
+            labels = (alignment if self.trees == "gold" else words).strings(syntax.tree.labels)
+            gold = with_heads_in_tree(gold, alignment, syntax, labels)
         pairs = self._pairs(syntax, [f.predicate for f in gold], [f.sense for f in gold])
         scoring, finish = self.model.begin_update(syntax)
         role_scores, backprop = scoring.roles(pairs)
@@ -266,5 +290,28 @@ class RoleLabeller(TreeReader, Component):
         allowed[rows[rows >= 0], 0] = False
         loss, d_scores = row_loss(role_scores, allowed)
         backprop(d_scores)
+        scorer = span_scorer(self.model) if annotated.has_spans else None
+        if scorer is not None and (
+            lesson := self._span_lesson(SpanSearch(syntax, labels), pairs, role_scores, gold)
+        ):
+            edges, spans = lesson
+            edge_scores, backprop = scoring.spans(scorer, edges)
+            span_loss, d_scores = edges.loss(edge_scores, spans)
+            backprop(d_scores)
+            loss += span_loss
         finish(None)
         return loss
+
+    def _span_lesson(
+        self, search: SpanSearch, pairs: RolePairs, scores: Floats, gold: list[FrameRecord]
+    ) -> tuple[SpanEdges, Ints] | None:
+        """The candidates of the arguments that `scores` choose, if any, and their gold spans.
+
+        The gold arguments would hide what a missed or a false neighbour does to a span.
+        """
+        chosen = self._choose(search, pairs, scores)
+        frames = [gold[frame] for frame in chosen.frames]
+        spans = gold_spans(frames, chosen.table[:, 1].tolist(), chosen.roles)
+        if not (spans >= 0).any():
+            return None
+        return SpanEdges(search, chosen.table, chosen.role_hashes), spans

@@ -1,6 +1,7 @@
 """Role scores from the two words' vectors, their product, and embeddings of the path between."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from spacy.tokens import Doc
@@ -8,16 +9,20 @@ from spacy.util import registry
 from thinc.api import Model
 
 from ..._arrays import Floats
+from ..._errors import GraphdepError
+from ..._features.tree_atoms import TreeTemplates
 from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
 from ..._models.dense.word_vectors import encode, initialize_encoder
 from ..._models.numerics.kernels import add_pair_terms, add_to_rows
 from ..._models.params import param
 from ..._models.scoring import Scores
-from ..._models.storage import StoredModel
 from ..._models.words import Words
 from ..._packing import columns_of
 from ..syntax import Syntax
+from . import dense_spans
+from .edges import SpanEdges, span_scorer_templates
+from .model import RoleModel
 from .pairs import RolePairs, role_templates
 from .scoring import RoleScoring
 
@@ -42,8 +47,13 @@ def build_dense_roles(
     width: int = 128,
     rows: int = 12000,
     templates: list[str] = TEMPLATES,
+    span_width: int = 48,
+    span_rows: int = 4000,
+    span_templates: list[str] = dense_spans.TEMPLATES,
 ) -> Model[Syntax, RoleScoring]:
-    """The `templates` are embedded in a table of `rows`."""
+    """The `templates` are embedded in a table of `rows`. The span scorer has its own of each."""
+    if min(span_width, span_rows) < 1:
+        raise GraphdepError("span_width and span_rows must be at least 1.")
     layers: list[Model] = [
         tok2vec,
         affine.Affine(gain=0.5),
@@ -51,18 +61,31 @@ def build_dense_roles(
         FeatureEmbed(width, rows),
         affine.Affine(gain=0.1),
     ]
-    return StoredModel(
+    return RoleModel(
         "graphdep_dense_roles",
         forward,
         init=init,
         layers=layers,
         refs={"tok2vec": tok2vec},
-        attrs={"templates": role_templates(templates), "resize_output": add_classes},
+        attrs={
+            "templates": role_templates(templates),
+            "resize_output": add_classes,
+            "make_span_scorer": partial(
+                make_span_scorer, span_scorer_templates(span_templates), span_width, span_rows
+            ),
+        },
     )
 
 
+def make_span_scorer(templates: TreeTemplates, width: int, rows: int, model: Model) -> Model:
+    as_predicate = model.layers[1]
+    # A model that is being loaded has no weights yet, and takes their sizes from the file.
+    inputs = len(param(as_predicate, "W")) if as_predicate.has_param("W") else 0
+    return dense_spans.DenseSpans(templates, width, rows, inputs)
+
+
 def init(model: Model, X: Words, Y: int) -> None:
-    tok2vec, as_predicate, as_argument, embed, output = model.layers
+    tok2vec, as_predicate, as_argument, embed, output, *_ = model.layers
     inputs, width = initialize_encoder(tok2vec, X), embed.get_dim("nO")
     affine.resize(as_predicate, inputs, 2 * width)
     affine.resize(as_argument, inputs, 2 * width)
@@ -72,11 +95,11 @@ def init(model: Model, X: Words, Y: int) -> None:
 
 
 def add_classes(model: Model, Y: int) -> None:
-    affine.add_outputs(model.layers[-1], Y)
+    affine.add_outputs(model.layers[4], Y)
 
 
 def forward(model: Model, parsed: Syntax, is_train: bool) -> tuple[RoleScoring, Callable]:
-    tok2vec, _, as_argument, _, _ = model.layers
+    tok2vec, _, as_argument, *_ = model.layers
     X, backprop_encoder = encode(tok2vec, parsed.words, is_train)
     arguments, backprop_arguments = as_argument(X, is_train)
     scoring = DenseRoleScoring(model, X, arguments, is_train)
@@ -94,7 +117,7 @@ class DenseRoleScoring:
             self.dX, self.d_arguments = np.zeros_like(X), np.zeros_like(arguments)
 
     def roles(self, pairs: RolePairs) -> Scores:
-        _, as_predicate, _, embed, output = self.model.layers
+        _, as_predicate, _, embed, output, *_ = self.model.layers
         predicates, backprop_predicates = as_predicate(self.X[pairs.predicates], self.is_train)
         sums, backprop_embed = embed(pairs.keys(self.model.attrs["templates"]), self.is_train)
         add_pair_terms(sums, predicates, self.arguments, columns_of(pairs.frames, pairs.arguments))
@@ -112,5 +135,13 @@ class DenseRoleScoring:
             ):
                 add_to_rows(gradient, rows[:, None], np.hstack([d_sums, d_sums * factor]))
             add_to_rows(self.dX, pairs.predicates[:, None], backprop_predicates(d_predicates))
+
+        return scores, backprop
+
+    def spans(self, scorer: Model, edges: SpanEdges) -> Scores:
+        scores, backprop_scorer = scorer((self.X[edges.window], edges), self.is_train)
+
+        def backprop(d_scores: Floats) -> None:
+            self.dX[edges.window] += backprop_scorer(d_scores)
 
         return scores, backprop

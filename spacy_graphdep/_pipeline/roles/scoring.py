@@ -2,7 +2,10 @@
 
 from typing import Protocol
 
+from thinc.api import Model
+
 from ..._models.scoring import Scores
+from .edges import SpanEdges
 from .pairs import RolePairs
 
 
@@ -11,3 +14,6 @@ class RoleScoring(Protocol):
 
     def roles(self, pairs: RolePairs) -> Scores:
         """For each pair, a score for no role and then one for each role."""
+
+    def spans(self, scorer: Model, edges: SpanEdges) -> Scores:
+        """A score for each candidate, from the model's span scorer."""

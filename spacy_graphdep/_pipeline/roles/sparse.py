@@ -1,6 +1,7 @@
 """Roles from sparse templates alone (che2008 §3, che2009 §4)."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from spacy.util import registry
@@ -10,9 +11,11 @@ from ..._arrays import Hashes
 from ..._features.tree_atoms import TreeTemplates
 from ..._features.weights import ClassWeights, Learning
 from ..._models.scoring import Scores
-from ..._models.storage import StoredModel
 from ..._models.words import Words
 from ..syntax import Syntax
+from . import sparse_spans
+from .edges import SpanEdges, span_scorer_templates
+from .model import RoleModel
 from .pairs import RolePairs, role_templates
 from .scoring import RoleScoring
 
@@ -30,20 +33,29 @@ SECOND_BEST = [
 
 @registry.architectures("graphdep.SparseRoles.v1")
 def build_sparse_roles(
-    templates: list[str], rate: float = 0.1, floor: float = 0.01, second_best: bool = False
+    templates: list[str],
+    rate: float = 0.1,
+    floor: float = 0.01,
+    second_best: bool = False,
+    span_templates: list[str] = sparse_spans.TEMPLATES,
 ) -> Model[Syntax, RoleScoring]:
     """Maximum entropy, with one classifier for nominal predicates and one for the rest.
 
     `second_best` adds zhao2009's templates on the parser's second-best tree.
+    `span_templates` score the edges of spans.
     """
-    return StoredModel(
+    learning = Learning(rate, floor=floor)
+    return RoleModel(
         "graphdep_sparse_roles",
         forward_roles,
         init=init_roles,
         attrs={
             "templates": role_templates(templates + SECOND_BEST * second_best),
             "resize_output": add_classes,
-            "weights": ClassWeights(learning=Learning(rate, floor=floor)),
+            "weights": ClassWeights(learning=learning),
+            "make_span_scorer": partial(
+                sparse_spans.SparseSpans, span_scorer_templates(span_templates), learning
+            ),
         },
     )
 
@@ -75,3 +87,6 @@ class SparseRoleScoring:
         keys = role_keys(pairs, self.templates)
         scores = self.weights.scores(keys, training=self.is_train)
         return scores, lambda d_scores: self.weights.update(keys, d_scores)
+
+    def spans(self, scorer: Model, edges: SpanEdges) -> Scores:
+        return scorer(edges, self.is_train)

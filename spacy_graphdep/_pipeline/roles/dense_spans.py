@@ -1,0 +1,91 @@
+"""Scores for the edges of spans, from the words' vectors and embeddings of the tree around them."""
+
+from collections.abc import Callable
+
+import numpy as np
+from thinc.api import Model
+
+from ..._arrays import Floats
+from ..._features.tree_atoms import TreeTemplates
+from ..._models import affine
+from ..._models.dense.feature_embed import FeatureEmbed
+from ..._models.numerics.kernels import add_pair_terms, add_to_rows, sum_rows
+from ..._packing import columns_of
+from .edges import SpanEdges
+from .model import SPAN_SCORER
+
+TEMPLATES = [
+    "side shift pieces",
+    "side limit gap",
+    "side role",
+    "side level outer.label",
+    "side level inner.label",
+    "side shift moved.label",
+    "side edge.word",
+    "side beyond.word",
+    "side edge.tag",
+    "side beyond.tag",
+    "unpaired",
+    "arg.label pred.label",
+    "moved.marker",
+    "outer.marker",
+]
+
+
+def DenseSpans(
+    templates: TreeTemplates, width: int, rows: int, inputs: int
+) -> Model[tuple[Floats, SpanEdges], Floats]:
+    """From the candidates, and their window's vectors (words, inputs), to a score for each.
+
+    Its first scores are all 0.
+    """
+    as_neighbour, as_argument = affine.Affine(gain=0.5), affine.Affine(gain=0.5)
+    output = affine.Affine(gain=0.0)
+    affine.resize(as_neighbour, inputs, 4 * width)
+    affine.resize(as_argument, 2 * inputs, 4 * width)
+    affine.resize(output, width, 1)
+    layers: list[Model] = [
+        as_neighbour,
+        as_argument,
+        FeatureEmbed(width, rows).initialize(),
+        output,
+    ]
+    return Model(SPAN_SCORER, forward, layers=layers, attrs={"templates": templates})
+
+
+def forward(
+    model: Model, inputs: tuple[Floats, SpanEdges], is_train: bool
+) -> tuple[Floats, Callable[[Floats], Floats]]:
+    """A candidate is a gap between two words. Its vector meets one for the argument's side."""
+    X, edges = inputs
+    as_neighbour, as_argument, embed, output = model.layers
+    size = 2 * embed.get_dim("nO")
+    neighbours, backprop_neighbours = as_neighbour(X, is_train)
+    # Rows 2i and 2i + 1 are word i before a gap and after one. Outside the sentence is no row.
+    pairs = np.maximum(
+        2 * (edges.slots[:, :2] - edges.window.start) + columns_of(1 - edges.sides, edges.sides), -1
+    )
+    gaps = sum_rows(neighbours.reshape(-1, size), pairs)
+    words = edges.arguments[:, :2] - edges.window.start
+    arguments, backprop_arguments = as_argument(X[words].reshape(len(words), -1), is_train)
+    runs = arguments.reshape(-1, size)
+    sums, backprop_embed = embed(edges.keys(model.attrs["templates"]), is_train)
+    add_pair_terms(sums, runs, gaps, columns_of(edges.runs, np.arange(len(gaps), dtype=np.int32)))
+    hidden, backprop_rectifier = affine.rectify(sums)
+    scores, backprop_output = output(hidden, is_train)
+
+    def backprop(d_scores: Floats) -> Floats:
+        d_sums = backprop_rectifier(backprop_output(d_scores[:, None]))
+        backprop_embed(d_sums)
+        d_neighbours, d_runs = np.zeros_like(neighbours), np.zeros_like(runs)
+        for gradient, rows, factor in (
+            (d_neighbours.reshape(-1, size), pairs, affine.halves(runs)[1][edges.runs]),
+            (d_runs, edges.runs[:, None], affine.halves(gaps)[1]),
+        ):
+            add_to_rows(gradient, rows, np.hstack([d_sums, d_sums * factor]))
+        dX = backprop_neighbours(d_neighbours)
+        d_words = backprop_arguments(d_runs.reshape(arguments.shape))
+        add_to_rows(dX, words.reshape(-1, 1), d_words.reshape(-1, X.shape[1]))
+        return dX
+
+    return scores[:, 0], backprop

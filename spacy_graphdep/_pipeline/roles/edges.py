@@ -1,0 +1,100 @@
+"""The candidates for each argument's first and last word, and what a template may ask of one.
+
+A template's slots:
+
+    pred, arg     the predicate, and the argument's head
+    edge, beyond  the candidate, and its neighbour outside the span
+    top           the lowest word above both
+    inner, outer  its children towards the edge and towards that neighbour
+    moved         the highest word that the candidate adds to the tree's span, or takes from it
+
+and its extras:
+
+    role
+    side          first word or last
+    shift         how far outside the tree's span the candidate is, or inside
+    pieces        how many subtrees that adds or takes
+    level         whether `top` is the head, is deeper than it, or is not
+    limit, gap    whether the predicate, an argument or nothing lies further out, and how far
+    unpaired      whether the span would hold an odd number of quotes and brackets
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from spacy.strings import hash_string  # type: ignore[attr-defined]
+
+from ..._annotations.spans import SpanFinder
+from ..._arrays import Floats, Hashes, Ints
+from ..._features.tree_atoms import TreeTemplates
+from ..._models.numerics.kernels import choice_loss
+from ..._packing import owners
+from ..syntax import Syntax
+from .edge_search import MEASURES, SLOTS, EdgeLister, best_spans
+
+# An edge is looked for within this many words of the tree's.
+REACH = 25
+# The log odds that the tree's edge starts with, so that an untrained scorer gives the tree's span.
+PRIOR = 4.0
+_PAIRED = [hash_string(mark) for mark in (*'"()[]{}«»「」『』（）《》', "``", "''")]
+
+
+def span_scorer_templates(lines: Sequence[str]) -> TreeTemplates:
+    return TreeTemplates(lines, SLOTS, ("role", *MEASURES), "span")
+
+
+class SpanSearch:
+    """Over the trees of a batch. `labels` has each word's dependency label."""
+
+    def __init__(self, syntax: Syntax, labels: list[str]) -> None:
+        forms, types = syntax.words.types
+        texts = list(map(forms.__getitem__, types.tolist()))
+        self.syntax, self._finder = syntax, SpanFinder(syntax.tree.heads.tolist(), labels, texts)
+
+    @cached_property
+    def lister(self) -> EdgeLister:
+        return EdgeLister(self.syntax.tree.heads, self.syntax.tree["word"], _PAIRED)
+
+    def tree_spans(self, predicates: Ints, heads: Ints) -> Ints:
+        """(arguments, 4): predicate, head, start and end. A frame's arguments lie together."""
+        return self._finder.table(predicates, heads)
+
+
+class SpanEdges:
+    """A row for each candidate: by argument, its first words and then its last, in text order.
+
+    `arguments` are `SpanSearch.tree_spans`, at least one and each frame's in text order, and
+    `roles` has the hash of each one's role. `window` holds every word that a score may read.
+    """
+
+    def __init__(self, search: SpanSearch, arguments: Ints, roles: Hashes) -> None:
+        self.parsed, self.arguments, self._roles = search.syntax, arguments, roles
+        self.starts, self.slots, self._measures = search.lister.edges(arguments, REACH)
+        self.window = slice(
+            max(int(min(self.slots[:, 0].min() - 1, arguments[:, 0].min())), 0),
+            int(max(self.slots[:, 0].max() + 1, arguments[:, 0].max())) + 1,
+        )
+        self.runs = owners(self.starts)
+        self.words, self.sides = self.slots[:, 0], self._measures[:, 0]
+        self._prior = np.float32(PRIOR) * (self.slots[:, SLOTS.index("moved")] < 0)
+
+    def keys(self, templates: TreeTemplates) -> Hashes:
+        return templates.keys(self.parsed, self.slots, self._extra)
+
+    def _extra(self, name: str) -> np.ndarray:
+        if name == "role":
+            return self._roles[self.runs >> 1]
+        return self._measures[:, MEASURES.index(name)]
+
+    def best(self, scores: Floats) -> Ints:
+        """(arguments, 2): starts and ends, from a score for each row. A frame's do not overlap."""
+        return best_spans(scores + self._prior, self.words, self.starts, self.arguments[:, 0])
+
+    def loss(self, scores: Floats, spans: Ints) -> tuple[float, Floats]:
+        """The log loss of each gold start and end, (arguments, 2), and the scores' gradient.
+
+        One that is no candidate, as -1 is not, gives no signal.
+        """
+        allowed = self.words + self.sides == spans.ravel()[self.runs]
+        return choice_loss(scores + self._prior, self.starts, allowed)
