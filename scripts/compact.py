@@ -76,6 +76,7 @@ def store(model, dev, target, more_sources=()):
     with compact_weights():
         weights = trained.to_bytes(exclude=["vocab"])
     nlp = load_model_from_config(config).from_bytes(weights, exclude=["vocab"])
+    nlp.vocab.lookups = trained.vocab.lookups  # what the tokenizer learned from raw text
     for tree in trained.get_pipe("lemmatizer").label_data["trees"]:
         for string in (tree.get("orig"), tree.get("subst")):
             nlp.vocab.strings.add(string or "")

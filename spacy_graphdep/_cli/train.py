@@ -44,6 +44,10 @@ def train(
     frames: Annotated[
         Path | None, typer.Option(metavar="PATH", help="PropBank frame files: folder or archive.")
     ] = None,
+    raw_text: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="Plain text that teaches abbreviations: file or folder."),
+    ] = None,
     extra: Extra = None,
     extra_share: ExtraShare = None,
     train_share: TrainShare = 1.0,
@@ -100,7 +104,12 @@ def train(
     start = None
     if start_from:
         fixed = {"preset": preset, "config": config, "transformer": transformer, "guide": guide}
-        fixed |= {"lexicon": lexicon, "clusters": clusters, "vectors": vectors}
+        fixed |= {
+            "lexicon": lexicon,
+            "clusters": clusters,
+            "vectors": vectors,
+            "raw-text": raw_text,
+        }
         if given := [name for name, value in fixed.items() if value]:
             raise GraphdepError(f"--start-from keeps the model's design: leave out --{given[0]}.")
         start = Start(start_from, lang, output)
@@ -127,6 +136,7 @@ def train(
         entities=entities,
         epochs=epochs,
         frames=frames,
+        raw_text=raw_text,
         brackets=brackets,
         head_rules=head_rules,
         mixture=Mixture(extra or (), extra_share or (), train_share),

@@ -103,6 +103,7 @@ def build_config(
     *,
     epochs: int | None = None,
     frames: Path | None = None,
+    raw_text: Path | None = None,
     mixture: Mixture | None = None,
     hints: Hints | None = None,
     overrides: dict[str, Any] | None = None,
@@ -161,6 +162,8 @@ def build_config(
         readers = config.setdefault("initialize", {}).setdefault("components", {})
         for name in sorted(names):
             readers.setdefault(name, {})["frames"] = "${paths.frames}"
+    if raw_text is not None:
+        _add_raw_text(config, raw_text)
     config = _filled(config)
     if "graphdep_srl" in config["components"] and "spans" not in layers:
         config["training"]["score_weights"]["srl_span_f"] = None  # which leaves it out of the log
@@ -193,6 +196,17 @@ def _set_language(config: Config, lang: str, sentences: Sequence[Sentence]) -> N
         config["nlp"]["tokenizer"] = {"@tokenizers": "graphdep.Segmenter.v1"}
     elif language.default_config["nlp"]["tokenizer"] == {"@tokenizers": "spacy.Tokenizer.v1"}:
         config["nlp"]["tokenizer"] = {"@tokenizers": "graphdep.Tokenizer.v1"}
+
+
+def _add_raw_text(config: Config, raw_text: Path) -> None:
+    if config["nlp"].get("tokenizer") != {"@tokenizers": "graphdep.Tokenizer.v1"}:
+        raise GraphdepError(
+            "--raw-text teaches graphdep.Tokenizer.v1, and this pipeline has another tokenizer: "
+            "leave it out."
+        )
+    config["paths"]["raw_text"] = str(raw_text.resolve())
+    settings = config.setdefault("initialize", {}).setdefault("tokenizer", {})
+    settings["raw_text"] = "${paths.raw_text}"
 
 
 def _choose_components(config: Config, layers: set[str], trained: Sequence[str]) -> None:

@@ -134,7 +134,7 @@ def _retrained(guide: Language, examples: list[Example], share: float, title: st
         if isinstance(section, dict) and isinstance(section.get(length), int):
             section[length] = math.ceil(share * section[length])
     # The vocabulary is the guide's, and has these already.
-    config["initialize"].update(vectors=None, vocab_data=None, lookups=None)
+    config["initialize"].update(vectors=None, vocab_data=None, lookups=None, tokenizer={})
     nlp = load_model_from_config(config, vocab=guide.vocab, auto_fill=True)
     unused: dict[str, Any] = {
         "before_to_disk": None,
