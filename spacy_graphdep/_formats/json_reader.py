@@ -114,7 +114,7 @@ def _sentence(record: object, text: str | None) -> Sentence:
         return tuple(_cell(_optional(word, key, str), key) for word in words)
 
     sentence = Sentence(
-        tuple(_cell(_required(word, "text", str), "text") for word in words),
+        tuple(map(_form, words)),
         *(column("lemma"), column("upos"), column("xpos"), column("feats")),
         tuple(_head(_optional(word, "head", int)) for word in words),
         *(column("deprel"), column("deps"), column("misc")),
@@ -250,6 +250,13 @@ def _score(record: Any, key: str = "score", probability: bool = True) -> float |
     if value is not None and not (type(value) in (int, float) and low <= value <= high):
         raise _Malformed(f"'{key}' must be a number{' from 0 to 1' if probability else ''}")
     return value
+
+
+def _form(word: object) -> str:
+    """A word that a line's end cuts has a space there, since a column cannot hold the break."""
+    text = _required(word, "text", str)
+    is_cut = "SpacesInToken=" in (_optional(word, "misc", str) or "")
+    return _cell(" ".join(text.split()) if is_cut else text, "text")
 
 
 def _cell(value: object, key: str) -> str:

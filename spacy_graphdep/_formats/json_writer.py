@@ -9,6 +9,7 @@ from .documents import group_documents
 from .layout import Layout, lay_out
 from .ptb import tree_line
 from .sentence import BLANK, Sentence
+from .spacing import written_form
 
 # Python's str.splitlines, and some editors, would end a line at these.
 _LINE_BREAKS = {"\x85": r"\u0085", "\u2028": r"\u2028", "\u2029": r"\u2029"}
@@ -44,7 +45,7 @@ def sentence_record(sentence: Sentence, layout: Layout, shift: int) -> dict[str,
         "words": [
             {
                 "id": word + 1,
-                "text": sentence.forms[word],
+                "text": written_form(sentence.forms[word], sentence.misc[word]),
                 "start": shift + start,
                 "end": shift + end,
                 "lemma": _value(sentence.lemmas[word]),
