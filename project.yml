@@ -62,8 +62,8 @@ assets:
     description: "EWT's frames and brackets, without the words (University of Colorado; LDC), CC BY-SA 4.0"
     git: {repo: "${vars.propbank_repo}", branch: "master", path: "data/google/ewt"}
   - dest: "assets/propbank-frames"
-    description: "PropBank's frame files (University of Colorado), CC BY-SA 4.0"
-    git: {repo: "${vars.frames_repo}", branch: "main", path: "frames"}
+    description: "PropBank's frame files, version 3.1, which EWT's senses follow (University of Colorado), CC BY-SA 4.0"
+    git: {repo: "${vars.frames_repo}", branch: "v3.1", path: "frames"}
   - dest: "assets/wikitext-2"
     description: "WikiText-2 (Merity and others), CC BY-SA"
     git: {repo: "${vars.wikitext_repo}", branch: "main", path: "word_language_model/data/wikitext-2"}

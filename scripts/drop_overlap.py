@@ -16,7 +16,7 @@ from spacy_graphdep._formats.writing import encode_sentences
 def drop_overlap(corpus: Path, forest: Path, output: Path) -> None:
     held_out = held_out_of(corpus)
     sentences = list(read_treebank(forest, ReadOptions(check_trees=False)))
-    kept = [sentence for sentence in sentences if not held_out.overlaps("".join(sentence.forms))]
+    kept = [sentence for sentence in sentences if not held_out.overlaps(" ".join(sentence.forms))]
     with atomic_file(output) as stream:
         stream.writelines(encode_sentences(kept, "conllu"))
     dropped = len(sentences) - len(kept)

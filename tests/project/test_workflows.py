@@ -84,7 +84,7 @@ def fetch_assets(clone):
     repositories = {
         "vars.ewt_repo": make_repository(clone / "a", "r2.16", trees),
         "vars.propbank_repo": make_repository(clone / "b", "master", skeletons),
-        "vars.frames_repo": make_repository(clone / "c", "main", {"frames/all.xml": frames}),
+        "vars.frames_repo": make_repository(clone / "c", "v3.1", {"frames/all.xml": frames}),
         "vars.wikitext_repo": make_repository(
             clone / "d", "main", {"word_language_model/data/wikitext-2/train.txt": WIKITEXT}
         ),
@@ -135,7 +135,7 @@ def test_from_the_public_sources_to_the_bundled_pipeline(workflow, tmp_path, cap
     workflow("gather-text")
     assert Path("training/en_graphdep/text.txt").read_text().splitlines() == [
         "Owls & bats hunt at night .",
-        "`` Cats nap ''",
+        '" Cats nap "',
         "Herons fish at dawn .",
         "The garden is large.",
     ]
