@@ -164,7 +164,7 @@ class Words:
             return []
         spaces = np.flatnonzero(~self.is_word)
         docs = np.searchsorted(self.token_starts, spaces, side="right") - 1
-        texts = self.strings(self._index.token_orths[spaces], docs)
+        texts = self.strings(self._index.token_orths[spaces], docs.astype(np.int32))
         return list(zip(spaces.tolist(), texts))
 
 

@@ -106,11 +106,10 @@ class Orthography:
             return [LOWER, NUMBER, END]
         if not word.isalpha():
             return []
+        if self.knows(word) and _CONSONANTS.fullmatch(word):
+            return [NUMBER] + [NAME] * (is_title and word.lower() not in self.openers)  # not Hmm
         if self.knows(word):
-            is_short = is_title and len(word) <= 4
-            return [NUMBER] * bool(
-                is_short and (_CONSONANTS.fullmatch(word) or self.is_clipped(word))
-            )
+            return [NUMBER] * (is_title and len(word) <= 4 and self.is_clipped(word))
         if _CONSONANTS.fullmatch(word) or self.is_clipped(word):
             return [LOWER, NUMBER, NAME] if is_title else [LOWER, NUMBER]
         return [LOWER, NUMBER] if len(word) <= 4 and self.text_size > LARGE_TEXT else []
@@ -146,9 +145,10 @@ class Orthography:
 @lru_cache(maxsize=8)
 def _unpacked(packed: bytes) -> Orthography:
     try:
-        saved = dict(srsly.json_loads(zlib.decompress(packed)))  # type: ignore[arg-type]
+        saved = dict(srsly.json_loads(zlib.decompress(packed)))
         saved["lookalikes"] = {word: Lookalike(*each) for word, each in saved["lookalikes"].items()}
-        return Orthography(**{k: set(v) if isinstance(v, list) else v for k, v in saved.items()})
+        saved |= {name: set(value) for name, value in saved.items() if isinstance(value, list)}
+        return Orthography(**saved)
     except (ValueError, TypeError, KeyError, zlib.error) as error:
         raise GraphdepError(
             f"The pipeline's vocab/lookups.bin is damaged, or from a later release ({error}): "

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from spacy.attrs import ORTH, intify_attrs  # type: ignore[attr-defined]
+from spacy.attrs import ORTH, intify_attrs
 from spacy.tokenizer import Tokenizer
 from spacy.vocab import Vocab
 
@@ -63,7 +63,7 @@ def learn_patterns(tokenizer: Tokenizer, splits: Mapping[Split, int]) -> None:
         return sum(splits[s] for s in some if tuple(t.text for t in trial("".join(s))) == s)
 
     doubtful = [split for split in splits if not "".join(split).isalpha()]
-    exceptions = map(split_of, tokenizer.rules.values())  # type: ignore[attr-defined]
+    exceptions = map(split_of, tokenizer.rules.values())
     presumed = [*_PRESUMED, *_clitics([*doubtful, *exceptions])]
     for candidate in (*_candidates(splits), *presumed):
         trigger, additions = candidate

@@ -219,7 +219,9 @@ def _lookalikes(
     for string, (contraction, cut, split, whole) in sorted(contractions.items()):
         uses = totals[contraction] + totals[contraction.capitalize()]
         is_word = whole or totals[string] - split > max(2, uses / 300)
-        if uses < 5 or not (is_word or (not split and len(string) <= 4)):
+        # Only a short string is a word by accident, and doubt is of use only with examples.
+        may_be_word = not split and len(string) <= (4 if uses >= 5 else 3)
+        if not (may_be_word or (is_word and uses >= 5)):
             continue
         places, weights = text.places(words == hash(contraction)), []
         for side, (step, names) in enumerate(((-1, as_before), (1, as_after))):

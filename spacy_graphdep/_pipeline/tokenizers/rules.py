@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from spacy.attrs import IDX, IS_PUNCT, NORM, ORTH, SENT_START, SPACY, intify_attrs  # type: ignore[attr-defined]
+from spacy.attrs import IDX, IS_PUNCT, NORM, ORTH, SENT_START, SPACY, intify_attrs
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
@@ -30,7 +30,7 @@ from .punkt import learn_orthography, read_raw_text
 Rules = dict[str, list[dict]]
 
 _FALSE_APOSTROPHE = re.compile(rf"[{FALSE_APOSTROPHES}](?<=\w.)(?=\w)")
-_SPACY_RULES: Any = Tokenizer.rules  # type: ignore[attr-defined]
+_SPACY_RULES: Any = Tokenizer.rules
 
 
 @registry.tokenizers("graphdep.Tokenizer.v1")
@@ -57,7 +57,7 @@ class TreebankTokenizer(Tokenizer):
     """
 
     def __init__(self, vocab: Vocab, rules: Rules | None = None, *args: Any, **kwargs: Any) -> None:
-        super().__init__(vocab, None, *args, **kwargs)  # type: ignore[call-arg]
+        super().__init__(vocab, None, *args, **kwargs)
         self.rules = rules or {}
 
     @property
@@ -75,15 +75,15 @@ class TreebankTokenizer(Tokenizer):
                     new[plain] = twins
         _SPACY_RULES.__set__(self, {})
         for string in sorted(new):
-            super().add_special_case(string, new[string])  # type: ignore[misc]
+            super().add_special_case(string, new[string])
 
     def add_special_case(self, string: str, substrings: Iterable[dict]) -> None:
         """The case holds however the string's quotes and accents are typed."""
         # spaCy adds each case again whenever a pattern is set.
         is_reloaded = substrings is self.rules.get(string)
-        super().add_special_case(string, tokens := list(substrings))  # type: ignore[misc]
+        super().add_special_case(string, tokens := list(substrings))
         if not is_reloaded and (twin := self._plain_case(string, tokens))[0] != string:
-            super().add_special_case(*twin)  # type: ignore[misc]
+            super().add_special_case(*twin)
 
     def _plain_case(self, string: str, tokens: list[dict]) -> tuple[str, list[dict]]:
         if (plain := self._plain(string)) == string or "".join(split_of(tokens)) != string:
@@ -154,7 +154,7 @@ class TreebankTokenizer(Tokenizer):
     def explain(self, text: str) -> list[tuple[str, str]]:
         """As spaCy's, with the label CONTEXT for a token that its rules alone do not make."""
         labels, offset, plain = {}, 0, self._plain(text)
-        for label, string in super().explain(plain):  # type: ignore[misc]
+        for label, string in super().explain(plain):
             offset = plain.index(string, offset) + len(string)
             labels[offset - len(string), offset] = label
         found, end = [], 0
@@ -204,7 +204,8 @@ class TreebankTokenizer(Tokenizer):
 
 def _without_cuts(text: str, orthography: Orthography) -> tuple[str, Ints | None, list[Edit]]:
     """The text with its cut words whole, its characters' old offsets, and its true hyphens."""
-    pieces, cuts, changes, done, length = [], [], [], 0, 0
+    cuts: list[int] = []
+    pieces, changes, done, length = [], [], 0, 0
     for start, end, is_cut in line_end_hyphens(text, orthography):
         if is_cut:
             pieces.append(text[done:start])
