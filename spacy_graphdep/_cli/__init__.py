@@ -15,13 +15,14 @@ from .evaluate import evaluate
 from .failures import exit_status
 from .lexicon import lexicon
 from .parse import parse
+from .select import select
 from .serve import serve
 from .train import train
 from .transfer import transfer
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 _FOR_MORE_DATA = lexicon, clusters, ensemble, transfer
-for command in (parse, train, convert, check, evaluate, serve, *_FOR_MORE_DATA):
+for command in (parse, train, select, convert, check, evaluate, serve, *_FOR_MORE_DATA):
     app.command()(command)
 
 

@@ -22,10 +22,11 @@ def read_config_file(path: Path, corpora: dict[str, dict[str, Any]]) -> Config:
     pipeline = config.get("nlp", {}).get("pipeline", ())
     if PARSER not in pipeline or PARSER not in config.get("components", ()):
         raise GraphdepError(f"{path} has no {PARSER} in its pipeline: {_CURE}.")
-    if corpora["train"].get("brackets") and CONSTITUENCY not in pipeline:
-        raise GraphdepError(
-            f"{path} has no {CONSTITUENCY} to learn from --brackets: add it, or leave them out."
-        )
+    for layer, component in (("brackets", CONSTITUENCY), ("entities", "graphdep_entities")):
+        if corpora["train"].get(layer) and component not in pipeline:
+            raise GraphdepError(
+                f"{path} has no {component} to learn from --{layer}: add it, or leave them out."
+            )
     config.setdefault("training", {})
     for name in corpora:
         # Another reader's settings would mean nothing to ours.
