@@ -36,11 +36,17 @@ TABLES = {
     "tsv": 'id\ttext\n1\t"No," she said.\n',
     "jsonl": '{"id": 1, "text": "Zo\\u00eb", "tags": [NaN]}\n{"text": null}\n',
 }
+ENTITIES = [
+    "-DOCSTART- -X- -X- O\n\nZoë NNP B-NP I-PER\nleft VBD B-VP O\n\n# NN O O\n",
+    "# text = Al Lee.\n1\tAl\tB-PER\t-\n2\tLee\tL-PER\t-\n3\t.\tO\t-\n",
+]
 
 
 def seeds(format: str) -> list[bytes]:
     if format == "ptb":
         return [MERGED.encode(), samples.write(samples.read(MERGED), "ptb").encode()]
+    if format == "iob":
+        return list(map(str.encode, ENTITIES))
     if format in TABLES:
         return [TABLES[format].encode(encoding) for encoding in ("utf-8", "utf-16")]
     texts = [text for name, text in samples.TREEBANKS.values() if name == format] or [TEXT]

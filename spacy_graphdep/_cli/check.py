@@ -21,7 +21,7 @@ def check(
     predicted: options.Predicted = False,
 ) -> None:
     """Report every fault in treebanks, then their statistics."""
-    reading = ReadOptions(from_format, encoding, predicted=predicted)
+    reading = ReadOptions(from_format, encoding, predicted=predicted, check_marks=True)
     check_request(files, reading)
     faults = 0
     first: Fault | None = None

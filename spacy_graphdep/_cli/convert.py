@@ -30,7 +30,7 @@ def convert(
     lang: Annotated[
         str | None,
         typer.Option(
-            "--lang", metavar="XX", help="Whose tokenizer splits plain text. Default: en."
+            "--lang", metavar="XX", help="For the tokenizer and for triples. Default: en."
         ),
     ] = None,
     encoding: options.Encoding = None,
@@ -57,6 +57,8 @@ def convert(
     if lang:
         _tokenizer(lang)
     sentences = tokenised(items, lang or "en", expects_text=bool(from_format or lang or column))
+    if lang:
+        sentences = (replace(sentence, language=lang) for sentence in sentences)
     if destination.format != "ptb":
         sentences = (
             with_dependencies(s, rules) if s.origin.format == "ptb" else s for s in sentences

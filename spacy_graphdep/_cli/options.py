@@ -64,9 +64,23 @@ Predicted = Annotated[
     bool,
     typer.Option("--predicted", help="Read the predicted columns of conll08 and conll09."),
 ]
+Enable = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--enable",
+        metavar="COMPONENT",
+        help="Also run a disabled component, such as graphdep_entities; repeatable.",
+    ),
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option(
         "--set", metavar="KEY=VALUE", help="Override a setting of the config; repeatable."
     ),
 ]
+
+
+def listed_names(values: list[str] | None) -> tuple[str, ...]:
+    """The sorted names of an option that is repeated, or has commas."""
+    names = {name.strip() for value in values or () for name in value.split(",")}
+    return tuple(sorted(names - {""}))

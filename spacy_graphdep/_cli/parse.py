@@ -63,6 +63,7 @@ def parse(
         int | None,
         typer.Option("--kbest", metavar="K", min=1, help="Also write the K best analyses."),
     ] = None,
+    enable: options.Enable = None,
     settings: options.Settings = None,
     jobs: Annotated[
         int, typer.Option("--jobs", "-j", metavar="N", min=1, help="How many processes parse.")
@@ -101,6 +102,7 @@ def parse(
         raise GraphdepError(f"--kbest needs --to {' or '.join(_KBEST_FORMATS)}.")
     constituents = FORMATS[destination.format].constituents
     recipe = Recipe(model or lang or "en", tuple(settings or ()), kept, kbest, constituents)
+    recipe = replace(recipe, enable=options.listed_names(enable))
     annotator = recipe.load()
     _check_model(annotator, lang, destination.format)
     recipe = recipe.pinned(annotator.nlp)
@@ -162,10 +164,10 @@ def _by_file(
 
 
 def _kept_layers(values: list[str]) -> tuple[str, ...]:
-    layers = frozenset(name.strip() for value in values for name in value.split(",")) - {""}
-    if unknown := sorted(layers - KEEP.keys()):
+    layers = options.listed_names(values)
+    if unknown := [name for name in layers if name not in KEEP]:
         raise GraphdepError(f"--keep {unknown[0]} is not known: choose among {', '.join(KEEP)}.")
-    return tuple(sorted(layers))
+    return layers
 
 
 def _read_argument(text: str, reading: ReadOptions) -> tuple[list[Source], ReadOptions]:

@@ -32,6 +32,7 @@ def serve(
     max_requests: Annotated[
         int, typer.Option(metavar="N", min=1, help="With so many under way, the next gets 503.")
     ] = 64,
+    enable: options.Enable = None,
     settings: options.Settings = None,
 ) -> None:
     """Answer POST /parse over HTTP, and offer a page to type in."""
@@ -39,5 +40,5 @@ def serve(
     from .._service.admission import Limits
     from .._service.server import run_server
 
-    recipe = Recipe(model, tuple(settings or ()))
+    recipe = Recipe(model, tuple(settings or ()), enable=options.listed_names(enable))
     run_server(recipe, host, port, jobs, Limits(max_bytes, max_requests))

@@ -18,7 +18,7 @@ class Page(str):
 
 
 def render(docs: Doc | Span | Iterable[Doc | Span]) -> Page:
-    """One self-contained page with each sentence's arcs, frames and constituency tree.
+    """One self-contained page with each sentence's arcs, frames, entities, triples and phrases.
 
     A Span stands for the sentences that it touches.
     """

@@ -18,6 +18,7 @@ from .._formats.forests import has_heads, holding_trees, without_lists
 from .._formats.from_docs import DocTokens, as_cell
 from .._formats.plain import Passage, place_sentences, split_long_runs
 from .._formats.sentence import BLANK, Sentence, is_filled
+from .._formats.stretches import LAYER_NAMES, read_stretches, with_stretches, without_marks
 from .._formats.writing import with_root_label
 from .._models.words import BATCH_WORDS
 
@@ -140,6 +141,8 @@ class Annotator:
         """What the pipeline may see of a sentence."""
         given = replace(Sentence.from_words(sentence.forms), multiwords=sentence.multiwords)
         given.misc = sentence.misc if "trees" in self.keep else without_lists(sentence.misc)
+        for key in (key for key in LAYER_NAMES if key in "".join(sentence.misc)):
+            given.misc = tuple(without_marks(cell, key) for cell in given.misc)
         for layer in self.keep & _KEPT_COLUMNS.keys():
             for name in _KEPT_COLUMNS[layer]:
                 setattr(given, name, getattr(sentence, name))
@@ -171,6 +174,7 @@ class Annotator:
 
     def _restore(self, source: Sentence, parsed: Sentence) -> Sentence:
         """Put back what passes through, and what was to be kept."""
+        predicted = {key: read_stretches(parsed, key) for key in reversed(LAYER_NAMES)}
         parsed.forms, parsed.misc = source.forms, without_lists(source.misc)
         parsed.comments, parsed.multiwords = source.comments, source.multiwords
         parsed.origin, parsed.row = source.origin._replace(format="model"), source.row
@@ -186,6 +190,9 @@ class Annotator:
             parsed.enhanced, parsed.empty_nodes = source.enhanced, source.empty_nodes
         if "predicates" in self.keep and source.frames is None:
             parsed.frames = None
+        for key, stretches in predicted.items():
+            if stretches is not None:
+                parsed = with_stretches(parsed, key, stretches)
         return parsed
 
     def _alternatives(self, best: Sentence, span: Span, words: Sequence[int]) -> list[Sentence]:

@@ -16,7 +16,7 @@ from .._formats.detection import was_parsed_from_text
 from .._formats.faults import count, logger
 from .._formats.sentence import Sentence
 from .._formats.sources import STANDARD_INPUT, Source
-from .._formats.writing import Losses, check_writable, encode_sentences, format_of_name
+from .._formats.writing import Losses, check_writable, encode_sentences, format_of_name, suffix_of
 from .finished import Provenance, is_marked
 from .progress import counting_words, with_progress
 
@@ -35,6 +35,9 @@ class Destination:
         by_name = format_of_name(self.path) if self.path and not self.is_folder else None
         self.format = format or by_name or ("table" if self.on_terminal else "conllu")
         check_writable(self.format)
+        self._suffix = suffix_of(self.path) if self.path and not self.is_folder else ""
+        if not format and self._suffix in (".csv", ".tsv"):
+            logger.warning(f"{output} gets {self.format}; for a spreadsheet, give --to triples.")
         if self.on_terminal and FORMATS[self.format].media_type == "application/octet-stream":
             raise GraphdepError(f"{self.format} is a binary format: give --output FILE.")
         if self.path and not self.is_folder and not self.path.parent.is_dir():
@@ -135,7 +138,7 @@ class Destination:
         """Empty input gives empty output, even in the formats that have a frame around it."""
         rest = iter(sentences)
         for first in rest:
-            yield from encode_sentences(chain([first], rest), self.format)
+            yield from encode_sentences(chain([first], rest), self.format, self._suffix == ".csv")
 
     def _write_file(self, path: Path, sentences: Iterable[Sentence]) -> None:
         pieces = self._encode(sentences)

@@ -30,15 +30,17 @@ class Recipe:
     kbest: int | None = None
     constituents: bool = True
     checksum: str | None = None  # of the files that it must load
+    enable: tuple[str, ...] = ()  # components that the model ships switched off
 
     def load(self) -> Annotator:
-        exclude = [] if self.constituents else [CONSTITUENCY]
+        exclude = [] if self.constituents or CONSTITUENCY in self.enable else [CONSTITUENCY]
         nlp = _load(self.model, self.keep, parse_settings(list(self.settings)), exclude)
         if self.checksum and self.checksum != _checksum(nlp):
             raise GraphdepError(
                 f"the model {self.model}, or the version of spacy-graphdep, is not the one that "
                 "the command started with; give every worker the same."
             )
+        _enable(nlp, self.enable)
         return Annotator(nlp, frozenset(self.keep), self.kbest)
 
     def pinned(self, nlp: Language) -> "Recipe":
@@ -48,6 +50,16 @@ class Recipe:
         return replace(
             self, model=str(folder) if is_folder else self.model, checksum=_checksum(nlp)
         )
+
+
+def _enable(nlp: Language, names: tuple[str, ...]) -> None:
+    if unknown := [name for name in names if name not in nlp.component_names]:
+        cure = "it has none that is disabled, so give another --model"
+        if nlp.disabled:
+            cure = f"choose among its disabled ones: {', '.join(nlp.disabled)}"
+        raise GraphdepError(f"--enable {unknown[0]}: the model has no such component; {cure}.")
+    for name in names:
+        nlp.enable_pipe(name)
 
 
 def _checksum(nlp: Language) -> str:

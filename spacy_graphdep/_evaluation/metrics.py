@@ -34,6 +34,8 @@ _FRAMES = ("frames",)
 _ROLES = ("frames", "role heads")
 _SPANS = ("frames", "spans")
 _BRACKETS = ("brackets",)
+_ENTITIES = ("entities",)
+_SENSES = ("supersenses",)
 
 METRICS = (
     Metric("tokens", "Tokens", (), _f1("tokens"), ud_only=True),
@@ -80,4 +82,15 @@ METRICS = (
     Metric("bracket_precision", "Bracket precision", _BRACKETS, lambda m: m["brackets"].precision),
     Metric("bracket_f1", "Bracket F1", _BRACKETS, _f1("brackets")),
     Metric("bracket_complete_match", "Bracket complete match", _BRACKETS, _f1("complete_brackets")),
+    Metric("entity_precision", "Entity precision", _ENTITIES, lambda m: m["entities"].precision),
+    Metric("entity_recall", "Entity recall", _ENTITIES, lambda m: m["entities"].recall),
+    Metric("entity_f1", "Entity F1", _ENTITIES, _f1("entities")),
+    Metric(
+        "supersense_precision",
+        "Supersense precision",
+        _SENSES,
+        lambda m: m["supersenses"].precision,
+    ),
+    Metric("supersense_recall", "Supersense recall", _SENSES, lambda m: m["supersenses"].recall),
+    Metric("supersense_f1", "Supersense F1", _SENSES, _f1("supersenses")),
 )

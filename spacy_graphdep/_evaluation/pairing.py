@@ -110,7 +110,7 @@ def _token_forms(sentence: Sentence) -> Sequence[str]:
 def _with_tokens_of(gold: Sentence, sentence: Sentence) -> Sentence:
     """A format without multiword tokens has `zu dem` where the gold text has `zum`."""
     formats = {gold.origin.format, sentence.origin.format}
-    if formats & {"conll09", "conllx", "spacy"} and sentence.forms == gold.forms:
+    if formats & {"conll09", "conllx", "spacy", "iob"} and sentence.forms == gold.forms:
         return replace(sentence, multiwords=gold.multiwords)
     return sentence
 

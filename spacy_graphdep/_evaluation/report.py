@@ -51,4 +51,7 @@ def _breakdowns(scores: Scores) -> dict[str, Mapping[str, Counts]]:
         tables["relation"] = scores.tallies[0].relations
     if scores.has("semantic_f1") and scores.tallies[0].roles:
         tables["role"] = scores.tallies[0].roles
+    for kind, layer in (("entity", "entities"), ("supersense", "supersenses")):
+        if scores.has(f"{kind}_f1"):
+            tables[kind] = scores.tallies[0].stretches[layer]
     return tables

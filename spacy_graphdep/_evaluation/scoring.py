@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, product
 
 from .._annotations.frames import has_gold_spans
 from .._formats.faults import logger
 from .._formats.layers import LAYERS
 from .._formats.sentence import Sentence, is_filled
 from .._formats.shared_tasks import SHARED_TASK_FORMATS
+from .._formats.stretches import LAYER_NAMES, Convention
 from .._formats.verbs_only import is_verbs_only, mark_verbs_only
 from .alignment import PlacedWords, align
 from .brackets import count_brackets
@@ -17,11 +18,13 @@ from .metrics import METRICS, Measures, Metric
 from .pairing import Treebank, pair_by_characters, pair_by_words
 from .semantics import count_semantics
 from .significance import p_values
+from .stretches import count_stretches, settle_stretches
 from .syntax import count_syntax
 from .tally import Counts, Tally
 
 _LAYERS: dict[str, Callable[[Sentence], object]] = {
     **{name: LAYERS[name] for name in ("UPOS", "XPOS", "features", "lemmas", "trees")},
+    **{name: LAYERS[name] for name in LAYER_NAMES.values()},
     "brackets": LAYERS["constituency trees"],
     "labels": lambda sentence: is_filled(sentence.deprels),
     "frames": lambda sentence: sentence.frames is not None,
@@ -65,11 +68,14 @@ def score(
         for file, layers in zip((gold, *systems), unseen)
     ]
     tallies = [Tally() for _ in systems]
-    by_segment: list[list[Measures]] = [[] for _ in systems]
+    by_segment: list[list[defaultdict[str, Counts]]] = [[] for _ in systems]
     verbs_only = False
+    conventions = list(map(Convention, LAYER_NAMES))
     for gold_part, *parts in (pair_by_characters if ud_rules else pair_by_words)(files):
         gold_words = PlacedWords(gold_part)
         verbs_only = verbs_only or any(map(is_verbs_only, gold_part))
+        for convention, sentence in product(conventions, gold_part):
+            convention.note(sentence)
         for part, tally, history in zip(parts, tallies, by_segment):
             if len(systems) > 1:
                 tally.measures = defaultdict(Counts)
@@ -79,17 +85,20 @@ def score(
             count_syntax(tally, gold_words, words, matches, ud_rules, punctuation)
             count_semantics(tally, gold_words, words, matches)
             count_brackets(tally, gold_words, words)
+            count_stretches(tally, gold_words, words)
     if first is None:
         return Scores(ud_rules, [], tallies, {})
-    if len(systems) > 1:
-        for tally, history in zip(tallies, by_segment):
+    for tally, history in zip(tallies, by_segment):
+        for convention in conventions:
+            settle_stretches(tally, history or [tally.measures], convention)
+        if history:
             tally.measures = _summed(history)
     if verbs_only:
         logger.warning(f"{gold.name} annotates only verbs, so other predicates are not scored.")
     lacking = set().union(*unseen)
-    frames = tallies[0].measures["predicates"]
-    if not frames.gold and not frames.system:
-        lacking.add("frames")
+    for layer, measure in (("frames", "predicates"), *((n, n) for n in LAYER_NAMES.values())):
+        if tallies[0].measures[measure] == Counts():
+            lacking.add(layer)
     metrics = [
         metric
         for metric in METRICS

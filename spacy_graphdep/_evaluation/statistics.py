@@ -5,12 +5,41 @@ from collections import Counter
 from collections.abc import Sequence
 
 from .._annotations.frames import PREDICATE_MARKS
+from .._annotations.supersenses import UNKNOWN
 from .._formats.faults import count
 from .._formats.layers import LAYERS
 from .._formats.sentence import BLANK, Sentence
+from .._formats.stretches import LAYER_NAMES, Convention, read_stretches
 from .._formats.table import align
 
 _LABELS_LISTED = 100
+
+
+class _Stretches:
+    """A corpus's entities, or its supersenses."""
+
+    def __init__(self, key: str) -> None:
+        self.name, self.convention = LAYER_NAMES[key], Convention(key)
+        self.labels: Counter[str] = Counter()
+        self.unknown_words = self.unmarked_words = 0
+
+    def add(self, sentence: Sentence) -> None:
+        self.convention.note(sentence)
+        stretches = read_stretches(sentence, self.convention.key)
+        self.unmarked_words += len(sentence) * (stretches is None)
+        for start, end, label in stretches or ():
+            if label == UNKNOWN:
+                self.unknown_words += end - start
+            else:
+                self.labels[label] += 1
+
+    def rows(self) -> list[tuple[str, str]]:
+        unknown = self.unknown_words + self.unmarked_words * self.convention.is_explicit
+        rows = [
+            (self.name, str(self.labels.total())),
+            (f"not annotated for {self.name}", count(unknown, "word")),
+        ]
+        return rows if self.convention.is_used else []
 
 
 class Statistics:
@@ -20,6 +49,7 @@ class Statistics:
         self.labels: dict[str, Counter[str]] = {
             name: Counter() for name in ("UPOS tags", "XPOS tags", "relations", "roles")
         }
+        self.stretches = [_Stretches(key) for key in LAYER_NAMES]
         self.senses: Counter[str] = Counter()
         self.words = self.arcs = self.crossing = self.crossing_sentences = self.unannotated = 0
         self.longest: Sentence | None = None
@@ -34,6 +64,8 @@ class Statistics:
         for labels, column in zip(self.labels.values(), columns):
             labels.update(column)
         self.senses.update(frame.sense for frame in frames)
+        for layer in self.stretches:
+            layer.add(sentence)
         self.words += len(sentence)
         self.arcs += len(sentence) - sentence.heads.count(None)
         self.unannotated += sentence.frames is None
@@ -65,8 +97,9 @@ class Statistics:
             rows.append(("predicates", f"{self.senses.total()}, with {senses}"))
             rows.append(("arguments", str(self.labels["roles"].total())))
             rows.append(("not annotated for frames", count(self.unannotated, "sentence")))
-        lines = align(rows)
-        for name, labels in self.labels.items():
+        lines = align([*rows, *(row for layer in self.stretches for row in layer.rows())])
+        kinds = {f"labels of {layer.name}": layer.labels for layer in self.stretches}
+        for name, labels in (self.labels | kinds).items():
             del labels[BLANK]
             if labels:
                 lines += ["", f"{name}: {len(labels)}", *_listing(labels)]

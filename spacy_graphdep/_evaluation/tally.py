@@ -42,6 +42,10 @@ class Tally:
         self.measures: defaultdict[str, Counts] = defaultdict(Counts)
         self.relations: defaultdict[str, Counts] = defaultdict(Counts)
         self.roles: defaultdict[str, Counts] = defaultdict(Counts)
+        # For entities and for supersenses, by label.
+        self.stretches: dict[str, defaultdict[str, Counts]] = defaultdict(
+            lambda: defaultdict(Counts)
+        )
 
 
 def ratio(part: Any, whole: Any) -> Any:

@@ -1,11 +1,14 @@
 """The one table of formats. The commands, their help and the service all take theirs from it."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 from . import (
+    allennlp,
     conllu,
     docbin,
+    iob,
     json_reader,
     json_writer,
     ltml,
@@ -15,6 +18,7 @@ from . import (
     rows,
     shared_tasks,
     table,
+    triples,
     up,
 )
 from .blocks import Block, build_sentences, read_blocks
@@ -31,11 +35,12 @@ from .ud_conventions import complete_comments, expand_alternatives, separate_doc
 Item = Sentence | Passage | Invalid
 _Reader = Callable[[Source, ReadOptions], Iterable[Item]]
 _Stream = Iterable[Sentence]
+_Writer = Callable[[_Stream], Iterable[str] | Iterable[bytes]]
 
 
 class Format(NamedTuple):
     read: _Reader | None = None
-    write: Callable[[_Stream], Iterable[str] | Iterable[bytes]] | None = None
+    write: _Writer | None = None
     extensions: tuple[str, ...] = ()  # the files of an output folder get the first
     cannot_hold: tuple[str, ...] = ()  # names from layers.py; a warning lists those that are met
     root: str | None = None  # how it spells the root's label; None if each treebank has its own
@@ -46,6 +51,8 @@ class Format(NamedTuple):
     rows: bool = False  # it holds a table's rows, so its writer also gets those without text
     nfc: bool = False  # its validator wants Unicode's composed form
     selective: bool = False  # it is asked for to get one layer, so `parse` warns of no loss
+    needs: str | None = None  # the layer without which it says nothing
+    write_csv: _Writer | None = None  # for an output whose name ends in .csv
 
 
 def _by_block(build: Callable[[Block, ReadOptions], Sentence | None]) -> _Reader:
@@ -76,7 +83,10 @@ _NOT_IN_CONLLU = ("scores", "definitions", *_ONLY_IN_TREES, *_ONLY_IN_TABLES)
 _NOT_IN_COLUMNS = (*_NOT_IN_CONLLU, "k-best analyses")
 _NOT_IN_UP = ("argument spans", "a predicate that is its own argument", *_NOT_IN_COLUMNS)
 _ONLY_IN_UD = ("enhanced dependencies", "empty nodes", "MISC")
-_NOT_IN_TASKS = (*_ONLY_IN_UD, "forests", "comments", "spacing", "entities", *_NOT_IN_COLUMNS)
+_NOT_IN_TASKS = (
+    *(*_ONLY_IN_UD, "forests", "comments", "spacing", "entities", "supersenses"),
+    *_NOT_IN_COLUMNS,
+)
 _NOT_IN_CONLLX = ("frames", "multiword tokens", *_NOT_IN_TASKS)
 _NOT_IN_SRL_TASKS = ("UPOS beside XPOS", "argument spans", "V and C-V marks", "no-up marks")
 _NOT_IN_CONLL08 = ("features", *_NOT_IN_SRL_TASKS, *_NOT_IN_TASKS)
@@ -133,6 +143,7 @@ FORMATS = {
         "ROOT",
     ),
     "propbank": Format(_by_block(propbank.read), None, (".gold_conll", ".gold_skel")),
+    "iob": Format(iob.read_entities, None, iob.EXTENSIONS),
     "ptb": Format(
         ptb.read, ptb.write, (".ptb", ".mrg"), _NOT_IN_PTB, constituents=True, selective=True
     ),
@@ -153,6 +164,25 @@ FORMATS = {
         constituents=True,
         kbest=True,
         rows=True,
+    ),
+    "triples": Format(
+        None,
+        triples.write,
+        (".triples.tsv",),
+        ("rows without text",),
+        media_type="text/tab-separated-values",
+        rows=True,
+        selective=True,
+        needs="trees",
+        write_csv=partial(triples.write, delimiter=","),
+    ),
+    "allennlp": Format(
+        None,
+        _each(allennlp.write),
+        (".allennlp.jsonl",),
+        _ONLY_IN_TABLES,
+        media_type="application/x-ndjson",
+        needs="frames",
     ),
     "xml": Format(None, ltml.write_xml, (".xml",), _NOT_IN_XML, media_type="application/xml"),
     "ltml": Format(None, ltml.write_ltml, (".ltml",), _NOT_IN_XML, media_type="application/xml"),

@@ -9,6 +9,7 @@ from .forests import forest_faults
 from .misc_frames import join_frames, split_frames
 from .options import ReadOptions
 from .sentence import BLANK, EmptyNode, Multiword, Sentence
+from .stretches import mark_faults
 from .trees import check_ids, head_cells, read_heads, word_ids
 
 _RANGE = re.compile(r"([1-9][0-9]{0,8})-([1-9][0-9]{0,8})")
@@ -62,6 +63,8 @@ def read_words(block: Block, table: list[list[str]], options: ReadOptions) -> Wo
         # The check of a tree has covered HEAD.
         for word, message in forest_faults(() if options.check_trees else tree, misc):
             block.report(rows[word], message)
+    for word, message in mark_faults(misc) if options.check_marks else ():
+        block.report(rows[word], message)
     sentence = Sentence(forms, lemmas, upos, xpos, feats, tree, deprels, enhanced, misc)
     sentence.comments = tuple(block.comments)
     sentence.multiwords, sentence.empty_nodes = multiwords, empty_nodes

@@ -10,6 +10,7 @@ from .._models.words import plain_form
 from .forests import without_lists
 from .sentence import BLANK, Multiword, Sentence, Token
 from .spacing import SPACING_KEYS, add_misc
+from .stretches import moved_stretches
 
 # In a pipeline's meta: each contraction's words, in lower case.
 CONTRACTIONS_KEY = "graphdep_contractions"
@@ -44,22 +45,24 @@ def expanded(sentence: Sentence, contractions: Mapping[str, Sequence[str]]) -> S
     if not any(_key(form) in contractions for form in sentence.forms):
         return None
     forms: list[str] = []
-    misc, multiwords = [], []
+    misc, multiwords, places = [], [], []
     for form, cell in zip(sentence.forms, sentence.misc):
+        start = len(forms)
         if words := contractions.get(_key(form)):
             items = cell.split("|") if cell != BLANK else []
             spacing = add_misc(BLANK, *(i for i in items if i.startswith(SPACING_KEYS)))
             rest = add_misc(BLANK, *(i for i in items if not i.startswith(SPACING_KEYS)))
-            multiwords.append(Multiword(len(forms), len(forms) + len(words), form, spacing))
+            multiwords.append(Multiword(start, start + len(words), form, spacing))
             forms += _cased_like(form, words)
-            misc += [rest, *[rest.replace("NE=B-", "NE=I-")] * (len(words) - 1)]
+            misc += [rest] * len(words)
         else:
             forms.append(form)
             misc.append(cell)
+        places.append(range(start, len(forms)))
     result = Sentence.from_words(forms)
     result.misc, result.multiwords = tuple(misc), tuple(multiwords)
     result.comments, result.origin = sentence.comments, sentence.origin
-    return result
+    return moved_stretches(sentence, result, places)
 
 
 def _cased_like(form: str, words: Sequence[str]) -> Iterable[str]:
@@ -99,4 +102,4 @@ def contracted(sentence: Sentence) -> Sentence:
     result.heads = tuple(ids[heads[word]] for word in kept)
     result.misc = without_lists(tuple(token.misc for token in tokens))
     result.comments = sentence.comments
-    return result
+    return moved_stretches(sentence, result, [range(number - 1, number) for number in ids[1:]])

@@ -10,6 +10,7 @@ from .blocks import is_bracketed_row, split_row
 from .catalog import FORMATS, READERS
 from .decoding import sample_text
 from .delimited import sheets
+from .iob import looks_like_iob
 from .ptb import looks_like_trees
 from .sentence import BLANK, is_filled
 from .sources import CHUNK_BYTES, Source
@@ -58,6 +59,8 @@ def detect_format(source: Source, encoding: str | None) -> str:
         return "propbank"
     if looks_like_trees(source.name, lines):
         return "ptb"
+    if looks_like_iob(source, encoding):
+        return "iob"
     blocks: list[list[list[str]]] = [[]]
     for line in lines:
         if not line.strip():

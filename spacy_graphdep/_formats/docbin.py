@@ -2,14 +2,16 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy
-from spacy.attrs import HEAD, SENT_START
+from spacy.attrs import ENT_IOB, HEAD, SENT_START
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from .._annotations.storage import PREFIX
+from .._annotations.supersenses import SUPERSENSES_KEY
 from .docs import set_sentence_starts, to_doc
 from .documents import group_documents
 from .faults import Fault, Invalid, Unreadable, logger
@@ -17,6 +19,8 @@ from .from_docs import from_doc
 from .options import ReadOptions
 from .sentence import Origin, Sentence
 from .sources import Source
+from .spooling import spooled
+from .stretches import ENTITY, LAYER_NAMES, SUPERSENSE, Convention
 from .trees import tree_faults
 
 MAX_UNPACKED_BYTES = 2_000_000_000
@@ -49,9 +53,13 @@ def _read_docs(source: Source) -> Iterator[tuple[list[Sentence], bool]]:
     try:
         _check_size(source.name, data)
         docbin = DocBin().from_bytes(data)
+        conventions = _conventions(docbin)
         for doc, array in zip(docbin.get_docs(Vocab()), docbin.tokens):
             _restore_starts(doc, array, docbin.attrs)
-            yield from_doc(doc), bool(doc.cats) or any(not k.startswith(PREFIX) for k in doc.spans)
+            sentences = from_doc(doc)
+            for convention in conventions:
+                sentences = list(map(convention.marked, sentences))
+            yield sentences, bool(doc.cats) or any(not k.startswith(PREFIX) for k in doc.spans)
     except Unreadable:
         raise
     except Exception as error:  # spaCy does not check the file, so damage can raise anything
@@ -61,6 +69,19 @@ def _read_docs(source: Source) -> Iterator[tuple[list[Sentence], bool]]:
             f"not a whole spaCy DocBin ({type(error).__name__}); copy the file again, "
             "or name its format with --from.",
         ) from error
+
+
+def _conventions(docbin: DocBin) -> list[Convention]:
+    """Where some Docs have entities or supersenses, the others must say that they lack them."""
+    attrs: list[Any] = docbin.attrs
+    has_entities = ENT_IOB in attrs and any(
+        array[:, attrs.index(ENT_IOB)].any() for array in docbin.tokens if len(array)
+    )
+    has_supersenses = any(SUPERSENSES_KEY.encode() in groups for groups in docbin.span_groups)
+    return [
+        Convention(SUPERSENSE, has_supersenses, is_explicit=True),
+        Convention(ENTITY, has_entities, is_explicit=True),
+    ]
 
 
 def _check_size(file: str, data: bytes) -> None:
@@ -82,7 +103,22 @@ def _restore_starts(doc: Doc, array: numpy.ndarray, attrs: list[Any]) -> None:
 
 def write(sentences: Iterable[Sentence]) -> Iterator[bytes]:
     docbin, vocab = DocBin(), Vocab()
-    for document in group_documents(sentences):
-        docbin.add(to_doc(vocab, document.sentences, exact=True))
+    for _, file in groupby(sentences, key=lambda sentence: sentence.origin.file):
+        for document in group_documents(_marked(file)):
+            docbin.add(to_doc(vocab, document.sentences, exact=True))
     if len(docbin):
         yield docbin.to_bytes()
+
+
+def _marked(file: Iterable[Sentence]) -> Iterator[Sentence]:
+    """A Doc must say whether a sentence without marks has no entities, or was not annotated."""
+    conventions = list(map(Convention, LAYER_NAMES))
+
+    def note(sentence: Sentence) -> None:
+        for convention in conventions:
+            convention.note(sentence)
+
+    with spooled(file, note) as again:
+        for convention in conventions:
+            again = map(convention.marked, again)
+        yield from again

@@ -1,15 +1,17 @@
 """A spaCy Doc to sentences. Whitespace tokens are not words: they become spacing in MISC."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import accumulate
+from operator import itemgetter
 
 import numpy
 from spacy.tokens import Doc
 
 from .._annotations.confidence import read_head_probs
 from .._annotations.constituents import TreeRecord, read_trees
+from .._annotations.doc_trees import TREE_KEY, read_tree
 from .._annotations.forests import correct_sentence_starts
 from .._annotations.frames import (
     ArgumentRecord,
@@ -20,15 +22,19 @@ from .._annotations.frames import (
     unannotated_ranges,
     verbs_only_ranges,
 )
+from .._annotations.storage import has_layer
+from .._annotations.supersenses import UNKNOWN, Stretch, has_supersenses, read_supersenses
+from .._annotations.word_tree import WordTree
 from .docs import ROOT
 from .forest_docs import arcs_by_token, with_arcs
 from .sentence import BLANK, Sentence
 from .spacing import escape, spacing_items
+from .stretches import ENTITY, SUPERSENSE, stretches_of, with_stretches
 from .verbs_only import VERBS_ONLY
 
 _STRINGS: list[int | str] = ["ORTH", "LEMMA", "POS", "TAG", "MORPH", "DEP", "ENT_TYPE"]
 _NUMBERS: list[int | str] = ["HEAD", "SENT_START", "SPACY", "ENT_IOB"]
-_ENTITY_MARKS = {1: "I", 3: "B"}
+_ENTITY_TAGS = (UNKNOWN, "I-{}", "O", "B-{}")  # by ENT_IOB
 
 
 def from_doc(doc: Doc) -> list[Sentence]:
@@ -52,12 +58,21 @@ class DocTokens:
 
         self.texts, self.forms, self.lemmas = decode(0, str), decode(0), decode(1)
         self.upos, self.xpos = decode(2, lambda tag: _universal(as_cell(tag))), decode(3)
-        self.feats, self.labels, self.entities = decode(4, _sorted_features), decode(5), decode(6)
+        self.feats, self.labels = decode(4, _sorted_features), decode(5)
         numbers = doc.to_array(_NUMBERS).astype(numpy.int64).T
         self.heads = (numbers[0] + numpy.arange(len(doc))).tolist()
         correct_sentence_starts(doc, numbers[1])
         self.arcs = arcs_by_token(doc)
-        self.starts, self.spaces, self.entity_marks = numbers[1:].tolist()
+        self.starts, self.spaces, entity_marks = numbers[1:].tolist()
+        self.stretches: dict[str, list[Stretch]] = {}  # of the layers that the Doc has
+        if has_supersenses(doc):
+            senses = read_supersenses(doc)
+            self.stretches[SUPERSENSE] = [(a, b, as_cell(label)) for a, b, label in senses]
+        if any(entity_marks):
+            tags = map(str.format, map(_ENTITY_TAGS.__getitem__, entity_marks), decode(6))
+            self.stretches[ENTITY] = stretches_of(tags)
+        self.frame_tree = read_tree(doc)[1] if has_layer(doc, TREE_KEY) else None
+        self.language = doc.lang_ or "en"
         probs = read_head_probs(doc)
         self.probs = None if probs is None else probs.astype(float).round(4).tolist()
         self.frames = read_frames(doc) if has_frames(doc) else None
@@ -102,7 +117,11 @@ class DocTokens:
             labels,
             (BLANK,) * len(words),
             tuple(map(self._misc, words)),
+            frame_tree=_part_of(self.frame_tree, words) if self.frame_tree else None,
+            language=self.language,
         )
+        for key, stretches in self.stretches.items():
+            sentence = with_stretches(sentence, key, _stretches_over(stretches, words))
         if self.probs is not None:
             sentence.head_probs = tuple(
                 None if head is None else self.probs[token] for token, head in zip(words, heads)
@@ -153,9 +172,6 @@ class DocTokens:
         items = spacing_items(before, " " * self.spaces[token] + self._whitespace(token + 1))
         if self.texts[token] != self.forms[token]:
             items.append(f"SpacesInToken={escape(self.texts[token])}")
-        if self.entities[token] != BLANK and self.entity_marks[token] in _ENTITY_MARKS:
-            label = self.entities[token].replace("|", "/")
-            items.insert(0, f"NE={_ENTITY_MARKS[self.entity_marks[token]]}-{label}")
         return "|".join(items) or BLANK
 
     def _whitespace(self, start: int) -> str:
@@ -165,6 +181,26 @@ class DocTokens:
             text += self.texts[start] + " " * self.spaces[start]
             start += 1
         return text
+
+
+def _stretches_over(stretches: Sequence[Stretch], words: Sequence[int]) -> list[Stretch]:
+    """By words, the parts of a Doc's stretches that lie in one sentence."""
+    first = bisect_right(stretches, words[0], key=itemgetter(1))
+    last = bisect_right(stretches, words[-1], key=itemgetter(0))
+    return [
+        (bisect_left(words, start), bisect_left(words, end), label)
+        for start, end, label in stretches[first:last]
+    ]
+
+
+def _part_of(tree: WordTree, words: Sequence[int]) -> Sentence:
+    forms, lemmas, upos, xpos, feats = (
+        tuple(column[word] or BLANK for word in words)
+        for column in (tree.forms, tree.lemmas, tree.upos, tree.xpos, tree.feats)
+    )
+    heads, labels = DocTokens.tree(words, tree.heads, tree.labels)
+    blank = (BLANK,) * len(words)
+    return Sentence(forms, lemmas, upos, xpos, feats, heads, labels, blank, blank)
 
 
 def _by_words(records: Sequence[FrameRecord], words: Sequence[int]) -> list[FrameRecord]:

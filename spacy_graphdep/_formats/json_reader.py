@@ -9,12 +9,21 @@ from typing import Any, TypeVar
 
 from .._annotations.brackets import Bracket, nested
 from .._annotations.frames import ArgumentRecord, FrameRecord
+from .._annotations.supersenses import UNKNOWN
 from .decoding import NOT_TEXT, read_lines
 from .faults import MAX_NESTING, MAX_SENTENCE_WORDS, Fault, Invalid, logger, quote
 from .options import ReadOptions
 from .sentence import BLANK, EmptyNode, Multiword, Origin, Row, Sentence
 from .sources import Source
 from .spacing import spacing_items
+from .stretches import (
+    LAYER_NAMES,
+    is_annotated,
+    known_stretches,
+    mark_faults,
+    read_stretches,
+    with_stretches,
+)
 from .trees import tree_faults
 
 MAX_LINE_CHARACTERS = 200_000_000
@@ -84,6 +93,8 @@ def _document(line: str, origin: Origin, options: ReadOptions) -> Iterator[Sente
         sentence.origin, sentence.row = origin, row
         faults = tree_faults(sentence.heads) if options.check_trees else ()
         messages = [f"in sentence {number}, {message}" for _, message in faults]
+        for word, message in mark_faults(sentence.misc) if options.check_marks else ():
+            messages.append(f"in sentence {number}, at word {word + 1}, {message}")
         yield invalid(*messages) if messages else sentence
 
 
@@ -135,6 +146,9 @@ def _sentence(record: object, text: str | None) -> Sentence:
         sentence.brackets = tuple(_bracket(phrase, len(words)) for phrase in phrases)
         if len(nested(sentence.brackets, len(words))) < len(phrases):
             raise _Malformed("'constituents' cross, or one comes before another that holds it")
+    for key, name in LAYER_NAMES.items():
+        if (listed := _optional(record, name, list)) is not None:
+            sentence = _with_listed(sentence, key, listed)
     analyses = _optional(record, "kbest", list) or ()
     sentence.alternatives = tuple(_analysis(analysis, sentence) for analysis in analyses)
     return sentence
@@ -172,6 +186,20 @@ def _frame(record: object, length: int) -> FrameRecord:
 def _bracket(record: object, length: int) -> Bracket:
     label = _cell(_required(record, "label", str), "label")
     return Bracket(label, _word(record, "first", length), _word(record, "last", length) + 1)
+
+
+def _with_listed(sentence: Sentence, key: str, records: list[Any]) -> Sentence:
+    """Where the list of entities or supersenses differs from the marks in MISC, the list holds."""
+    listed = sorted(
+        (start, end, label) for label, start, end in (_bracket(r, len(sentence)) for r in records)
+    )
+    bounds = [bound for start, end, _ in listed for bound in (start, end)]
+    if bounds != sorted(bounds) or any(start == end for start, end, _ in listed):
+        raise _Malformed(f"'{LAYER_NAMES[key]}' overlap, or one has its 'last' before its 'first'")
+    if is_annotated(sentence, key) and listed == known_stretches(sentence, key):
+        return sentence
+    unknown = [stretch for stretch in read_stretches(sentence, key) or () if stretch[2] == UNKNOWN]
+    return with_stretches(sentence, key, unknown + listed)
 
 
 def _multiwords(records: list[Any], length: int) -> tuple[Multiword, ...]:

@@ -10,6 +10,7 @@ from .layout import Layout, lay_out
 from .ptb import tree_line
 from .sentence import BLANK, Sentence
 from .spacing import written_form
+from .stretches import LAYER_NAMES, is_annotated, known_stretches
 
 # Python's str.splitlines, and some editors, would end a line at these.
 _LINE_BREAKS = {"\x85": r"\u0085", "\u2028": r"\u2028", "\u2029": r"\u2029"}
@@ -30,11 +31,15 @@ def write(sentences: Iterable[Sentence]) -> Iterator[str]:
             texts[-1] = texts[-1][:-1]
         row = {"id": part[0].row.id, "fields": part[0].row.fields} if part[0].row else {}
         document = {"text": "".join(texts), "offset": offset, **row, "sentences": records}
-        line = json.dumps(document, ensure_ascii=False)
-        for character, escaped in _LINE_BREAKS.items():
-            line = line.replace(character, escaped)
-        yield line + "\n"
+        yield json_line(document)
         offset = offset + position if unfinished else 0
+
+
+def json_line(value: object) -> str:
+    line = json.dumps(value, ensure_ascii=False)
+    for character, escaped in _LINE_BREAKS.items():
+        line = line.replace(character, escaped)
+    return line + "\n"
 
 
 def sentence_record(sentence: Sentence, layout: Layout, shift: int) -> dict[str, Any]:
@@ -64,6 +69,13 @@ def sentence_record(sentence: Sentence, layout: Layout, shift: int) -> dict[str,
     }
     if sentence.frames is not None:
         record["frames"] = [_frame(frame, layout, shift) for frame in sentence.frames]
+    for key, name in LAYER_NAMES.items():
+        if is_annotated(sentence, key):
+            record[name] = [
+                {"label": label, "first": start + 1, "last": end}
+                | _place(layout, shift, start, end)
+                for start, end, label in known_stretches(sentence, key)
+            ]
     if sentence.brackets is not None:
         record["constituency"] = tree_line(sentence)
         record["constituents"] = [

@@ -7,9 +7,10 @@ from .forests import lists_heads
 from .propbank import DOCUMENT
 from .sentence import BLANK, Sentence, is_filled
 from .spacing import SPACING_KEYS
+from .stretches import ENTITY, SUPERSENSE, is_annotated
 from .up import displaced_by_mark
 
-_LAYERS_IN_MISC = (*SPACING_KEYS, "NE=", "Heads=")
+_LAYERS_IN_MISC = (*SPACING_KEYS, f"{ENTITY}=", f"{SUPERSENSE}=", "Heads=")
 
 
 def _roles(sentence: Sentence) -> Iterator[ArgumentRecord]:
@@ -46,7 +47,8 @@ LAYERS: dict[str, Callable[[Sentence], object]] = {
     "multiword tokens": lambda s: s.multiwords,
     "comments": lambda s: s.comments,
     "spacing": lambda s: any(item.startswith(SPACING_KEYS) for item in _misc_items(s)),
-    "entities": lambda s: any(item.startswith("NE=") for item in _misc_items(s)),
+    "entities": lambda s: is_annotated(s, ENTITY),
+    "supersenses": lambda s: is_annotated(s, SUPERSENSE),
     "MISC": lambda s: any(not item.startswith(_LAYERS_IN_MISC) for item in _misc_items(s)),
     "constituency trees": lambda s: s.brackets is not None,
     "traces": lambda s: s.traced,

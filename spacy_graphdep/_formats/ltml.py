@@ -3,18 +3,18 @@
 docs/formats.md has the attributes.
 """
 
-import pickle
 from collections.abc import Iterable, Iterator
-from itertools import chain
-from tempfile import TemporaryFile
+from itertools import chain, islice
 
 from .._annotations.frames import PREDICATE_MARKS, FrameRecord
+from .._annotations.supersenses import UNKNOWN
 from .docs import with_spans
-from .layers import LAYERS
 from .layout import Layout, lay_out
 from .markup import escape
 from .sentence import BLANK, Sentence
 from .spacing import misc_value
+from .spooling import spooled
+from .stretches import ENTITY, OUTSIDE, SUPERSENSE, is_annotated, known_stretches, read_stretches
 
 VERSION = 1
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -28,26 +28,23 @@ def write_xml(sentences: Iterable[Sentence]) -> Iterator[str]:
 
 def write_ltml(sentences: Iterable[Sentence]) -> Iterator[str]:
     """The `note` at the top says which layers follow, so the sentences wait on disk until then."""
-    tags = trees = True
-    entities = frames = False
-    length = 0
-    with TemporaryFile() as waiting:
-        for sentence in sentences:
-            tags = tags and (BLANK, BLANK) not in zip(sentence.upos, sentence.xpos)
-            trees = trees and None not in sentence.heads and BLANK not in sentence.deprels
-            entities = entities or bool(LAYERS["entities"](sentence))
-            frames = frames or sentence.frames is not None
-            pickle.dump(sentence, waiting)
-            length += 1
-        waiting.seek(0)
-        layers = {"sent": True, "word": True, "pos": tags, "ne": entities, "parser": trees}
-        layers |= {"wsd": False, "srl": frames}
+    layers = {"sent": True, "word": True, "pos": True, "ne": False, "parser": True}
+    layers |= {"wsd": False, "srl": False}
+
+    def note_layers(sentence: Sentence) -> None:
+        layers["pos"] &= (BLANK, BLANK) not in zip(sentence.upos, sentence.xpos)
+        layers["ne"] |= is_annotated(sentence, ENTITY)
+        layers["parser"] &= None not in sentence.heads and BLANK not in sentence.deprels
+        layers["wsd"] |= is_annotated(sentence, SUPERSENSE)
+        layers["srl"] |= sentence.frames is not None
+
+    with spooled(sentences, note_layers) as again:
+        first = list(islice(again, 1))
         (note,) = _element(
-            "note", [], **{n: "y" if has and length else "n" for n, has in layers.items()}
+            "note", [], **{name: "y" if has and first else "n" for name, has in layers.items()}
         )
-        yield f"{_DECLARATION}<xml4nlp>\n  {note}\n" + "  <doc/>\n" * (not length)
-        again = (pickle.load(waiting) for _ in range(length))
-        yield from _documents(again, one_doc=True, entities_on_all=entities)
+        yield f"{_DECLARATION}<xml4nlp>\n  {note}\n" + "  <doc/>\n" * (not first)
+        yield from _documents(chain(first, again), one_doc=True, entities_on_all=layers["ne"])
     yield "</xml4nlp>\n"
 
 
@@ -63,28 +60,36 @@ def _documents(
                 yield "    </para>\n" + "  </doc>\n" * opens_doc
             paragraph, number = 0 if opens_doc else paragraph + 1, 0
             yield "  <doc>\n" * opens_doc + f'    <para id="{paragraph}">\n'
-        entities = [misc_value(misc, "NE") for misc in sentence.misc]
-        lines = _sentence(
-            with_spans(sentence), number, _bioes(entities) if entities_on_all else entities
-        )
+        entities = _bioes(sentence) if entities_on_all else _own_marks(sentence)
+        lines = _sentence(with_spans(sentence), number, entities)
         yield "".join(f"      {line}\n" for line in lines)
         file, number = sentence.origin.file, number + 1
     yield "    </para>\n  </doc>\n" * (file is not None)
 
 
-def _bioes(tags: list[str | None]) -> list[str | None]:
+def _labels_by_word(sentence: Sentence, key: str) -> dict[int, str]:
+    stretches = known_stretches(sentence, key)
+    return {word: label for start, end, label in stretches for word in range(start, end)}
+
+
+def _own_marks(sentence: Sentence) -> dict[int, str | None]:
+    words = _labels_by_word(sentence, ENTITY)
+    return {word: misc_value(sentence.misc[word], ENTITY) for word in words}
+
+
+def _bioes(sentence: Sentence) -> dict[int, str | None]:
     """LTP marks an entity's last word with E, a lone one with S, and any other word with O."""
-    marked: list[str | None] = []
-    for tag, following in zip(tags, [*tags[1:], None]):
-        mark, _, label = (tag or "").partition("-")
-        if following not in (f"I-{label}", f"L-{label}", f"E-{label}"):
-            mark = "S" if mark in "BUS" else "E"
-        marked.append(f"{mark}-{label}" if label else "O")
-    return marked
+    tags: dict[int, str | None] = dict.fromkeys(range(len(sentence)), OUTSIDE)
+    for start, end, label in read_stretches(sentence, ENTITY) or ():
+        marks = "S" if end - start == 1 else f"B{'I' * (end - start - 2)}E"
+        for word, mark in enumerate(marks, start):
+            tags[word] = None if label == UNKNOWN else f"{mark}-{label}"
+    return tags
 
 
-def _sentence(sentence: Sentence, number: int, entities: list[str | None]) -> Iterator[str]:
+def _sentence(sentence: Sentence, number: int, entities: dict[int, str | None]) -> Iterator[str]:
     layout = lay_out(sentence)
+    senses = _labels_by_word(sentence, SUPERSENSE)
     frames = {frame.predicate: frame for frame in sentence.frames or ()}
 
     def word(index: int) -> Iterator[str]:
@@ -94,7 +99,8 @@ def _sentence(sentence: Sentence, number: int, entities: list[str | None]) -> It
             "pos": sentence.xpos[index] if sentence.xpos[index] != BLANK else sentence.upos[index],
             "upos": sentence.upos[index],
             "feats": sentence.feats[index],
-            "ne": entities[index],
+            "ne": entities.get(index),
+            "wsd": senses.get(index),
             "parent": None if head is None else head - 1,
             "relate": sentence.deprels[index],
         }

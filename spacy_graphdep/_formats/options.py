@@ -15,6 +15,7 @@ class ReadOptions:
     # A caller that ignores a layer need not be stopped by its faults.
     check_trees: bool = True
     check_forests: bool = False  # heads must be in range, though they need not form a tree
+    check_marks: bool = False  # of entities and supersenses, which are else read leniently
     several_roots: bool = False  # allow them in the shared tasks' formats, as their scorers do
     need_words: bool = True
     need_roles: bool = True

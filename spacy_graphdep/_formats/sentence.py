@@ -91,6 +91,9 @@ class Sentence:
     alternatives: Sequence["Sentence"] = ()
     score: float | None = None
     row: Row | None = None
+    # The tags and tree that `graphdep_frames` found the frames on, where the columns are another's.
+    frame_tree: "Sentence | None" = field(default=None, compare=False)
+    language: str = field(default="en", compare=False)  # for the wording of triples
     origin: Origin = field(default=Origin(), compare=False)
 
     @classmethod

@@ -9,6 +9,7 @@ from .docs import with_spans
 from .layout import lay_out
 from .sentence import BLANK, Sentence, is_filled
 from .spacing import one_line_text
+from .stretches import ENTITY, SUPERSENSE, read_stretches, word_tags
 from .trees import head_cells, word_ids
 
 _CONTROL = re.compile("[\0-\x1f\x7f-\x9f]")
@@ -38,12 +39,19 @@ def _words(sentence: Sentence) -> list[str]:
         "relation": sentence.deprels,
         "head": head_cells(sentence.heads),
         "head word": heads,
+        "entity": _stretch_column(sentence, ENTITY),
+        "supersense": _stretch_column(sentence, SUPERSENSE),
         "features": sentence.feats,
     }
     shown = {"id": word_ids(len(sentence)), "word": sentence.forms}
     shown |= {name: column for name, column in columns.items() if is_filled(column)}
     numbers = [index for index, name in enumerate(shown) if name in ("id", "head")]
     return align([list(shown), *zip(*shown.values())], right=numbers)
+
+
+def _stretch_column(sentence: Sentence, key: str) -> list[str]:
+    tags = word_tags(read_stretches(sentence, key) or ())
+    return [tags.get(word, BLANK) for word in range(len(sentence))]
 
 
 def _frames(sentence: Sentence) -> Iterator[str]:

@@ -33,10 +33,13 @@ def check_writable(format: str) -> None:
         raise GraphdepError(f"cannot write '{format}': give --to one of {', '.join(WRITERS)}.")
 
 
+def suffix_of(path: str | PurePath) -> str:
+    return PurePath(PurePath(path).name.lower().removesuffix(".gz")).suffix
+
+
 def format_of_name(path: str | PurePath) -> str | None:
     """The format that a file's extension stands for."""
-    suffix = PurePath(PurePath(path).name.lower().removesuffix(".gz")).suffix
-    return next((name for name in WRITERS if suffix in FORMATS[name].extensions), None)
+    return next((name for name in WRITERS if suffix_of(path) in FORMATS[name].extensions), None)
 
 
 class Losses:
@@ -48,8 +51,11 @@ class Losses:
         self._unseen = [name for name in FORMATS[format].cannot_hold if name not in unimportant]
         self._columns: dict[str, None] = {}
         self._not_composed: Origin | None = None
+        self._has_needed: bool | None = None  # None until there are words
 
     def note(self, sentence: Sentence) -> Sentence:
+        if (needed := FORMATS[self.format].needs) and not self._has_needed and len(sentence):
+            self._has_needed = sentence.frames is not None or bool(LAYERS[needed](sentence))
         for name in [name for name in self._unseen if _TESTS[name](sentence)]:
             self._unseen.remove(name)
             self.found.append(name)
@@ -65,6 +71,11 @@ class Losses:
         columns = [f"the columns {'/'.join(self._columns)}"] if self._columns else []
         if lost := self.found + columns:
             logger.warning(f"{self.format} cannot hold, and so leaves out: {', '.join(lost)}.")
+        if self._has_needed is False:
+            logger.warning(
+                f"{self.format} is made from {FORMATS[self.format].needs}, and no sentence has "
+                "any; use `graphdep parse`, with a model that gives them."
+            )
         if self._not_composed:
             logger.warning(
                 f"{self._not_composed}: the text is not in Unicode's form NFC and was written as "
@@ -72,11 +83,12 @@ class Losses:
             )
 
 
-def encode_sentences(sentences: _Stream, format: str) -> Iterator[bytes]:
+def encode_sentences(sentences: _Stream, format: str, as_csv: bool = False) -> Iterator[bytes]:
     """The file's content, piece by piece. Text is UTF-8 with LF line ends."""
     if not FORMATS[format].rows:
         sentences = filter(len, sentences)
-    for piece in WRITERS[format](_spell_root(sentence, format) for sentence in sentences):
+    write = as_csv and FORMATS[format].write_csv or WRITERS[format]
+    for piece in write(_spell_root(sentence, format) for sentence in sentences):
         yield piece.encode() if isinstance(piece, str) else piece
 
 

@@ -8,7 +8,7 @@ from ..layers import LAYERS
 from ..markup import escape
 from ..sentence import Sentence
 from ..spacing import one_line_text
-from . import arcs, frames, phrases
+from . import arcs, frames, phrases, statements
 from .lettering import direction
 
 BEFORE_PICTURES = """\
@@ -44,6 +44,9 @@ def _section(sentence: Sentence) -> str:
         parts += ['<div class="dependencies">', *arcs.draw(sentence, way), "</div>"]
     if sentence.frames:
         parts += ['<dl class="frames">', *frames.draw(sentence), "</dl>"]
+    if stretches := list(frames.draw_stretches(sentence)):
+        parts += ['<dl class="stretches">', *stretches, "</dl>"]
+    parts += statements.draw(sentence)
     if sentence.brackets:
         parts += ['<div class="constituents">', *phrases.draw(sentence, way), "</div>"]
     return "\n".join([*parts, "</section>\n"])

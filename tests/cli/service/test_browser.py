@@ -64,6 +64,7 @@ def test_typed_markup_is_shown_as_text_with_arcs_and_frames(page, server):
     assert len(arcs) == len(words) and "none" not in arcs
     frame = page.locator(".frame", has_text="give.01").first
     assert frame.is_visible() and frame.locator(".core0 mark").inner_text() == "She"
+    assert page.locator(".triples td").all_inner_texts()[:3] == ["She", "gave", "a prize"]
     assert page.locator(".constituents .phrase").first.is_visible()
     assert requested == [home, f"{home}page.js", f"{home}parse"]
 

@@ -89,6 +89,15 @@ def test_formats_that_are_only_written(server):
     assert b"gave: give.01" in answer.body
 
 
+def test_triples_and_the_predictors_objects(server):
+    answer = server.parse(texts=["", "She sold a van."], format="triples")
+    assert answer.headers["content-type"] == "text/tab-separated-values; charset=utf-8"
+    row = dict(zip(*(line.split("\t") for line in answer.body.decode().splitlines())))
+    assert (row["sentence"], row["document"]) == ("She sold a van.", "1")
+    (verb,) = server.parse(text="She sold a van.", format="allennlp").json()["verbs"]
+    assert verb["description"] == "[ARG0: She] [V: sold] [ARG1: a van] ."
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
 def test_body_as_windows_saves_it(server, encoding):
     answer = server.ask("POST", "/parse", '{"text": "Zoë left"}\r\n'.encode(encoding))
