@@ -2,27 +2,34 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from spacy.attrs import LEMMA, MORPH, ORTH
 from spacy.language import Language
 from spacy.scorer import Scorer
+from spacy.strings import hash_string  # type: ignore[attr-defined]
 from spacy.tokens import Doc
 from spacy.training import Example, validate_get_examples
 from spacy.util import registry
-from thinc.api import Model
+from thinc.api import Model, Optimizer
 
-from ..._arrays import Ints
+from ..._arrays import Hashes, Ints
 from ..._errors import GraphdepError
+from ..._formats.lemma_lists import read_lexicon
 from ..._models.words import Words, plain_form
 from ..alignment import WordAlignment
 from ..component import Component
 from ..parser.sentences import preset_boundaries
 from ..scores import make_morph_scorer
 from . import sparse
+from .casing import lower_case
+from .chooser import TAGS, LemmaChooser
 from .lemma_rules import Rule, checked_pair
 from .sparse import WordClasses
+from .word_classifier import FormLearner
 
 _SENTENCE_ENDS = frozenset(".!?。！？")
 _FEATURES = re.compile(r"[^=|]+=[^=|]+(\|[^=|]+=[^=|]+)*")
@@ -54,7 +61,7 @@ def make_lexical(
     return LexicalTagger(nlp, model, name, overwrite, scorer)
 
 
-class LexicalTagger(Component):
+class LexicalTagger(FormLearner, Component):
     """Goes before the components whose templates read lemmas or features.
 
     It is fitted at initialisation. An update on the same data only writes jackknifed predictions
@@ -67,6 +74,10 @@ class LexicalTagger(Component):
     ) -> None:
         super().__init__(nlp, model, name, scorer)
         self.overwrite = overwrite
+
+    @property
+    def _chooser(self) -> LemmaChooser:
+        return self.model.attrs["chooser"]
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -83,7 +94,9 @@ class LexicalTagger(Component):
             morphs, rules = [self.vocab.morphology.normalize_features(label)], []
         else:
             expected = "features, as in 'Number=Plur', or a (form, lemma) pair"
-            morphs, rules = [], [Rule.between(*checked_pair(label, self.name, expected))]
+            form, lemma = checked_pair(label, self.name, expected)
+            fold = self._chooser.fold if "labels" in self.cfg else lower_case
+            morphs, rules = [], [Rule.between(form, fold(lemma))]
         if "labels" not in self.cfg:
             return self._keep_for_initialize((morphs, rules))
         return self._add_classes(morphs, rules)
@@ -103,17 +116,23 @@ class LexicalTagger(Component):
         *,
         nlp: Language | None = None,
         labels: dict[str, list] | None = None,
+        lemmas: str | Path | None = None,
+        frames: str | Path | None = None,
     ) -> None:
+        """`lemmas` is a lexicon's path, or "lookups" for spaCy's. `frames` has frame files."""
         validate_get_examples(get_examples, "LexicalTagger.initialize")
         given = [] if labels is None else [self._read_label_data(labels)]
-        examples = list(get_examples())
+        lexicon, examples = read_lexicon(lemmas, frames, self.vocab.lang), list(get_examples())
         alignment = WordAlignment(Words(eg.predicted for eg in examples), examples)
-        gold = _gold_classes(alignment)
+        gold = _gold_classes(alignment, lower_case)
         if not any(gold.morphs) and not any(gold.lemmas) and not given + self._early_labels:
             raise GraphdepError(
                 f"The training data has no lemmas or features for '{self.name}': remove it."
             )
-        self.model.initialize(X=(alignment.words, _sentence_starts(alignment)), Y=gold)
+        text = alignment.words, _sentence_starts(alignment)
+        self.model.initialize(X=text, Y=gold)
+        tags = _tags(self.model(text, True)[0].morphs)
+        self._chooser.fit(alignment, tags, lexicon, self.vocab.lang)
         for morphs, rules in self._initial_labels(given):
             sparse.add_classes(self.model, morphs, rules)
         self._list_labels()
@@ -135,16 +154,46 @@ class LexicalTagger(Component):
     def predict(self, docs: Iterable[Doc]) -> tuple[Words, WordClasses]:
         self._require_trained()
         words = Words(docs)
-        return words, self.model.predict((words, _sentence_starts(WordAlignment(words))))
+        classes = self.model.predict((words, _sentence_starts(WordAlignment(words))))
+        return words, self._with_chosen_lemmas(words, classes)
+
+    def _with_chosen_lemmas(
+        self, words: Words, classes: WordClasses, held_out: WordAlignment | None = None
+    ) -> WordClasses:
+        if not self._chooser.is_fitted or not len(words):
+            return classes
+
+        def guess(some: Ints) -> tuple[Any, Any]:
+            return [classes.lemmas[word] for word in some.tolist()], classes.chances[some]  # type: ignore[index]
+
+        lemmas, numbers = self._chooser.choose(words, _tags(classes.morphs), guess, held_out)
+        return WordClasses(classes.morphs, list(map(lemmas.__getitem__, numbers.tolist())))
 
     def _learn(self, words: Words, examples: list[Example]) -> float:
         alignment = WordAlignment(words, examples)
         text = words, _sentence_starts(alignment)
-        loss = sparse.learn(self.model, text, _gold_classes(alignment))
+        loss = sparse.learn(self.model, text, _gold_classes(alignment, self._chooser.fold))
         if len(self.model.attrs["morphs"]) > len(self.cfg["labels"]):
             self._list_labels()
-        self.set_annotations(words.docs, (words, self.model(text, True)[0]))
+        classes = self.model(text, True)[0]
+        tags = _tags(classes.morphs)
+        loss += self._chooser.learn(alignment, tags, not self._is_rehearsing)
+        held_out = alignment if self.model.attrs["classifiers"][0].weights.partial else None
+        self.set_annotations(
+            words.docs, (words, self._with_chosen_lemmas(words, classes, held_out))
+        )
         return loss
+
+    def finish_update(self, sgd: Optimizer) -> None:
+        super().finish_update(sgd)
+        self._chooser.finish_update()
+
+    def _setters(self) -> dict[str, Callable[[bytes], Any]]:
+        def load_model(data: bytes) -> None:
+            self._chooser.reset()  # a model of format 1 has none
+            self.model.from_bytes(data)
+
+        return {**super()._setters(), "model": load_model}
 
     def set_annotations(self, docs: Iterable[Doc], prediction: tuple[Words, WordClasses]) -> None:
         words, analyses = prediction
@@ -167,9 +216,24 @@ class LexicalTagger(Component):
                 doc.from_array([LEMMA, MORPH], rows)  # type: ignore[arg-type]
 
 
-def _gold_classes(alignment: WordAlignment) -> WordClasses:
+def _gold_classes(alignment: WordAlignment, fold: Callable[[str], str]) -> WordClasses:
     morphs, lemmas = map(alignment.strings, alignment.columns([MORPH, LEMMA]).T)
-    return WordClasses([each or None for each in morphs], list(map(plain_form, lemmas)))
+    return WordClasses(
+        [each or None for each in morphs], [fold(plain_form(each)) for each in lemmas]
+    )
+
+
+def _tags(morphs: Sequence[str | None]) -> Hashes:
+    """The chooser's TAGS. The features' names stand for a part of speech, and roles are unknown."""
+    rows = {morph: number for number, morph in enumerate(dict.fromkeys(morphs))}
+    table = np.array(list(map(_morph_tags, rows)), np.uint64).reshape(-1, len(TAGS))
+    return table[np.fromiter(map(rows.__getitem__, morphs), np.int32)]
+
+
+@lru_cache(maxsize=2**16)
+def _morph_tags(morph: str | None) -> tuple[int, ...]:
+    names = hash_string(re.sub(r"=[^|]*", "", morph or "")) | 63  # which is no UPOS's bit
+    return names, hash_string(morph or ""), 0, 0
 
 
 def _sentence_starts(alignment: WordAlignment) -> Ints:

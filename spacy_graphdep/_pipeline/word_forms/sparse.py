@@ -19,6 +19,7 @@ from ..._models.sparse.words import COLUMN, Sentences, attributes_to, word_keys,
 from ..._models.storage import StoredModel
 from ..._models.words import Words
 from ..parser.sparse import templates as default
+from .chooser import LemmaChooser, best_chances, reopen_chooser
 from .lemma_rules import Rule, RuleIndex
 
 LEARNING = Learning(rate=0.25, floor=0.03)
@@ -35,6 +36,7 @@ class WordClasses:
 
     morphs: Sequence[str | None]
     lemmas: Sequence[str | None]
+    chances: Floats | None = None  # of predicted lemmas
 
 
 @registry.architectures("graphdep.SparseLexical.v1")
@@ -61,6 +63,7 @@ def build_sparse_lexical(
         "morphs": [],
         "rules": [],
         "candidates": _Candidates([]),
+        "chooser": LemmaChooser(),
         "reopen": reopen,
     }
     return StoredModel("graphdep_sparse_lexical", forward, init=init, attrs=attrs)
@@ -74,11 +77,12 @@ def init(model: Model, X: Text, Y: WordClasses) -> None:
     morphs, lemmas = model.attrs["classifiers"]
     corpus = _sentences(X)
     morphs.fit(corpus, len(model.attrs["morphs"]), morph_numbers)
-    corpus.table[:, COLUMN["tag"]] = morphs.predict(corpus, True) + 1
+    corpus.table[:, COLUMN["tag"]] = morphs.predict(corpus, True)[0] + 1
     lemmas.fit(corpus, len(inventory), rule_numbers, _candidates(model).of(X[0]))
 
 
 def reopen(model: Model) -> None:
+    reopen_chooser(model)
     for classifier in model.attrs["classifiers"]:
         classifier.weights.reopen()
 
@@ -88,9 +92,8 @@ def add_classes(model: Model, morphs: Iterable[str | None], rules: Iterable[Rule
     known_morphs, known_rules = set(model.attrs["morphs"]), _candidates(model).numbers
     new_morphs = [each for each in dict.fromkeys(morphs) if each and each not in known_morphs]
     new_rules = [list(each) for each in dict.fromkeys(rules) if each and each not in known_rules]
-    for classifier, name, new in zip(
-        model.attrs["classifiers"], ("morphs", "rules"), (new_morphs, new_rules)
-    ):
+    added: dict[str, list] = {"morphs": new_morphs, "rules": new_rules}
+    for classifier, (name, new) in zip(model.attrs["classifiers"], added.items()):
         if new:
             model.attrs[name] = [*model.attrs[name], *new]
             for table in (classifier.weights.whole, *classifier.weights.partial):
@@ -99,17 +102,17 @@ def add_classes(model: Model, morphs: Iterable[str | None], rules: Iterable[Rule
 
 
 def learn(model: Model, text: Text, gold: WordClasses) -> float:
-    """Add a batch's gradient and return its loss, unless the model has just been fitted to it."""
+    """Add the classifiers' gradient and return their loss, unless they were fitted to the batch."""
     morphs, lemmas = model.attrs["classifiers"]
     rules = _rules(text[0], gold)
-    if add_classes(model, gold.morphs, rules):
+    if add_classes(model, gold.morphs, rules) or model.attrs["chooser"].is_open:
         reopen(model)
     if not morphs.weights.is_open:
         return 0.0
     sentences, candidates = _sentences(text), _candidates(model)
     numbers = {morph: number for number, morph in enumerate(model.attrs["morphs"])}
     loss = morphs.learn(sentences, _look_up(gold.morphs, numbers), None, [morphs.weights.whole])
-    sentences.table[:, COLUMN["tag"]] = morphs.predict(sentences, False) + 1
+    sentences.table[:, COLUMN["tag"]] = morphs.predict(sentences, False)[0] + 1
     fitting = candidates.of(text[0])(np.arange(len(rules), dtype=np.int32))
     truths = _look_up(rules, candidates.numbers)
     return loss + lemmas.learn(sentences, truths, fitting, [lemmas.weights.whole])
@@ -119,9 +122,9 @@ def forward(model: Model, text: Text, is_train: bool) -> tuple[WordClasses, Call
     """In training, each sentence is analysed by weights that never saw it."""
     morphs, lemmas = model.attrs["classifiers"]
     sentences, candidates = _sentences(text), _candidates(model)
-    morph_numbers = morphs.predict(sentences, is_train)
+    morph_numbers, _ = morphs.predict(sentences, is_train)
     sentences.table[:, COLUMN["tag"]] = morph_numbers + 1
-    rule_numbers = lemmas.predict(sentences, is_train, candidates.of(text[0]))
+    rule_numbers, chances = lemmas.predict(sentences, is_train, candidates.of(text[0]))
     forms, types = text[0].types
 
     @cache
@@ -134,6 +137,7 @@ def forward(model: Model, text: Text, is_train: bool) -> tuple[WordClasses, Call
     analyses = WordClasses(
         [names[number] for number in morph_numbers.tolist()],
         list(map(lemma, types.tolist(), rule_numbers.tolist())),
+        chances,
     )
     return analyses, lambda _: None
 
@@ -228,18 +232,22 @@ class _Classifier:
 
     def predict(
         self, sentences: Sentences, held_out: bool, candidates: Callable[[Ints], Ints] | None = None
-    ) -> Ints:
-        """Each word's class, or -1 if it can have none."""
+    ) -> tuple[Ints, Floats]:
+        """Each word's class, or -1 if it can have none; and, among candidates, its probability."""
+        chances = np.zeros(len(sentences.table), np.float32)
         result = np.full(len(sentences.table), -1, np.int32)
         if not self.weights.whole.n_classes:
-            return result
+            return result, chances
         for table, numbers in self.weights.answerers(sentences, held_out):
             for run in sentences.batches(numbers, 2000):
                 batch, words = sentences.select(run)
                 classes = candidates(words) if candidates else None
-                best = _scores(table, word_keys(self.templates, batch), classes, False).argmax(1)
-                result[words] = best if classes is None else classes[np.arange(len(best)), best]
-        return result
+                scores = _scores(table, word_keys(self.templates, batch), classes, False)
+                result[words] = best = scores.argmax(axis=1)
+                if classes is not None:
+                    result[words] = classes[np.arange(len(best)), best]
+                    chances[words] = best_chances(scores)
+        return result, chances
 
 
 def _scores(table: ClassWeights, keys: Hashes, classes: Ints | None, training: bool) -> Floats:
