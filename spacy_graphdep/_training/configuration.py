@@ -36,6 +36,7 @@ class Pace:
     growth: float  # epochs grow as this power of how much smaller the treebank is
     batch_words: int
     checkpoints: int
+    least_batch_words: int = 25
 
 
 PACES = {
@@ -44,9 +45,9 @@ PACES = {
     "transformer": Pace(6, 0.35, 700, 3),
 }
 TUNING_PACES = {
-    "default": Pace(6, 0.25, 1000, 3),
+    "default": Pace(6, 0.22, 1000, 3, 120),
     "linear": Pace(2, 0.2, 500, 2),
-    "transformer": Pace(3, 0.25, 700, 3),
+    "transformer": Pace(3, 0.25, 700, 3, 120),
 }
 # A smaller treebank is there to be learned by heart.
 TOY_WORDS = 2000
@@ -239,7 +240,7 @@ def _set_pace(
     """Return how many times the run goes through the words."""
     if epochs is None:
         epochs = 2 * max(1, round(pace.epochs * min(200_000 / words, 100) ** pace.growth / 2))
-    batch_words = min(pace.batch_words, max(words // 60, 25))
+    batch_words = min(pace.batch_words, max(words // 60, pace.least_batch_words))
     size = overrides.get("training.batcher.size", config["training"].get("batcher", {}).get("size"))
     step_words = size if isinstance(size, int) and size > 0 else batch_words
     steps = math.ceil(epochs * words / step_words)

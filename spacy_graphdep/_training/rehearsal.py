@@ -29,7 +29,7 @@ from .hints import PARSER
 TEXTS = Path(__file__).parent / "rehearsal_texts"
 _MOST_LINES = 20_000
 # General words for each of the user's: this many for a small treebank, and fewer as it grows.
-_SHARES, _TREEBANK_WORDS = (2.0, 0.15), (5_000, 60_000)
+_SHARES, _TREEBANK_WORDS = (4.0, 0.15), (3_000, 40_000)
 # How a line is varied each time, since the same few thousand words would be learned by heart.
 _SWAPPED, _LOWER_CASED, _UNSTOPPED, _JOINED = 0.4, 0.15, 0.15, 0.4
 _OPEN_CLASSES = ("NOUN", "PROPN", "ADJ", "NUM")
