@@ -47,7 +47,7 @@ def build_dense_roles(
     width: int = 128,
     rows: int = 12000,
     templates: list[str] = TEMPLATES,
-    span_width: int = 48,
+    span_width: int = 64,
     span_rows: int = 4000,
     span_templates: list[str] = dense_spans.TEMPLATES,
 ) -> Model[Syntax, RoleScoring]:

@@ -9,7 +9,7 @@ from ..._arrays import Floats
 from ..._features.tree_atoms import TreeTemplates
 from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
-from ..._models.numerics.kernels import add_pair_terms, add_to_rows, sum_rows
+from ..._models.numerics.kernels import add_pair_terms, add_to_rows
 from ..._packing import columns_of
 from .edges import SpanEdges
 from .model import SPAN_SCORER
@@ -29,6 +29,13 @@ TEMPLATES = [
     "arg.label pred.label",
     "moved.marker",
     "outer.marker",
+    "side pred.lemma",
+    "side role limit gap",
+    "side level outer.label top.label",
+    "side level outer.label top.pos",
+    "side shift moved.label arg.label",
+    "side moved.label pred.label",
+    "side moved.label arg.pos pred.pos",
 ]
 
 
@@ -56,34 +63,41 @@ def DenseSpans(
 def forward(
     model: Model, inputs: tuple[Floats, SpanEdges], is_train: bool
 ) -> tuple[Floats, Callable[[Floats], Floats]]:
-    """A candidate is a gap between two words. Its vector meets one for the argument's side."""
+    """The words on both sides of a candidate edge each meet a vector for its argument and side."""
     X, edges = inputs
     as_neighbour, as_argument, embed, output = model.layers
     size = 2 * embed.get_dim("nO")
     neighbours, backprop_neighbours = as_neighbour(X, is_train)
-    # Rows 2i and 2i + 1 are word i before a gap and after one. Outside the sentence is no row.
-    pairs = np.maximum(
-        2 * (edges.slots[:, :2] - edges.window.start) + columns_of(1 - edges.sides, edges.sides), -1
-    )
-    gaps = sum_rows(neighbours.reshape(-1, size), pairs)
     words = edges.arguments[:, :2] - edges.window.start
     arguments, backprop_arguments = as_argument(X[words].reshape(len(words), -1), is_train)
-    runs = arguments.reshape(-1, size)
+    # Rows 2i and 2i + 1 are word i before an edge and after one, or argument i's two sides.
+    places, runs = neighbours.reshape(-1, size), arguments.reshape(-1, size)
+    # Where the sentence ends, the edge's own word stands in for the one beyond.
+    beyond = np.where(edges.beyond < 0, edges.words, edges.beyond)
+    both_sides = [
+        columns_of(edges.runs, 2 * (word - edges.window.start) + is_after)
+        for word, is_after in ((edges.words, 1 - edges.sides), (beyond, edges.sides))
+    ]
     sums, backprop_embed = embed(edges.keys(model.attrs["templates"]), is_train)
-    add_pair_terms(sums, runs, gaps, columns_of(edges.runs, np.arange(len(gaps), dtype=np.int32)))
+    for pairs in both_sides:
+        add_pair_terms(sums, runs, places, pairs)
     hidden, backprop_rectifier = affine.rectify(sums)
     scores, backprop_output = output(hidden, is_train)
 
     def backprop(d_scores: Floats) -> Floats:
         d_sums = backprop_rectifier(backprop_output(d_scores[:, None]))
         backprop_embed(d_sums)
-        d_neighbours, d_runs = np.zeros_like(neighbours), np.zeros_like(runs)
-        for gradient, rows, factor in (
-            (d_neighbours.reshape(-1, size), pairs, affine.halves(runs)[1][edges.runs]),
-            (d_runs, edges.runs[:, None], affine.halves(gaps)[1]),
-        ):
-            add_to_rows(gradient, rows, np.hstack([d_sums, d_sums * factor]))
-        dX = backprop_neighbours(d_neighbours)
+        d_runs, d_places = np.zeros_like(runs), np.zeros_like(places)
+        # Each vector has a half that is added, and a half that is multiplied.
+        d_terms = np.hstack([d_sums, d_sums])
+        for run, place in (pairs.T for pairs in both_sides):
+            for gradient, rows, factor in (
+                (d_runs, run, affine.halves(places)[1][place]),
+                (d_places, place, affine.halves(runs)[1][run]),
+            ):
+                np.multiply(d_sums, factor, out=affine.halves(d_terms)[1])
+                add_to_rows(gradient, columns_of(rows), d_terms)
+        dX = backprop_neighbours(d_places.reshape(neighbours.shape))
         d_words = backprop_arguments(d_runs.reshape(arguments.shape))
         add_to_rows(dX, words.reshape(-1, 1), d_words.reshape(-1, X.shape[1]))
         return dX

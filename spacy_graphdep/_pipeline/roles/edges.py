@@ -34,9 +34,11 @@ from ..syntax import Syntax
 from .edge_search import MEASURES, SLOTS, EdgeLister, best_spans
 
 # An edge is looked for within this many words of the tree's.
-REACH = 25
+REACH = 16
 # The log odds that the tree's edge starts with, so that an untrained scorer gives the tree's span.
 PRIOR = 4.0
+# What prediction adds to that, since a scorer is surer on its training text than it should be.
+CAUTION = 1.0
 _PAIRED = [hash_string(mark) for mark in (*'"()[]{}«»「」『』（）《》', "``", "''")]
 
 
@@ -76,8 +78,8 @@ class SpanEdges:
             int(max(self.slots[:, 0].max() + 1, arguments[:, 0].max())) + 1,
         )
         self.runs = owners(self.starts)
-        self.words, self.sides = self.slots[:, 0], self._measures[:, 0]
-        self._prior = np.float32(PRIOR) * (self.slots[:, SLOTS.index("moved")] < 0)
+        self.words, self.beyond, self.sides = *self.slots.T[:2], self._measures[:, 0]
+        self._is_the_trees = (self.slots[:, SLOTS.index("moved")] < 0).astype(np.float32)
 
     def keys(self, templates: TreeTemplates) -> Hashes:
         return templates.keys(self.parsed, self.slots, self._extra)
@@ -89,7 +91,8 @@ class SpanEdges:
 
     def best(self, scores: Floats) -> Ints:
         """(arguments, 2): starts and ends, from a score for each row. A frame's do not overlap."""
-        return best_spans(scores + self._prior, self.words, self.starts, self.arguments[:, 0])
+        scores = scores + (PRIOR + CAUTION) * self._is_the_trees
+        return best_spans(scores, self.words, self.starts, self.arguments[:, 0])
 
     def loss(self, scores: Floats, spans: Ints) -> tuple[float, Floats]:
         """The log loss of each gold start and end, (arguments, 2), and the scores' gradient.
@@ -97,4 +100,4 @@ class SpanEdges:
         One that is no candidate, as -1 is not, gives no signal.
         """
         allowed = self.words + self.sides == spans.ravel()[self.runs]
-        return choice_loss(scores + self._prior, self.starts, allowed)
+        return choice_loss(scores + PRIOR * self._is_the_trees, self.starts, allowed)
