@@ -16,8 +16,10 @@ import pytest
 import spacy
 import srsly
 
+import spacy_graphdep
 from spacy_graphdep._cli import run
 from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.stretches import SUPERSENSE, with_stretches
 from spacy_graphdep._formats.writing import encode_sentences
 from tests.pipeline import test_segmenter as chinese
 from tests.project.test_workflows import skeleton
@@ -44,15 +46,33 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
-def commands(page):
-    return "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+def examples_of(page):
+    """Each block of code in order: its language, its text, and any output shown right after it."""
+    block = r"```(sh|python)\n(.*?)```(?:\n\n```text\n(.*?)```)?"
+    return re.findall(block, page.read_text("utf-8"), re.DOTALL)
 
 
 def write(name, sentences, format="conllu"):
     Path(name).write_bytes(b"".join(encode_sentences(sentences, format)))
 
 
+def write_names(name, sentences):
+    """As entities, in an IOB file."""
+    rows = (
+        "".join(f"{f} {'B-PER' if tag == 'PROPN' else 'O'}\n" for f, tag in zip(s.forms, s.upos))
+        for s in sentences
+    )
+    Path(name).write_text("\n".join(rows))
+
+
+def with_supersenses(sentence):
+    verbs = [(i, i + 1, "verb.social") for i, tag in enumerate(sentence.upos) if tag == "VERB"]
+    return with_stretches(sentence, SUPERSENSE, verbs)
+
+
 def shortened(words):
+    if "--start-from" in words or "--config" in words:
+        return [*words, *QUICK]
     preset = words[words.index("--preset") + 1] if "--preset" in words else "default"
     return [*words, *QUICK, *(word for setting in SMALL[preset] for word in ("--set", setting))]
 
@@ -83,7 +103,10 @@ def examples(tmp_path_factory):
             Path(name).write_text("".join(" ".join(s.forms) + "\n" for s in train))
         rows = (row for sentence in test for row in skeleton("email/00/one.xml", sentence))
         Path("skeletons/one.gold_skel").write_text("".join(rows))
-        Path("reviews.csv").write_text("id,text,stars\n1,The food was great.,5\n")
+        write_names("train.iob", train)
+        write_names("dev.iob", dev)
+        write("senses.conllu", map(with_supersenses, train))
+        Path("reviews.csv").write_text(blocks(PROJECT / "docs" / "tutorial.md", "csv")[0])
         Path("vectors.txt").write_text("3 2\nthe 1 0\na 0.9 0.1\ngave 0 1\n")
         (rules,) = blocks(PROJECT / "docs" / "training.md", "text")
         Path("my-rules.txt").write_text(rules)
@@ -155,37 +178,47 @@ def check_words(words):
             assert f"\n{extra} =\n" in (PROJECT / "setup.cfg").read_text()
 
 
-@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.stem)
-def test_the_commands_run(page, folder):
-    for line in commands(page):
-        words = shlex.split(line, comments=True)
-        if NOT_RUN.match(line):
-            check_words(words)
-        elif words[0] == "graphdep":
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # two steps of training leave labels unseen
-                assert run(shortened(words[1:]) if words[1] == "train" else words[1:]) == 0, line
-        elif words[0] == "mkdir":
-            Path(words[1]).mkdir()
+def run_command(line):
+    words = shlex.split(line, comments=True)
+    if NOT_RUN.match(line):
+        check_words(words)
+    elif words[0] == "graphdep":
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # two steps of training leave labels unseen
+            assert run(shortened(words[1:]) if words[1] == "train" else words[1:]) == 0, line
+    elif words[0] == "mkdir":
+        Path(words[1]).mkdir()
+    else:
+        assert words[0] == "python", f"teach this test to run: {line}"
+        subprocess.run([sys.executable, *words[1:]], check=True)
+
+
+@pytest.mark.parametrize("page", list(filter(examples_of, PAGES)), ids=lambda page: page.stem)
+def test_the_examples_run_and_print_what_is_shown(page, folder, capsys):
+    names = {}
+    for language, code, shown in examples_of(page):
+        if language == "sh":
+            for line in code.replace("\\\n", "").splitlines():
+                run_command(line)
         else:
-            assert words[0] == "python", f"teach this test to run: {line}"
-            subprocess.run([sys.executable, *words[1:]], check=True)
-
-
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.stem
-)
-def test_the_python_runs(page, folder, capsys):
-    before = set(Path().iterdir())
-    exec("\n".join(blocks(page, "python")), {})
-    assert capsys.readouterr().out or set(Path().iterdir()) > before
+            capsys.readouterr()
+            exec(code, names)
+            assert not shown or capsys.readouterr().out == shown
 
 
 def test_the_readme_shows_what_its_first_command_prints(capsys):
-    (shown,) = blocks(PROJECT / "README.md", "text")
-    text = shlex.split(commands(PROJECT / "README.md")[0])[2].removeprefix("TEXT=")
+    readme = PROJECT / "README.md"
+    text = shlex.split(blocks(readme, "sh")[0])[2].removeprefix("TEXT=")
     assert run(["parse", "--to", "table", "--text", text]) == 0
-    assert shown in capsys.readouterr().out
+    assert blocks(readme, "text")[0] in capsys.readouterr().out
+
+
+def test_the_glossary_has_every_bundled_role_and_relation():
+    nlp = spacy_graphdep.load("en")
+    roles = {re.sub("^[RC]-", "", role) for role in nlp.get_pipe("graphdep_srl").labels}
+    relations = {re.split("[:|]", label)[0] for label in nlp.get_pipe("graphdep_parser").labels}
+    named = re.findall("`([^`\n]+)`", (PROJECT / "docs" / "glossary.md").read_text("utf-8"))
+    assert (roles | relations) - set(named) == set()
 
 
 def anchors(page):
