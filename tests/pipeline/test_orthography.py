@@ -155,6 +155,9 @@ def test_bad_input(nlp, tmp_path):
         learned(tmp_path, " \n")
     with pytest.raises(GraphdepError, match="no such file"):
         blank().tokenizer.initialize(list, raw_text=tmp_path / "missing")
+    (tmp_path / "old.txt").write_bytes("A café.".encode("cp1252"))
+    with pytest.raises(GraphdepError, match="old.txt:1: byte 0xe9 .* save the raw text as UTF-8"):
+        blank().tokenizer.initialize(list, raw_text=tmp_path / "old.txt")
     vocab = blank().vocab
     vocab.lookups.add_table(ORTHOGRAPHY_TABLE, {"packed": b"junk"})
     with pytest.raises(GraphdepError, match="damaged"):

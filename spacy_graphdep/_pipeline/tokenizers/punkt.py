@@ -35,9 +35,16 @@ def read_raw_text(path: str | Path) -> Iterator[str]:
     """The lines of a file, folder or archive, gzipped or not."""
     is_empty = True
     for source in open_sources(path):
-        for line in read_lines(source, None, limit=2**30):
-            is_empty = is_empty and not line.strip()
-            yield line
+        try:
+            for line in read_lines(source, None, limit=2**30):
+                is_empty = is_empty and not line.strip()
+                yield line
+        except GraphdepError as error:
+            if "--encoding" not in str(error):
+                raise
+            # That option is the treebank's alone.
+            cause = str(error).rpartition("; ")[0]
+            raise GraphdepError(f"{cause}; save the raw text as UTF-8.") from None
     if is_empty:
         raise GraphdepError(f"{path} has no text to learn abbreviations from: give plain text.")
 
