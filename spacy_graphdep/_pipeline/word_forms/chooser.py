@@ -172,10 +172,10 @@ class LemmaChooser:
             return
         context = self._context(batch, tags)
         sides = [context[:, _COLUMN[side]] for side in ("previous", "next")]
-        for use, count in _count_contexts(batch, sides).items():
-            known.add(use, count)
+        known.add(_count_contexts(batch, sides))
         known.learn_rules()
         known.add_lexicon(lexicon)
+        known.settle()
 
         shouted = batch._replace(forms=[upper_case(form, known.dotless) for form in batch.forms])
         kept = distinct(mix(batch.types, *sides))[0]
@@ -236,8 +236,7 @@ class LemmaChooser:
         batch = self._annotated(alignment, is_held_out=False)
         new = [use for use in dict.fromkeys(batch.uses) if use and use not in self.known.counts]
         if new and remember:
-            for use in new:
-                self.known.add(use, 1)
+            self.known.add(dict.fromkeys(new, 1))
             self.known.learn_rules()
             self._forget()
             self.is_open = True
@@ -324,7 +323,7 @@ class LemmaChooser:
             return b""
         if self._saved_lemmas is None:
             text = json.dumps(self.known.to_json(), separators=(",", ":"))
-            self._saved_lemmas = zlib.compress(text.encode())
+            self._saved_lemmas = zlib.compress(text.encode(), 9)
         weights = [zlib.compress(each.weights.to_bytes()) for each in (self._lemmas, self._cases)]
         return srsly.msgpack_dumps([self._saved_lemmas, *weights])
 

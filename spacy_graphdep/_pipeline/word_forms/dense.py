@@ -7,7 +7,7 @@ from spacy.tokens import Doc
 from spacy.util import registry
 from thinc.api import Model
 
-from ..._arrays import Floats
+from ..._arrays import Floats, Ints
 from ..._models import affine
 from ..._models.dense.word_vectors import encode, initialize_encoder
 from ..._models.numerics.blas import one_thread
@@ -41,6 +41,13 @@ def init(model: Model, X: list[Doc], Y: list[Floats]) -> None:
 
 def add_classes(model: Model, Y: int) -> None:
     affine.add_outputs(model.layers[-1], Y)
+
+
+def score_some(model: Model, words: Words, some: Ints) -> Floats:
+    """The rows `some` of `model.predict(words)`, without the work for the others."""
+    tok2vec, reduce, output = model.layers
+    with one_thread():
+        return output.predict(reduce.predict(encode(tok2vec, words, False)[0][some]))
 
 
 def forward(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callable[[Floats], None]]:

@@ -3,7 +3,7 @@
 import struct
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, compress, repeat
 from typing import Any, NamedTuple
 
 from spacy.parts_of_speech import IDS as UPOS_IDS
@@ -64,13 +64,14 @@ class KnownLemmas:
     def __init__(self, dotless: bool = False) -> None:
         self.dotless = dotless
         self.counts: dict[Use, int] = {}  # in how many contexts
-        self._of_form: dict[str, list[Use]] = {}
-        self._of_lemma: dict[str, list[Use]] = {}
+        self._of_form: dict[str, list[Use]] = defaultdict(list)
+        self._of_lemma: dict[str, list[Use]] = defaultdict(list)
+        self._settled: dict[str, str] = {}
+        self._cased: set[str] = set()  # the lemmas that the treebank spells with capitals
         self._set_rules([])
         self._listed: dict[str, int] = {}  # each lemma's `listed_as`
         self._listed_spellings: dict[str, str] = {}
-        self._given: dict[str, dict[str, int]] = {}  # each form's lemmas, with their `given_as`
-        self._given_endings: set[tuple[str, str]] = set()
+        self._set_given({})
         self._listed_rules = RuleIndex([])
 
     def lower(self, text: str) -> str:
@@ -79,11 +80,19 @@ class KnownLemmas:
     def use(self, form: str, lemma: str, upos: int) -> Use:
         return Use(self.lower(form), self.lower(lemma), lemma, case_of(form), upos)
 
-    def add(self, use: Use, count: int) -> None:
-        """Add one that it does not have."""
-        self.counts[use] = count
-        self._of_form.setdefault(use.form, []).append(use)
-        self._of_lemma.setdefault(use.lemma, []).append(use)
+    def add(self, counts: dict[Use, int]) -> None:
+        """Add uses that it does not have."""
+        self.counts.update(counts)
+        self._settled = {}
+        for use in counts:
+            self._of_form[use.form].append(use)
+            self._of_lemma[use.lemma].append(use)
+        self._cased.update(use.lemma for use in counts if use.spelling != use.lemma)
+
+    def settle(self) -> None:
+        """Note the treebank's forms that have one candidate, to spare prediction the search."""
+        found = ((form, self.lemmas(form).texts) for form in self._of_form)
+        self._settled = {form: lemmas[0] for form, lemmas in found if len(lemmas) == 1}
 
     def learn_rules(self) -> None:
         """Learn them anew, if there are a tenth more words to learn from than last time."""
@@ -125,16 +134,19 @@ class KnownLemmas:
         counts = Counter(pair[-1] for pair in pairs if len(pairs) > MAX_LISTED_FORMS)
         regular = {endings: None for endings, count in counts.items() if count >= MIN_REGULAR}
         self._listed_rules = RuleIndex([Rule(True, "", "", *endings) for endings in regular])
+        given: dict[str, dict[str, int]] = {}
         for form, lemma, pos, endings in pairs:
             if endings not in regular:
-                upos = UPOS_IDS.get(pos.upper(), 0)
-                self._give(form, lemma, _bit(upos) if upos else 0)
+                upos, lemmas = UPOS_IDS.get(pos.upper(), 0), given.setdefault(form, {})
+                lemmas[lemma] = lemmas.get(lemma, 0) | (_bit(upos) if upos else 0)
+        self._set_given(given)
 
-    def _give(self, form: str, lemma: str, tags: int) -> None:
-        lemmas = self._given.setdefault(form, {})
-        lemmas[lemma] = lemmas.get(lemma, 0) | tags
-        if form.startswith(lemma):
-            self._given_endings.add((lemma, form[-2:]))
+    def _set_given(self, given: dict[str, dict[str, int]]) -> None:
+        """Each form's lemmas in the lexicon, with their `given_as`."""
+        self._given = given
+        self._given_endings = {
+            (lemma, form[-2:]) for form in given for lemma in given[form] if form.startswith(lemma)
+        }
 
     def _tally(self, uses: Iterable[Use], held_out: Use | None) -> tuple[int, int]:
         """Their number of contexts, and a bit for each UPOS among them."""
@@ -151,6 +163,8 @@ class KnownLemmas:
 
     def lemmas(self, form: str, held_out: Use | None = None) -> Candidates:
         """The lower-case lemmas that a lower-case form may have, with LEMMA_EVIDENCE."""
+        if held_out is None and form in self._settled:
+            return Candidates([self._settled[form]], _ONLY_LEMMA)
         uses, given = self._seen(self._of_form.get(form, ()), held_out), self._given.get(form, {})
         total = self._tally(uses, held_out)[0]
         lemmas = [*(use.lemma for use in uses), *given]
@@ -210,6 +224,8 @@ class KnownLemmas:
         self, form: str, lemma: str, case: int, held_out: Use | None = None
     ) -> Candidates:
         """The ways to case a form's lower-case lemma, with CASE_EVIDENCE. `case` is the word's."""
+        if case <= Case.LOWER and lemma not in self._cased and lemma not in self._listed_spellings:
+            return Candidates([lemma], _ONLY_CASE)
         uses = self._seen(self._of_lemma.get(lemma, ()), held_out)
         listed, listed_as = self._listed_spellings.get(lemma, lemma), self._listed.get(lemma, 0)
         spellings = [lemma, listed, *(use.spelling for use in uses)]
@@ -244,12 +260,12 @@ class KnownLemmas:
         for lemma, tags in sorted(self._listed.items()):
             listed[tags].append(lemma)
         uses = [
-            (form, "" if spelling == form else spelling, case, upos, count)
+            (form, "" if spelling == form else spelling, case, upos, count, form in self._settled)
             for (form, _, spelling, case, upos), count in self.counts.items()
         ]
         return {
             "dotless": self.dotless,
-            "uses": list(zip(*uses)),  # columns compress better than rows
+            "uses": list(zip(*uses)) or [()] * 6,  # columns compress better than rows
             "rules": self._rules,
             "listed": list(listed.items()),
             "listed_spellings": self._listed_spellings,
@@ -260,17 +276,17 @@ class KnownLemmas:
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> "KnownLemmas":
         known = cls(saved["dotless"])
-        for form, spelling, case, upos, count in zip(*saved["uses"]):
-            lemma = known.lower(spelling) if spelling else form
-            known.add(Use(form, lemma, spelling or form, case, upos), count)
+        forms, spellings, cases, tags, counts, settled = saved["uses"]
+        lemmas = [known.lower(each) if each else form for form, each in zip(forms, spellings)]
+        spellings = [each or form for form, each in zip(forms, spellings)]
+        known.add(dict(zip(map(Use._make, zip(forms, lemmas, spellings, cases, tags)), counts)))
+        known._settled = dict(compress(zip(forms, lemmas), settled))
         known._set_rules([(Rule(*rule), right, fitted) for rule, right, fitted in saved["rules"]])
-        for tags, lemmas in saved["listed"]:
-            known._listed.update(dict.fromkeys(lemmas, tags))
+        for listed_as, lemmas in saved["listed"]:
+            known._listed.update(zip(lemmas, repeat(listed_as)))
         known._listed_spellings = saved["listed_spellings"]
         known._listed_rules = RuleIndex([Rule(*rule) for rule in saved["listed_rules"]])
-        for form, lemmas in saved["given"].items():
-            for lemma, tags in lemmas.items():
-                known._give(form, lemma, tags)
+        known._set_given(saved["given"])
         return known
 
 

@@ -50,25 +50,27 @@ class Rule(NamedTuple):
 class RuleIndex:
     def __init__(self, rules: Sequence[Rule]) -> None:
         self.rules = rules
-        # Without and with lower-casing: the numbers of the rules, by old suffix and old prefix.
-        self._numbers: tuple[dict[str, dict[str, list[int]]], ...] = ({}, {})
+        # Without and with lower-casing, a tree of the old suffixes from their last letter. Under
+        # "", a node has the numbers of its rules by their old prefix's first letter, or by "".
+        self._trees: dict[bool, dict[str, Any]] = {}
         for number, rule in enumerate(rules):
-            by_prefix = self._numbers[rule.lower].setdefault(rule.old_suffix, {})
-            by_prefix.setdefault(rule.old_prefix, []).append(number)
-        self._longest_prefix = max((len(rule.old_prefix) for rule in rules), default=0)
-        self._longest_suffix = max((len(rule.old_suffix) for rule in rules), default=0)
+            node = self._trees.setdefault(rule.lower, {})
+            for letter in reversed(rule.old_suffix):
+                node = node.setdefault(letter, {})
+            node.setdefault("", {}).setdefault(rule.old_prefix[:1], []).append(number)
 
     def fitting(self, form: str) -> list[int]:
         """The numbers of the rules that give the form a lemma."""
         found: list[int] = []
-        for text, by_suffix in zip((form, form.lower()), self._numbers):
-            for end in range(max(len(text) - self._longest_suffix, 0), len(text) + 1):
-                if not (by_prefix := by_suffix.get(text[end:])):
-                    continue
-                has_prefix = len(by_prefix) > ("" in by_prefix)
-                for start in range(min(end, self._longest_prefix) + 1 if has_prefix else 1):
-                    if numbers := by_prefix.get(text[:start]):
-                        if start == end:  # no stem is left, so the lemma may be empty
-                            numbers = [n for n in numbers if self.rules[n].apply(form)]
-                        found += numbers
+        for lower, node in self._trees.items():
+            text = form.lower() if lower else form
+            for end in range(len(text), -1, -1):
+                if by_initial := node.get(""):
+                    found += by_initial.get("", ()) if end else ()
+                    # These need more of a prefix, or leave no stem and so perhaps no lemma.
+                    for number in by_initial.get(text[0] if end else "", ()):
+                        if self.rules[number].apply(form):
+                            found.append(number)
+                if not end or (node := node.get(text[end - 1])) is None:  # type: ignore[assignment]
+                    break
         return found

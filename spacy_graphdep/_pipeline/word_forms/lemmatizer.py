@@ -23,6 +23,7 @@ from ..._models.words import Words, plain_form
 from ..._packing import distinct, mix
 from ..alignment import WordAlignment
 from .chooser import LemmaChooser, best_chances, reopen_chooser
+from .dense import score_some
 from .lemma_rules import checked_pair
 from .word_classifier import DEFAULT_MODEL, WordClassifier
 
@@ -171,7 +172,7 @@ class Lemmatizer(WordClassifier, EditTreeLemmatizer):  # type: ignore[misc]
         return values
 
     def _guess(self, words: Words, some: Ints) -> tuple[list[str], Floats]:
-        (forms, types), scores = words.types, self.model.predict(words)[some]
+        (forms, types), scores = words.types, score_some(self.model, words, some)
         forms = [self._chooser.fold(forms[form]) for form in types[some].tolist()]
         chances = best_chances(scores)
         lemmas, numbers = self._apply_trees(forms, np.arange(len(forms), dtype=np.int32), scores)
