@@ -18,7 +18,7 @@ EXTENSIONS = (".iob", ".iob2")
 
 _TAG = re.compile(r"O|[BILUES]-\S+")
 _NUMBER = re.compile(r"\d+([-.]\d+)?")
-_QUOTED_QUOTES = re.compile(r'"([^"]*(?:""[^"]*)+)"')  # as a spreadsheet saves the word "
+_QUOTED = re.compile(r'"([^"]*(?:""[^"]*)*)"')
 _DOCUMENT_START = "-DOCSTART-"
 _CHUNKS = {"B-NP", "I-NP"}  # CoNLL-2003 has a column of phrases before that of entities
 _SAMPLE_ROWS = 5000
@@ -92,7 +92,7 @@ def _blocks(file: str, lines: Iterable[str], titles: list[int]) -> Iterator[_Blo
     rows: list[_Row] = []
     at_top = True
     for number, line in enumerate(chain(lines, [""]), 1):
-        cells = split_row(line) if line.strip() else []
+        cells = _cells(line)
         if not cells or _DOCUMENT_START in cells:
             if rows:
                 yield _Block(tuple(comments), rows)
@@ -108,6 +108,19 @@ def _blocks(file: str, lines: Iterable[str], titles: list[int]) -> Iterator[_Blo
         else:
             cause = f"the sentence is over the limit of {MAX_SENTENCE_WORDS:,} lines"
             raise Unreadable(file, rows[0][0], f"{cause}; put a blank line after each sentence.")
+
+
+def _cells(line: str) -> list[str]:
+    """R puts every cell in quotes, and a spreadsheet those that hold a quote."""
+    cells = split_row(line) if line.strip() else []
+    if '"' not in line:
+        return cells
+    inner = [found[1] if (found := _QUOTED.fullmatch(cell)) else "" for cell in cells]
+    all_quoted = any(map(_TAG.fullmatch, filter(None, inner[1:])))
+    return [
+        text.replace('""', '"') if text and (all_quoted or '"' in text) else cell
+        for cell, text in zip(cells, inner)
+    ]
 
 
 def _is_comment(line: str, cells: list[str]) -> bool:
@@ -173,18 +186,13 @@ def _sentence(file: str, block: _Block, columns: _Columns) -> Sentence | Invalid
     if faults:
         return Invalid(faults)
     rows = [cells for _, cells in block.rows]
-    sentence = Sentence.from_words([_unquoted(cells[word]) for cells in rows])
+    sentence = Sentence.from_words([cells[word] for cells in rows])
     sentence.comments, sentence.origin = block.comments, Origin(file, block.rows[0][0], "iob")
     for column in others:  # so that a writer can say that it leaves them out
         own = tuple(cells[column] if column < len(cells) else BLANK for cells in rows)
         sentence.own_columns[str(column + 1)] = own
     _space_like_text(sentence)
     return with_stretches(sentence, ENTITY, stretches_of(cells[tag] for cells in rows))
-
-
-def _unquoted(cell: str) -> str:
-    found = _QUOTED_QUOTES.fullmatch(cell)
-    return found[1].replace('""', '"') if found else cell
 
 
 def _space_like_text(sentence: Sentence) -> None:

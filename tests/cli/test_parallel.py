@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import psutil
 import pytest
+import spacy
 from distributed import Client
 
 from spacy_graphdep._engine import annotating, progress, workers
@@ -173,6 +174,16 @@ def test_rows_of_a_table_come_back_in_order(graphdep, inputs, two_workers):
     assert [(int(d["fields"]["id"]), d["text"]) for d in documents] == list(enumerate(texts))
     assert graphdep(line, "--jobs", 2) == alone
     assert graphdep(line, "--scheduler", two_workers.address) == alone
+
+
+def test_workers_enable_what_the_command_does(graphdep, two_workers):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("entity_ruler").add_patterns([{"label": "LOC", "pattern": "Oslo"}])
+    nlp.disable_pipe("entity_ruler")
+    nlp.to_disk("ruled")
+    line = f"parse --text Oslo --model ruled --scheduler {two_workers.address}"
+    assert "NE=B-LOC" in graphdep(f"{line} --enable entity_ruler").out
+    assert "\tOslo\t" in (plain := graphdep(line).out) and "NE=" not in plain
 
 
 def test_worker_with_another_model_is_refused(graphdep, two_workers):

@@ -20,6 +20,7 @@ def detected(text):
     [
         SENTENCE,
         SENTENCE.replace("\t", " "),
+        '"Ada"\t"B-PER"\n"Lee"\t"I-PER"\n"left"\t"O"\n',
         f"My entities\nword\ttag\n{SENTENCE}",
         "# text = Ada Lee left\n1\tAda\tB-PER\t-\n2\tLee\tI-PER\t-\n3\tleft\tO\t-\n",
         "-DOCSTART- -X- -X- O\n\nAda NNP B-NP I-PER\nLee NNP I-NP I-PER\nleft VBD B-VP O\n",
