@@ -143,7 +143,7 @@ FORMATS = {
         "ROOT",
     ),
     "propbank": Format(_by_block(propbank.read), None, (".gold_conll", ".gold_skel")),
-    "iob": Format(iob.read_entities, None, iob.EXTENSIONS),
+    "iob": Format(iob.read, None, iob.EXTENSIONS),
     "ptb": Format(
         ptb.read, ptb.write, (".ptb", ".mrg"), _NOT_IN_PTB, constituents=True, selective=True
     ),

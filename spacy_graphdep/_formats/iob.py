@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, takewhile
 from typing import NamedTuple
 
-from .._errors import GraphdepError
 from .blocks import MAX_TITLE_LINES, split_row
 from .decoding import read_lines, sample_text
 from .faults import MAX_SENTENCE_WORDS, Fault, Invalid, Unreadable, logger, quote
@@ -39,14 +38,7 @@ class _Columns(NamedTuple):
     others: list[int]  # less those that only number the words or name the sentence
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Sentence]:
-    for item in read_entities(source, options):
-        if isinstance(item, Invalid):
-            raise GraphdepError(str(item.faults[0]))
-        yield item
-
-
-def read_entities(source: Source, options: ReadOptions) -> Iterator[Sentence | Invalid]:
+def read(source: Source, options: ReadOptions) -> Iterator[Sentence | Invalid]:
     lines = read_lines(source, options.encoding)
     titles: list[int] = []
     blocks = _blocks(source.name, lines, titles)

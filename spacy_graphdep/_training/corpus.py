@@ -16,21 +16,18 @@ from spacy.util import registry
 from .._annotations.forests import EXTRA_KEY
 from .._annotations.frames import FrameRecord, has_gold_spans, read_frames, write_frames
 from .._annotations.heads import choose_head_rules
-from .._annotations.supersenses import UNKNOWN
 from .._errors import GraphdepError, require_choice
 from .._formats.contractions import contracted, has_contractions
 from .._formats.docs import to_doc, with_spans
 from .._formats.faults import count, logger
 from .._formats.forests import has_heads, holding_trees
-from .._formats.iob import looks_like_iob
 from .._formats.options import ReadOptions
 from .._formats.reading import read_treebank
 from .._formats.sentence import BLANK, Sentence, is_filled
-from .._formats.sources import open_sources
-from .._formats.stretches import ENTITY, SUPERSENSE, marked_throughout, read_stretches
+from .._formats.stretches import ENTITY, SUPERSENSE, is_annotated, marked_throughout
 from .._formats.verbs_only import mark_verbs_only
 from .._models.words import write_columns
-from .entities import join_entities, read_entity_file, renamed
+from .entities import join_entities, renamed
 from .treebanks import read_training_sentences, with_heads
 
 # Text often comes without its paragraph breaks, so this share of them is run over.
@@ -168,12 +165,12 @@ def read_extra(path: Path, treebank: Sequence[Sentence], reading: dict[str, Any]
         skip_invalid=skip_invalid, check_trees=False, check_forests=True, need_roles=False
     )
     try:
-        sentences = _read_any(path, options)
+        sentences = list(read_treebank(path, options))
     except GraphdepError:
         if not reading.get("encoding"):
             raise
         # Not at first, since a forest that we wrote is UTF-8 whatever the treebank is.
-        sentences = _read_any(path, replace(options, encoding=reading["encoding"]))
+        sentences = list(read_treebank(path, replace(options, encoding=reading["encoding"])))
     # Head rules would contradict a treebank's own dependencies. Without them, `graphdep_srl`
     # finds each span's head in the tree that the parser gives.
     if all(sentence.origin.format in ("ptb", "propbank") for sentence in treebank):
@@ -194,12 +191,6 @@ def read_extra(path: Path, treebank: Sequence[Sentence], reading: dict[str, Any]
     if skipped := len(sentences) - len(useful):
         logger.warning(f"{path}: skipped {count(skipped, 'sentence')} with no annotations.")
     return useful
-
-
-def _read_any(path: Path, options: ReadOptions) -> list[Sentence]:
-    if any(looks_like_iob(source, options.encoding) for source in islice(open_sources(path), 1)):
-        return read_entity_file(path, options.encoding)
-    return list(read_treebank(path, options))
 
 
 def _marked_throughout(sentences: list[Sentence]) -> list[Sentence]:
@@ -228,12 +219,11 @@ def _without_tree_spans(sentences: list[Sentence]) -> list[Sentence]:
 
 def _is_annotated(sentence: Sentence) -> bool:
     columns = sentence.lemmas, sentence.upos, sentence.xpos, sentence.feats
-    unknown = None, [(0, len(sentence), UNKNOWN)]
     return (
         has_heads(sentence)
         or sentence.frames is not None
         or any(map(is_filled, columns))
-        or any(read_stretches(sentence, key) not in unknown for key in (ENTITY, SUPERSENSE))
+        or any(is_annotated(sentence, key) for key in (ENTITY, SUPERSENSE))
     )
 
 

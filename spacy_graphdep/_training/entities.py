@@ -8,18 +8,15 @@ from pathlib import Path
 
 from .._annotations.supersenses import UNKNOWN, Stretch
 from .._errors import GraphdepError
-from .._formats import iob
 from .._formats.faults import count, logger, quote
-from .._formats.options import ReadOptions
+from .._formats.reading import read_sentences
 from .._formats.sentence import Sentence
-from .._formats.sources import open_sources
 from .._formats.stretches import ENTITY, read_stretches, with_stretches
 from .._models.words import plain_form
 
 
 def read_entity_file(path: str | Path, encoding: str | None) -> list[Sentence]:
-    options = ReadOptions(encoding=encoding)
-    return [sentence for source in open_sources(path) for sentence in iob.read(source, options)]
+    return list(read_sentences(path, "iob", encoding=encoding))
 
 
 def join_entities(treebank: Sequence[Sentence], path: str, encoding: str | None) -> list[Sentence]:
