@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from spacy.parts_of_speech import IDS as UPOS_IDS
 from spacy.util import load_language_data, registry
 
 from .._errors import GraphdepError
@@ -81,8 +82,8 @@ def _read_lookups(lang: str) -> Iterator[LemmaEntry]:
 def _mapped(table: dict[str, Any], pos: str) -> Iterator[LemmaEntry]:
     for form, lemmas in table.items():
         for lemma in [lemmas] if isinstance(lemmas, str) else lemmas:
-            if form and lemma:
-                yield LemmaEntry(form, lemma, pos)
+            if form.strip() and lemma.strip():
+                yield LemmaEntry(form.strip(), lemma.strip(), pos)
 
 
 def read_lemma_list(path: str | Path) -> list[LemmaEntry]:
@@ -140,6 +141,9 @@ def _from_columns(file: str, lines: list[str]) -> list[LemmaEntry]:
         else:
             raise GraphdepError(f"{file}:{number}: {quote(line)} is no entry; {_LAYOUT}.")
     forms, lemmas = ({entry[column] for entry in entries} for column in (0, 1))
+    for kind, column in (("forms", forms), ("lemmas", lemmas)):
+        if len(entries) > 1 and 2 * sum(cell.upper() in UPOS_IDS for cell in column) > len(column):
+            raise GraphdepError(f"{file} has parts of speech in place of its {kind}: {_LAYOUT}.")
     if len(lemmas) > 1.2 * len(forms) + 5:
         raise GraphdepError(
             f"{file} has {len(lemmas):,} lemmas for {len(forms):,} forms, so its columns seem to "
