@@ -10,6 +10,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
+from .._models.words import plain_form
+
 # Some of PropBank's own examples are not well-formed XML, so patterns read them.
 EXAMPLE = re.compile(
     rb"<example\b[^>]*(?<!/)>.*?(?:</example>|(?=<example\b|</roleset>))", re.DOTALL
@@ -55,7 +57,7 @@ def read_examples(content: bytes) -> Iterator[RolesetExample]:
 
 
 def _words(text: str) -> tuple[str, ...]:
-    words = _WORD.findall(_INDEX.sub(" ", _TRACE.sub(" ", text)))
+    words = _WORD.findall(_INDEX.sub(" ", _TRACE.sub(" ", plain_form(text))))
     return tuple(PLAIN.get(word, word) for word in words)
 
 

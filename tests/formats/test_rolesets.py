@@ -58,6 +58,7 @@ def test_a_fault_after_an_example_is_found_on_its_own_line(tmp_path):
         ("Who-1 said [0] it was *trace*-2 sold *T*-1?", "Who said it was sold ?"),
         ("``It's $1,200.50 *U* at A&amp;P,'' I-1 said.", '" It \'s $ 1,200.50 at A&P , " I said .'),
         ("The U.S. sent an F-4 to Rome.", "The U.S. sent an F - 4 to Rome ."),
+        ("She didn’t see the cafe\u0301", "She did n't see the café"),
         ("他 买 了 *pro* 旧船 。", "他 买 了 旧船 。"),
         ("वह किताब पढ़ता है", "वह किताब पढ़ता है"),
     ],
