@@ -48,6 +48,14 @@ def train(
         Path | None,
         typer.Option(metavar="PATH", help="Plain text that teaches abbreviations: file or folder."),
     ] = None,
+    lemmas: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE",
+            help="A lexicon of forms and lemmas; or lookups, for spacy-lookups-data's; or none. "
+            "Default: lookups, if installed.",
+        ),
+    ] = None,
     extra: Extra = None,
     extra_share: ExtraShare = None,
     train_share: TrainShare = 1.0,
@@ -109,6 +117,7 @@ def train(
             "clusters": clusters,
             "vectors": vectors,
             "raw-text": raw_text,
+            "lemmas": lemmas,
         }
         if given := [name for name, value in fixed.items() if value]:
             raise GraphdepError(f"--start-from keeps the model's design: leave out --{given[0]}.")
@@ -137,6 +146,7 @@ def train(
         epochs=epochs,
         frames=frames,
         raw_text=raw_text,
+        lemmas=lemmas,
         brackets=brackets,
         head_rules=head_rules,
         mixture=Mixture(extra or (), extra_share or (), train_share),

@@ -21,6 +21,7 @@ from .._formats.stretches import ENTITY, SUPERSENSE, has_stretches
 from .._pipeline.tokenizers.segmenter import is_unspaced
 from .config_file import preset_of, read_config_file
 from .hints import Hints, add_hints
+from .lemma_lexicons import add_lemma_lexicons
 from .mixing import Mixture
 from .pretrained import transformer_overrides
 from .starting import Start
@@ -105,6 +106,7 @@ def build_config(
     epochs: int | None = None,
     frames: Path | None = None,
     raw_text: Path | None = None,
+    lemmas: str | None = None,
     mixture: Mixture | None = None,
     hints: Hints | None = None,
     overrides: dict[str, Any] | None = None,
@@ -165,6 +167,9 @@ def build_config(
             readers.setdefault(name, {})["frames"] = "${paths.frames}"
     if raw_text is not None:
         _add_raw_text(config, raw_text)
+    if not isinstance(preset, Start):
+        by_default = preset in PACES and words >= TOY_WORDS
+        add_lemma_lexicons(config, lemmas, "lemmas" in layers, by_default)
     config = _filled(config)
     if "graphdep_srl" in config["components"] and "spans" not in layers:
         config["training"]["score_weights"]["srl_span_f"] = None  # which leaves it out of the log
