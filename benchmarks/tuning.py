@@ -15,6 +15,8 @@ from pathlib import Path
 
 from common import graphdep, print_table, trained  # isort: skip - it keeps NumPy to one thread
 
+from spacy.scorer import PRFScore
+
 import spacy_graphdep
 from spacy_graphdep._annotations.supersenses import read_supersenses
 from spacy_graphdep._formats.reading import read_sentences
@@ -23,6 +25,7 @@ from spacy_graphdep._training.corpus import make_corpus
 
 SCRIPTS = Path(__file__).parents[1] / "scripts"
 LABELS = ["PER=PERSON", "OTH="]
+LENGTHS = 4, 3, 2, 1
 UNUSED = ["graphdep_predicates", "graphdep_srl", "graphdep_constituency"]
 
 
@@ -82,17 +85,45 @@ def train_layers(data, work):
 
 
 def commonest_senses(nlp, semcor):
-    """The commonest supersense of each UPOS, and of each lemma with it, as the pipeline tags."""
-    examples, counts = list(make_corpus(semcor)(nlp)), defaultdict(Counter)
-    for eg, doc in zip(examples, nlp.pipe(eg.predicted for eg in examples)):
+    """The commonest supersense of each expression's lemmas and first UPOS, and of each UPOS.
+
+    Also the expressions that have a sense more often than not. The pipeline lemmatises and tags.
+    """
+    examples, counts, uses = list(make_corpus(semcor)(nlp)), defaultdict(Counter), Counter()
+    docs = [words_of(doc) for doc in nlp.pipe(eg.predicted for eg in examples)]
+    for eg, words in zip(examples, docs):
         for start, end, label in read_supersenses(eg.reference):
-            for key in sense_keys(doc[start:end]):
+            for key in (expression(words, start, end), words[start][1]):
                 counts[key][label] += 1
-    return {key: labels.most_common(1)[0][0] for key, labels in counts.items()}
+    for words in docs:
+        keys = (expression(words, i, i + n) for n in LENGTHS for i in range(len(words) - n + 1))
+        uses.update(key for key in keys if key in counts)
+    commonest = {key: labels.most_common(1)[0][0] for key, labels in counts.items()}
+    return commonest, {key: 2 * counts[key].total() > uses[key] for key in uses}
 
 
-def sense_keys(span):
-    return (" ".join(token.lemma_.lower() for token in span), span[0].pos_), span[0].pos_
+def words_of(doc):
+    return [(token.lemma_.lower(), token.pos_) for token in doc]
+
+
+def expression(words, start, end):
+    return words[start][1], *(lemma for lemma, _ in words[start:end])
+
+
+def by_commonest(words, commonest, has_sense):
+    """The longest known expression at each place. An unknown noun or verb goes by its UPOS."""
+    start = 0
+    while start < len(words):
+        keys = (expression(words, start, start + n) for n in LENGTHS if start + n <= len(words))
+        key, upos = next(filter(has_sense.get, keys), None), words[start][1]
+        if key:
+            yield start, start + len(key) - 1, commonest[key]
+        elif (
+            upos in ("NOUN", "PROPN", "VERB")
+            and expression(words, start, start + 1) not in has_sense
+        ):
+            yield start, start + 1, commonest[upos]
+        start += len(key) - 1 if key else 1
 
 
 def layers(data, work, _):
@@ -106,16 +137,18 @@ def layers(data, work, _):
     )
     rows = [["entity F1", 100 * nlp.evaluate(ewt)["ents_f"]]]
     semcor = list(make_corpus(work / "semcor/test.conllu")(nlp))
-    rows.append(["supersense F1", 100 * nlp.evaluate(semcor)["supersense_f"]])
-    commonest, ours, baseline = commonest_senses(nlp, work / "semcor/train.conllu"), [], []
-    docs = list(nlp.pipe(eg.predicted.copy() for eg in semcor))
-    for eg, doc in zip(semcor, docs):
-        for start, end, label in read_supersenses(eg.reference):
-            ours.append(doc[start]._.supersense == label)
-            known, tag = sense_keys(doc[start:end])
-            baseline.append(commonest.get(known, commonest.get(tag)) == label)
-    rows.append(["senses right, of the annotated words", 100 * sum(ours) / len(ours)])
-    rows.append(["the same, by each lemma's commonest", 100 * sum(baseline) / len(ours)])
+    commonest, has_sense = commonest_senses(nlp, work / "semcor/train.conllu")
+    f1, right, total = {"ours": PRFScore(), "commonest": PRFScore()}, Counter(), 0
+    for eg, doc in zip(semcor, nlp.pipe(eg.predicted.copy() for eg in semcor)):
+        gold, words = read_supersenses(eg.reference), words_of(doc)
+        f1["ours"].score_set(set(read_supersenses(doc)), set(gold))
+        f1["commonest"].score_set(set(by_commonest(words, commonest, has_sense)), set(gold))
+        for start, end, label in gold:
+            guess = commonest.get(expression(words, start, end), commonest.get(words[start][1]))
+            right.update(ours=doc[start]._.supersense == label, commonest=guess == label)
+        total += len(gold)
+    rows += [[f"supersense F1, {name}", 100 * score.fscore] for name, score in f1.items()]
+    rows += [[f"right on the gold expressions, {name}", 100 * right[name] / total] for name in f1]
     for name in ("graphdep_entities", "graphdep_supersenses"):
         with nlp.select_pipes(disable=name):
             docs = list(nlp.pipe(eg.predicted.copy() for eg in semcor))

@@ -13,7 +13,7 @@ from ..._arrays import Flags
 from ..._models.words import Words, write_columns
 from ..._packing import ranges
 from .labeller import Found, StretchLabeller
-from .scorers import default_model
+from .scorers import TEMPLATES, default_model
 
 _MISSING, _INSIDE, _OUTSIDE, _BEGIN = range(4)  # spaCy's ENT_IOB
 
@@ -21,7 +21,10 @@ _MISSING, _INSIDE, _OUTSIDE, _BEGIN = range(4)  # spaCy's ENT_IOB
 @Language.factory(
     "graphdep_entities",
     assigns=["doc.ents", "token.ent_iob", "token.ent_type"],
-    default_config={"model": default_model(), "scorer": {"@scorers": "spacy.ner_scorer.v1"}},
+    default_config={
+        "model": default_model(TEMPLATES, 0.3),
+        "scorer": {"@scorers": "spacy.ner_scorer.v1"},
+    },
     default_score_weights={"ents_f": 1.0, "ents_p": None, "ents_r": None, "ents_per_type": None},
 )
 class EntityLabeller(StretchLabeller):

@@ -21,16 +21,26 @@ from ..._models.storage import StoredModel
 from ..._models.words import Words
 from ..component import own_encoder
 
-# A word's senses are mostly its lemma's, which a shared encoder has no room to learn by heart.
-LEMMA_TEMPLATES = [
+# Names and senses go mostly by the word, which a shared encoder has no room to learn by heart.
+_BY_WORD = [
     "node.lemma",
     "node.lemma node.pos",
     "node.word",
     "node.lemma node[1].word",
     "node[-1].lemma node.word",
 ]
+SENSE_TEMPLATES = [
+    *_BY_WORD,
+    "node.lemma node.tag",
+    "node[-1].word node.lemma",
+    "node.lemma node[1].lemma node[2].lemma",
+    "node[-2].lemma node[-1].lemma node.lemma",
+    "node.prefix4 node.pos",
+    "node.suffix4 node.pos",
+    "node.shape node.tag",
+]
 TEMPLATES = [
-    *LEMMA_TEMPLATES,
+    *_BY_WORD,
     "node.form",
     "node.tag",
     "node.shape node.pos",
@@ -50,9 +60,10 @@ TEMPLATES = [
 ]
 
 
-def default_model() -> dict[str, Any]:
+def default_model(templates: list[str], rate: float) -> dict[str, Any]:
     section = '[model]\n@architectures = "graphdep.DenseStretches.v1"\n'
-    return Config().from_str(section + own_encoder("model.tok2vec"))["model"]
+    model = Config().from_str(section + own_encoder("model.tok2vec"))["model"]
+    return {**model, "templates": templates, "rate": rate}
 
 
 @registry.architectures("graphdep.SparseStretches.v1")

@@ -14,7 +14,7 @@ from ..._annotations.storage import write_layer_columns
 from ..._annotations.supersenses import SUPERSENSES_KEY, UNKNOWN, Stretch, read_supersenses
 from ..._models.words import Words
 from .labeller import Found, StretchLabeller
-from .scorers import LEMMA_TEMPLATES, default_model
+from .scorers import SENSE_TEMPLATES, default_model
 
 
 @registry.scorers("graphdep.SupersenseScorer.v1")
@@ -42,7 +42,7 @@ def score_supersenses(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
     "graphdep_supersenses",
     assigns=["doc.spans", "token._.supersense"],
     default_config={
-        "model": {**default_model(), "templates": LEMMA_TEMPLATES},
+        "model": default_model(SENSE_TEMPLATES, 0.5),
         "scorer": {"@scorers": "graphdep.SupersenseScorer.v1"},
     },
     default_score_weights={"supersense_f": 1.0, "supersense_p": None, "supersense_r": None},
