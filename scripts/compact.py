@@ -61,6 +61,21 @@ TEACHING_SOURCES = [
         "author": "Federmann, Kocmi and Xin",
     },
 ]
+# What `assets/raw-text` holds for the bundled pipeline. Only lists of words are learned from it.
+RAW_TEXT_SOURCES = [
+    {"name": f"{name}; for abbreviations and capitals", "license": licence, "author": author}
+    for name, licence, author in (
+        ("English Wikipedia", "CC BY-SA", "Wikipedia's contributors"),
+        ("Open American National Corpus", "unrestricted", "Ide, Suderman and others"),
+        ("LitBank's novels", "public domain", "their authors; gathered by Bamman and others"),
+        ("QMSum's meetings", "MIT", "Yale LILY Lab"),
+        ("State of the Union addresses", "CC0", "their speakers; gathered by stdlib"),
+        ("Schema-Guided Dialogue", LICENCE, "Google Research"),
+        ("OneStopEnglish", LICENCE, "Vajjala and Lučić"),
+        ("based.cooking", "public domain", "its contributors"),
+        ("Open Source Guides", "CC BY 4.0", "GitHub and contributors"),
+    )
+]
 MINILM = {
     "name": "sentence-transformers/all-MiniLM-L6-v2, in a teacher only",
     "license": "Apache-2.0",

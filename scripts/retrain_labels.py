@@ -12,7 +12,8 @@ from spacy_graphdep._training.corpus import make_corpus
 def retrain_labels(model: Path, corpus: Path, output: Path) -> None:
     nlp = spacy.load(model)
     parser = nlp.get_pipe("graphdep_parser")
-    parser._learn_unique_labels(list(make_corpus(corpus / "train.conllu")(nlp)))
+    # A blank pipeline reads the corpus, so that its words stay out of the saved vocabulary.
+    parser._learn_unique_labels(list(make_corpus(corpus / "train.conllu")(spacy.blank(nlp.lang))))
     print("at most once:", "; ".join(map(" or ".join, parser.cfg["unique_labels"])))
     nlp.to_disk(output)
 
