@@ -61,5 +61,5 @@ if __name__ == "__main__":
     options.add_argument("corpus", type=Path)
     options.add_argument("--output", type=Path, required=True)
     options.add_argument("--lemmas", default=LOOKUPS, help="a lexicon; by default, spaCy's tables")
-    options.add_argument("--epochs", type=int, default=6)
+    options.add_argument("--epochs", type=int, default=5)
     run_step(retrain_lemmas, options)
