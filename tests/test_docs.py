@@ -107,6 +107,7 @@ def examples(tmp_path_factory):
         write_names("dev.iob", dev)
         write("senses.conllu", map(with_supersenses, train))
         Path("reviews.csv").write_text(blocks(PROJECT / "docs" / "tutorial.md", "csv")[0])
+        Path("lemmas.tsv").write_text("geese\tgoose\nfought\tfight\n")
         Path("vectors.txt").write_text("3 2\nthe 1 0\na 0.9 0.1\ngave 0 1\n")
         (rules,) = blocks(PROJECT / "docs" / "training.md", "text")
         Path("my-rules.txt").write_text(rules)
