@@ -64,9 +64,9 @@ class FrameRecord(NamedTuple):
     def shifted(self, by: int) -> "FrameRecord":
         arguments = [
             ArgumentRecord(
-                role, head + by, span and renumbered(span, span[0] + by, span[1] + by), *rest
+                role, head + by, span and renumbered(span, span[0] + by, span[1] + by), score, about
             )
-            for role, head, span, *rest in self.arguments
+            for role, head, span, score, about in self.arguments
         ]
         return self._replace(predicate=self.predicate + by, arguments=arguments)
 

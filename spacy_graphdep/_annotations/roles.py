@@ -62,7 +62,7 @@ def role_name(role: str) -> RoleName:
 
 def light_verb_nouns(frames: Mapping[int, FrameRecord]) -> dict[int, FrameRecord]:
     """For each light verb, the frame of its noun. Both mappings are by word."""
-    nouns = {}
+    nouns: dict[int, FrameRecord] = {}
     for frame in frames.values():
         for argument in frame.arguments:
             function = argument.role[-4:]

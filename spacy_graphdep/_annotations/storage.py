@@ -71,7 +71,8 @@ class Layer:
         rows = range(len(self.starts))[first:last]
         if len(rows) * _TOKENS_PER_LOOKUP < len(doc) or not rows:
             return [(*self.tokens(doc, row), self.labels[row], self.notes[row]) for row in rows]
-        starts, ends, labels, notes = (column[first:last] for column in self.columns())
+        starts, ends = self.starts[first:last], self.ends[first:last]
+        labels, notes = self.labels[first:last], self.notes[first:last]
         if min(starts) < 0 or max(ends) > _text_length(doc):
             raise _edited()
         offsets = doc.to_array(IDX).tolist()

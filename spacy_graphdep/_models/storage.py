@@ -48,7 +48,7 @@ class StoredModel(Model):
 
     def finish_update(self, optimizer: Optimizer) -> None:
         if isinstance(optimizer, Optimizer):
-            _forget_outgrown(optimizer, self)
+            forget_outgrown(optimizer, self)
         fuse = can_fuse(optimizer) and not any(node.shims for node in self.walk())
         step: Any = partial(fused_step, optimizer) if fuse else optimizer
         super().finish_update(step)
@@ -82,7 +82,7 @@ class StoredModel(Model):
             ) from error
 
 
-def _forget_outgrown(optimizer: Optimizer, model: Model) -> None:
+def forget_outgrown(optimizer: Optimizer, model: Model) -> None:
     """A new label widens some weights, and the optimiser's moments for those do not fit."""
     states: list[Any] = [optimizer.mom1, optimizer.mom2, optimizer.averages or {}]
     for node in model.walk():

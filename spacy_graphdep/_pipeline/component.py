@@ -18,7 +18,7 @@ from thinc.api import Model, Optimizer, set_dropout_rate
 from .._errors import GraphdepError
 from .._features import weights
 from .._models.numerics.blas import one_thread
-from .._models.storage import FORMAT_VERSION, check_version
+from .._models.storage import FORMAT_VERSION, check_version, forget_outgrown
 from .._models.words import BATCH_WORDS, Words
 from .fine_tuning import Snapshot, encoded_for, snapshot, start_rate_above_zero
 
@@ -133,6 +133,9 @@ class WordLearner:
         lessons = self._before_tuning.lessons([eg.predicted for eg in examples], self.model)
         with encoded_for(self._nlp, self.model, lessons, drop) as encoders:
             self.update(lessons, drop=drop, sgd=sgd, losses=losses)
+        # `nlp.rehearse` gives a stand-in, and then steps its optimiser itself.
+        if isinstance(optimizer := self._nlp._optimizer, Optimizer):
+            forget_outgrown(optimizer, self.model)
         for encoder in encoders if sgd else ():
             encoder.finish_update(sgd)
         return losses

@@ -4,14 +4,14 @@ import random
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from spacy.attrs import DEP, ENT_IOB, HEAD, LEMMA, MORPH, POS, SENT_START, TAG
 from spacy.language import Language
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 from spacy.training import Example
 from spacy.vocab import Vocab
 
@@ -82,7 +82,7 @@ class Rehearsal:
 
     def _lessons(self, vocab: Vocab) -> Iterator[Example]:
         for doc in self._teacher.pipe(self._varied(vocab)):
-            doc.tensor = np.zeros(0, np.float32)  # type: ignore[assignment]
+            doc.tensor = np.zeros(0, np.float32)
             yield Example(_bare(doc), doc)
 
     def _varied(self, vocab: Vocab) -> Iterator[Doc]:
@@ -105,7 +105,7 @@ class Rehearsal:
         chance = random.Random(0)
         words: list[str] = []
         spaces: list[bool] = []
-        for _ in count():
+        while lines:
             for line in chance.sample(lines, len(lines)):
                 swapped = [
                     chance.choice(alike[kind]) if kind and chance.random() < _SWAPPED else word
@@ -148,6 +148,6 @@ def _fill_in(gold: Doc, answer: Doc) -> None:
     if not read_trees(gold) and (trees := read_trees(answer)):
         write_trees(gold, trees)
     if answer.has_annotation(ENT_IOB) and not gold.has_annotation(ENT_IOB):
-        gold.ents = [(ent.label, ent.start, ent.end) for ent in answer.ents]  # type: ignore[assignment]
+        gold.ents = [Span(gold, ent.start, ent.end, ent.label) for ent in answer.ents]
     if has_supersenses(answer) and not has_supersenses(gold):
         write_supersenses(gold, read_supersenses(answer))

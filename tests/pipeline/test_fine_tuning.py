@@ -110,6 +110,17 @@ def test_every_preset_rehearses(nlp):
     assert all(losses[name] > 0 for name in LABELS)
 
 
+def test_rehearsal_goes_on_after_a_label_is_added():
+    nlp = tiny.train(tiny.pipeline(["graphdep_parser"]), steps=2)
+    optimizer = nlp.resume_training()
+    parser = nlp.get_pipe("graphdep_parser")
+    parser.add_label("nsubj:new")
+    before = parser.model.get_ref("labels").get_param("W").copy()
+    for _ in range(12):  # spaCy steps only the component that it happens to ask last
+        nlp.rehearse([Example.from_dict(nlp.make_doc(tiny.TEXT), {})], sgd=optimizer)
+    assert (parser.model.get_ref("labels").get_param("W") != before).any()
+
+
 def test_label_data_initialises_another_pipeline(nlp, tmp_path):
     _init_labels(nlp, tmp_path)  # what `spacy init labels` writes with
     fresh = tiny.pipeline(list(LABELS))

@@ -50,7 +50,20 @@ def test_it_learns_the_new_and_keeps_the_old(preset, capsys):
     old, files = start(preset), contents("start")
     Path("general.txt").write_text("The farmer gave Tom a basket.\n")
     rate = ["--set", "training.optimizer.learn_rate.initial_rate=0.01"] * (preset == "default")
-    assert train("--start-from", "start", "--epochs", "40", "--rehearse", "general.txt", *rate) == 0
+    assert (
+        train(
+            "--start-from",
+            "start",
+            "--set",
+            "training.batcher.size=25",
+            "--epochs",
+            "40",
+            "--rehearse",
+            "general.txt",
+            *rate,
+        )
+        == 0
+    )
     (row,) = (line for line in capsys.readouterr().err.splitlines() if line.startswith("dep_las"))
     assert float(row.split()[1]) < float(row.split()[2])
     assert contents("start") == files
