@@ -98,7 +98,7 @@ def test_the_generated_pool(config):
     template = groups["role"].template
     start = [template("arg.lemma arg.label label_path")]
     pool = generate(groups, start, second_best=True)
-    assert pool[0] == template("arg.lemma arg.second_label second_label_path")
+    assert template("arg.lemma arg.second_label second_label_path") in pool
     wanted = ["arg.label label_path", "pred[-1].word", "side label_path arg.label arg.lemma"]
     assert set(map(template, wanted)) < set(pool) and len(set(pool)) == len(pool)
     assert start[0] not in pool and template("arg.second_lemma") not in pool

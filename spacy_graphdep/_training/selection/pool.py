@@ -54,7 +54,7 @@ def generate(
     groups: Mapping[str, Group], present: Sequence[Template], second_best: bool
 ) -> list[Template]:
     """Each template on the second-best tree, each atom alone, and each template with one atom
-    fewer or more. Those that are likelier to help come first, with the groups mixed.
+    fewer or more. The order is arbitrary, but those that join an unused atom to others come last.
     """
     tiers: dict[Template, int] = {}
     for group in groups.values():
@@ -73,14 +73,13 @@ def _variants(
 ) -> Iterator[tuple[int, list[str]]]:
     in_use, allowed = {atom for line in lines for atom in line}, set(atoms)
     for line in lines:
-        moved = [second if (second := _on_second_tree(a)) in allowed else a for a in line]
-        yield 0, moved
+        yield 0, [second if (second := _on_second_tree(a)) in allowed else a for a in line]
         if len(line) > 1:
-            yield from ((1, line[:at] + line[at + 1 :]) for at in range(len(line)))
+            yield from ((0, line[:at] + line[at + 1 :]) for at in range(len(line)))
         for atom in atoms:
             if atom not in line and not (atom in sets and set(sets).intersection(line)):
-                yield 1 if atom in in_use else 2, [*line, atom]
-    yield from ((1, [atom]) for atom in atoms)
+                yield 0 if atom in in_use else 1, [*line, atom]
+    yield from ((0, [atom]) for atom in atoms)
 
 
 def _on_second_tree(atom: str) -> str:
