@@ -62,6 +62,9 @@ def select(
     frames: Annotated[
         Path | None, typer.Option(metavar="PATH", help="PropBank frame files: folder or archive.")
     ] = None,
+    lemmas: Annotated[
+        str | None, typer.Option(metavar="FILE", help="A lexicon of lemmas; or lookups, or none.")
+    ] = None,
     brackets: Annotated[
         tuple[Path, Path] | None,
         typer.Option(metavar="TRAIN DEV", help="Constituency trees, for CONFIG to learn too."),
@@ -89,6 +92,7 @@ def select(
         config_file=config,
         epochs=epochs,
         frames=frames,
+        lemmas=lemmas,
         brackets=brackets,
         entities=entities,
         head_rules=head_rules,

@@ -64,6 +64,7 @@ def select_templates(
     config_file: Path | None = None,
     epochs: int | None = None,
     frames: Path | None = None,
+    lemmas: str | None = None,
     brackets: tuple[Path, Path] | None = None,
     entities: tuple[Path, Path] | None = None,
     head_rules: str | None = None,
@@ -81,7 +82,8 @@ def select_templates(
     folder = WorkFolder(output, force, resume)
     preset = config_file or _config_of(selection.model, lang, component) or "linear"
     corpora, sentences = open_corpora(train, dev, lang, brackets, head_rules, reading, entities)
-    options: dict[str, Any] = {"epochs": epochs, "frames": frames and frames.resolve()}
+    frames = frames.resolve() if frames else None
+    options: dict[str, Any] = {"epochs": epochs, "frames": frames, "lemmas": lemmas}
     config = build_config(preset, lang, corpora, sentences, overrides=overrides, **options)
     del sentences
     groups = find_groups(config, component, selection.groups)
