@@ -119,13 +119,13 @@ def build_config(
     overrides = overrides or {}
     if isinstance(preset, Start):
         kind = preset_of(preset.nlp.config)
-        config, pace = preset.config(_read_preset(kind)), TUNING_PACES[kind]
+        config, pace = preset.config(_read_preset(kind, lang)), TUNING_PACES[kind]
     elif isinstance(preset, Path):
         config = read_config_file(preset, corpora)
         pace = PACES[preset_of(config)]
     else:
         require_choice("preset", preset, tuple(PACES))
-        config, pace = _read_preset(preset), PACES[preset]
+        config, pace = _read_preset(preset, lang), PACES[preset]
     if preset == "transformer":
         overrides = transformer_overrides(overrides, lang)
     _set_language(config, lang, sentences)
@@ -181,10 +181,12 @@ def build_config(
     return _filled(config)
 
 
-def _read_preset(preset: str) -> Config:
+def _read_preset(preset: str, lang: str) -> Config:
     config = Config().from_disk(PRESETS / f"{preset}.cfg", interpolate=False)
+    if (own := PRESETS / f"{preset}.{lang}.cfg") in PRESETS.iterdir():
+        config = config.merge(Config().from_disk(own, interpolate=False))
     # This preset says only where it departs from the default.
-    return _read_preset("default").merge(config) if preset == "transformer" else config
+    return _read_preset("default", lang).merge(config) if preset == "transformer" else config
 
 
 def _set_language(config: Config, lang: str, sentences: Sequence[Sentence]) -> None:

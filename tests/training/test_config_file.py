@@ -40,6 +40,12 @@ def test_a_runs_config_comes_back_as_it_is(preset, tmp_path):
     assert preset_of(config) == preset
 
 
+def test_only_english_has_the_role_templates_that_were_selected_on_it():
+    english, german = (built("linear", lang=x)["components"]["graphdep_srl"] for x in ("en", "de"))
+    assert len(english["model"].pop("templates")) < len(german["model"].pop("templates"))
+    assert english == german
+
+
 def test_it_trains_on_the_files_of_the_command_line(file, tmp_path):
     other = shutil.copy(DEMO / "test.up", tmp_path)
     arguments = ["--lang", "en", "--config", str(file), "-o", str(tmp_path / "out")]
