@@ -7,16 +7,12 @@ from setuptools import Extension, setup
 
 # One copy of Cython's memoryview code, which would be most of each module's compile time.
 SHARED = "spacy_graphdep._memoryviews"
-# The modules whose loops gain from being vectorised and unrolled.
-HOT = {"_search", "_first_pass", "integers", "kernels", "recurrence", "class_table", "brown"}
 
-
-def flags(level: str) -> list[str]:
-    if sys.platform == "win32":
-        return ["/O2", "/std:c++17"]
+if sys.platform == "win32":
+    FLAGS = ["/O2", "/std:c++17"]
+else:
     # The last two let the compiler vectorise square roots and selections. No result changes.
-    return [level, "-g0", "-std=c++17", "-Wno-psabi", "-fno-math-errno", "-fno-trapping-math"]
-
+    FLAGS = ["-O3", "-g0", "-std=c++17", "-Wno-psabi", "-fno-math-errno", "-fno-trapping-math"]
 
 extensions = [
     Extension(
@@ -25,11 +21,11 @@ extensions = [
         include_dirs=[path.parent.as_posix()],
         depends=[header.as_posix() for header in path.parent.glob("*.hpp")],
         language="c++",
-        extra_compile_args=flags("-O3" if path.stem in HOT else "-O2"),
+        extra_compile_args=FLAGS,
     )
     for path in sorted(Path("spacy_graphdep").rglob("*.pyx"))
 ]
-shared = Extension(SHARED, ["_memoryviews.c"], extra_compile_args=flags("-O2")[:2])
+shared = Extension(SHARED, ["_memoryviews.c"], extra_compile_args=FLAGS[:2])
 setup(
     ext_modules=cythonize(
         [shared, *extensions],
