@@ -12,7 +12,7 @@ from spacy.attrs import IDX, LENGTH
 from spacy.tokens import Doc, Token
 
 from .._arrays import Floats
-from .storage import four_decimals, has_layer, read_layer, write_layer_columns
+from .storage import has_layer, read_layer, ten_thousandths, write_layer_columns
 
 HEAD_PROBS_KEY = "graphdep_head_probs"
 
@@ -21,8 +21,9 @@ def write_head_probs(doc: Doc, probs: ArrayLike) -> None:
     """Store a probability for each token."""
     probs = np.asarray(probs, np.float64)
     (tokens,) = (probs < 0.99995).nonzero()
-    notes = list(map(four_decimals, probs[tokens].tolist()))
-    write_layer_columns(doc, HEAD_PROBS_KEY, tokens, tokens + 1, [""] * len(notes), notes)
+    notes = list(map(ten_thousandths, (probs[tokens] * 10000 + 0.5).astype(np.int32).tolist()))
+    bounds = tokens.tolist(), (tokens + 1).tolist()
+    write_layer_columns(doc, HEAD_PROBS_KEY, *bounds, [""] * len(notes), notes)
 
 
 def read_head_probs(doc: Doc) -> Floats | None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from spacy.tokens import Doc
 
-from .storage import drop_layer, read_layer, write_layer
+from .storage import drop_layer, has_layer, read_layer, write_layer
 
 FOREST_KEY = "graphdep_forest"
 # In the user data of a gold Doc from an extra file: that file's number, from 1.
@@ -52,6 +52,8 @@ def read_arcs(doc: Doc) -> list[Arc]:
 
 def correct_sentence_starts(doc: Doc, marks: NDArray[np.int64]) -> None:
     """In the Doc's column of SENT_START, mark the stored sentences. Others stay as they are."""
+    if not has_layer(doc, FOREST_KEY):
+        return
     for start, end, _, kind in read_layer(doc, FOREST_KEY).entries(doc):
         if kind == _SENTENCE:
             marks[start:end] = -1

@@ -13,12 +13,12 @@ Format 1 had real Spans, under the layer's bare name. Both are made one key when
 import json
 import struct
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
+from operator import add, ge
 from typing import Any
 
-import numpy as np
 import srsly
 from spacy.attrs import IDX, LENGTH
 from spacy.tokens import Doc, SpanGroup
@@ -35,6 +35,7 @@ _FORMAT_1_NAMES = [
 _OPENING = 16
 _TOKENS_PER_LOOKUP = 20  # listing this many offsets costs what one `char_span` does
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+_decode_part = json.JSONDecoder().raw_decode
 
 Entry = tuple[int, int, str, str]  # first token, end token, label, note
 
@@ -88,20 +89,20 @@ _NO_LAYER = Layer([], [], [], [])
 def write_layer(doc: Doc, name: str, entries: Iterable[Entry]) -> None:
     """Replace the layer. No entry may be empty."""
     starts, ends, labels, notes = list(zip(*entries)) or [()] * 4
-    write_layer_columns(
-        doc, name, np.array(starts, np.intp), np.array(ends, np.intp), labels, notes
-    )
+    write_layer_columns(doc, name, starts, ends, labels, notes)
 
 
 def write_layer_columns(
-    doc: Doc, name: str, starts: np.ndarray, ends: np.ndarray, labels: Any, notes: Any
+    doc: Doc, name: str, starts: Sequence[int], ends: Sequence[int], labels: Any, notes: Any
 ) -> None:
     """The same, from a column for each field of the entries."""
-    if len(starts) and (starts.min() < 0 or ends.max() > len(doc) or (starts >= ends).any()):
+    if starts and (min(starts) < 0 or max(ends) > len(doc) or any(map(ge, starts, ends))):
         raise IndexError(f"An entry of {name} is not a span of a Doc of {len(doc)} tokens.")
-    firsts, lengths = doc.to_array([IDX, LENGTH]).T
-    layer = Layer(firsts[starts].tolist(), (firsts + lengths)[ends - 1].tolist(), labels, notes)
-    _store(doc, name, layer)
+    # Lists, since for a paragraph NumPy's calls would take longer than its loops save.
+    firsts, lengths = doc.to_array([IDX, LENGTH]).T.tolist()
+    lasts = [0, *map(add, firsts, lengths)]
+    layer = Layer([firsts[i] for i in starts], [lasts[i] for i in ends], labels, notes)
+    _store(doc, name, layer, lasts[-1])
 
 
 def read_layer(doc: Doc, name: str) -> Layer:
@@ -114,8 +115,8 @@ def read_layer(doc: Doc, name: str) -> Layer:
         if mark.length == _text_length(doc):
             return layer
     for other in [key for key in _FORMAT_1_NAMES if key != name and key in doc.spans]:
-        _store(doc, other, _gather(doc, other, _keys(doc, other)))
-    _store(doc, name, layer := _gather(doc, name, keys))
+        _store(doc, other, _gather(doc, other, _keys(doc, other)), _text_length(doc))
+    _store(doc, name, layer := _gather(doc, name, keys), _text_length(doc))
     return layer
 
 
@@ -136,33 +137,32 @@ def drop_layer(doc: Doc, name: str) -> None:
 
 
 def four_decimals(score: float) -> str:
-    return _decimals(int(score * 10000 + 0.5)) if 0 <= score <= 1 else f"{score:.4f}"
+    return ten_thousandths(int(score * 10000 + 0.5)) if 0 <= score <= 1 else f"{score:.4f}"
 
 
 @cache
-def _decimals(step: int) -> str:
+def ten_thousandths(step: int) -> str:
     return f"{step / 10000:.4f}"
 
 
 def _keys(doc: Doc, name: str) -> list[str]:
     head = name + _FORMAT
-    return [key for key in doc.spans if key == name or key.startswith(head)]
+    return [key for key in doc.spans.data if key == name or key.startswith(head)]
 
 
 def _text_length(doc: Doc) -> int:
     """Without a final space, which `Doc.from_docs` may add."""
-    return doc[-1].idx + len(doc[-1]) if len(doc) else 0
+    return (last := doc[-1]).idx + len(last) if len(doc) else 0
 
 
-def _store(doc: Doc, name: str, layer: Layer) -> None:
-    mark = _text_mark(doc)
+def _store(doc: Doc, name: str, layer: Layer, length: int) -> None:
+    mark = _text_mark(doc, length)
     drop_layer(doc, name)
     columns = _encode([mark.opening, *layer.columns()])
     doc.spans[f"{name}{_FORMAT}{mark.length} {mark.checksum} {columns}"] = SpanGroup(doc, name=name)
 
 
-def _text_mark(doc: Doc) -> TextMark:
-    length = _text_length(doc)
+def _text_mark(doc: Doc, length: int) -> TextMark:
     for key in doc.spans:  # another layer has it already, and `doc.text` is slow
         if key.startswith(PREFIX) and (found := _read_mark(key)) and found.length == length:
             return found
@@ -174,7 +174,7 @@ def _read_mark(key: str) -> TextMark | None:
     try:
         # An escaped character takes up to twelve.
         name, length, number, rest = key[: 100 + 12 * _OPENING].split(" ", 3)
-        opening, _ = json.JSONDecoder().raw_decode(rest, 1)
+        opening, _ = _decode_part(rest, 1)
         return TextMark(int(length), int(number), opening) if name.endswith(_FORMAT[:-1]) else None
     except ValueError:
         return None

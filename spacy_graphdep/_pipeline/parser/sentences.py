@@ -37,10 +37,10 @@ def find_sentences(words: Words, scores: Floats, threshold: float) -> Ints:
     None starts inside an entity that is already set, unless it is set to start there.
     """
     presets = preset_boundaries(words)
+    found = np.zeros(len(words), bool)
     if len(words) and presets.min() < 0:
-        scores = with_cues(words, scores)
-    found = scores > math.log(threshold / (1 - threshold))
-    found &= words.columns([ENT_IOB])[:, 0] != _INSIDE_ENTITY
+        found = with_cues(words, scores) > math.log(threshold / (1 - threshold))
+        found &= words.columns([ENT_IOB])[:, 0] != _INSIDE_ENTITY
     found[words.paragraph_starts[:-1]] = True
     starts = np.where(presets < 0, found, presets).nonzero()[0]
     return np.concatenate([starts, [len(words)]], dtype=np.int32)

@@ -61,7 +61,7 @@ class SupersenseLabeller(StretchLabeller):
         names = list(map(self.labels.__getitem__, labels.tolist()))
         rows = starts.searchsorted(words.token_starts).tolist()
         for doc, base, first, last in zip(words.docs, words.token_starts.tolist(), rows, rows[1:]):
-            bounds = starts[first:last] - base, ends[first:last] - base
+            bounds = (starts[first:last] - base).tolist(), (ends[first:last] - base).tolist()
             write_layer_columns(
                 doc, SUPERSENSES_KEY, *bounds, names[first:last], [""] * (last - first)
             )
