@@ -44,6 +44,13 @@ META = {
             "license": LICENCE,
             "author": "University of Colorado",
         },
+        {
+            "name": "WordNet 3.0's lemmas and irregular forms, from spacy-lookups-data",
+            "url": "https://wordnet.princeton.edu",
+            "license": "WordNet 3.0 Copyright 2006 by Princeton University. All rights reserved. "
+            "The notice is in spacy-graphdep's LICENSE-WordNet.",
+            "author": "Princeton University",
+        },
     ],
 }
 # What a pipeline that learned from teachers also owes.
