@@ -78,6 +78,7 @@ def build_sparse_stretches(
         attrs={
             "templates": Templates(templates, ["node"], attributes_to("lemma"), name="stretch"),
             "weights": ClassWeights(learning=Learning(rate, floor=floor)),
+            "dropout_rate": 0.0,
             "resize_output": _add_sparse_classes,
         },
     )
@@ -93,6 +94,9 @@ def _add_sparse_classes(model: Model, Y: int) -> None:
 
 def _forward_sparse(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callable]:
     keys, weights = _keys(model.attrs["templates"], words), model.attrs["weights"]
+    if is_train and (rate := model.attrs["dropout_rate"]):
+        # Or the words' own features would soon leave nothing for the context to learn.
+        keys[np.random.random(keys.shape) < min(2 * rate, 0.5)] = 0
     return weights.scores(keys, training=is_train), lambda d_scores: weights.update(keys, d_scores)
 
 
