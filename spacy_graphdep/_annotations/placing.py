@@ -1,10 +1,12 @@
 """Find where the Docs that `Doc.from_docs` joined lie in the joined text."""
 
+import re
 import zlib
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 Places = list[tuple[int, int]]  # (offset, index of the mark), in text order
+_WHITESPACE = re.compile(r"\s")  # `Doc.from_docs` sees that a Doc ends in some
 
 
 class TextMark(NamedTuple):
@@ -13,6 +15,10 @@ class TextMark(NamedTuple):
     length: int
     checksum: int
     opening: str
+
+    @property
+    def is_blank(self) -> bool:
+        return len(self.opening) == self.length and self.opening.isspace()
 
     def is_at(self, text: str, offset: int) -> bool:
         end = offset + self.length
@@ -35,7 +41,10 @@ def place(text: str, marks: Sequence[TextMark]) -> Places | None:
     only one of its Docs had the layer, nothing tells which, so both get it.
     """
     marked = [index for index, mark in enumerate(marks) if mark.length]
-    found = _Placer(text, [marks[index] for index in marked]).best()
+    if (found := _Placer(text, [marks[index] for index in marked]).without_gaps()) is None:
+        # A search would find a Doc of whitespace inside the others.
+        marked = [index for index in marked if not marks[index].is_blank]
+        found = _Placer(text, [marks[index] for index in marked]).with_gaps()
     return found and [(offset, marked[index]) for offset, index in found]
 
 
@@ -47,9 +56,6 @@ class _Placer:
             self.by_opening.setdefault(mark.opening, []).append(index)
         self.opening_lengths = sorted(set(map(len, self.by_opening)), reverse=True)
 
-    def best(self) -> Places | None:
-        return (self._without_gaps() or self._with_gaps()) if self.marks else []
-
     def _next_to(self, end: int, seen: int) -> Iterator[tuple[int, int]]:
         """What may follow at once, or after a space: the first new mark, then earlier ones."""
         for offset in (end, end + 1) if self.text[end : end + 1] == " " else (end,):
@@ -59,7 +65,7 @@ class _Placer:
                 if self.marks[index].is_at(self.text, offset):
                     yield offset, index
 
-    def _without_gaps(self) -> Places | None:
+    def without_gaps(self) -> Places | None:
         """Depth first, since one Doc's text may be the start of another's."""
         path: Places = []
         choices, tried = [(0, self._next_to(0, 0))], set()
@@ -78,7 +84,7 @@ class _Placer:
                 choices.append((seen, self._next_to(end, seen)))
         return None
 
-    def _with_gaps(self) -> Places | None:
+    def with_gaps(self) -> Places | None:
         """Each mark at its first place, and then earlier ones between those."""
         firsts, end = [], 0
         for mark in self.marks:
@@ -99,6 +105,8 @@ class _Placer:
                 if step := next(fitting, None):
                     places.append(step)
                     end = step[0] + self.marks[step[1]].length
-                elif (end := self.text.find(" ", end + 1)) < 0:
+                elif gap := _WHITESPACE.search(self.text, end):
+                    end = gap.end()
+                else:
                     break
         return places
