@@ -1,9 +1,15 @@
 """Ordinary uses of the bundled pipeline that cross several of its parts."""
 
+import pickle
+from itertools import islice
+
 import pytest
 from spacy.tokens import Doc
+from spacy.training import Example
+from thinc.api import warmup_linear
 
 import spacy_graphdep
+from spacy_graphdep._pipeline.fine_tuning import make_schedule
 
 
 @pytest.fixture(scope="module")
@@ -23,3 +29,18 @@ def test_a_repeated_doc_keeps_its_frames_after_a_doc_without_any(nlp, ending, la
     joined = Doc.from_docs(docs, exclude=["tensor"])
     assert senses(twice)
     assert senses(joined) == [sense for doc in docs for sense in senses(doc)]
+
+
+def test_a_pipeline_pickles_after_fine_tuning():
+    nlp, text = spacy_graphdep.load(), "Ann sold the van."
+    optimizer = nlp.resume_training()
+    example = Example(nlp.make_doc(text), nlp(text))
+    nlp.update([example], sgd=optimizer)
+    nlp.rehearse([example], sgd=optimizer)
+    assert senses(pickle.loads(pickle.dumps(nlp))(text)) == ["sell.01"]
+
+
+@pytest.mark.parametrize(("warmup", "first"), [(0, 0.5), (1, 0.1), (4, 0.1), (10, 0.1)])
+def test_the_schedule_is_thincs_after_its_first_rate(warmup, first):
+    thincs = list(islice(warmup_linear(0.5, warmup, 10), 14))
+    assert list(islice(make_schedule(0.5, warmup, 10), 14)) == [first, *thincs[1:]]

@@ -11,7 +11,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
-from thinc.api import Model, warmup_linear
+from thinc.api import Model
 
 SCHEDULE = "graphdep.WarmupLinear.v1"
 _TUNING_SHARE = 0.2
@@ -23,9 +23,23 @@ def make_schedule(initial_rate: float, warmup_steps: int, total_steps: int) -> I
 
     Only spaCy's training loop steps a schedule, so under `nlp.update` the first rate stays.
     """
-    rates = iter(warmup_linear(initial_rate, warmup_steps, total_steps))
-    yield next(rates) or _TUNING_SHARE * initial_rate
-    yield from rates
+    return _Rates(initial_rate, warmup_steps, total_steps)
+
+
+class _Rates(Iterator[float]):
+    """Not a generator, since a pipeline keeps its optimiser, and could then not be pickled."""
+
+    def __init__(self, initial_rate: float, warmup_steps: int, total_steps: int) -> None:
+        self._peak, self._warmup, self._total = initial_rate, warmup_steps, total_steps
+        self._steps = 0
+
+    def __next__(self) -> float:
+        step, self._steps = self._steps, self._steps + 1
+        if step < self._warmup:
+            share = step / self._warmup
+        else:
+            share = max(0.0, (self._total - step) / max(1, self._total - self._warmup))
+        return self._peak * (share if step or share else _TUNING_SHARE)
 
 
 def start_rate_above_zero(nlp: Language) -> None:
