@@ -9,6 +9,7 @@ from spacy.training import Example
 from thinc.api import warmup_linear
 
 import spacy_graphdep
+from spacy_graphdep._cli import run
 from spacy_graphdep._pipeline.fine_tuning import make_schedule
 
 
@@ -44,3 +45,10 @@ def test_a_pipeline_pickles_after_fine_tuning():
 def test_the_schedule_is_thincs_after_its_first_rate(warmup, first):
     thincs = list(islice(warmup_linear(0.5, warmup, 10), 14))
     assert list(islice(make_schedule(0.5, warmup, 10), 14)) == [first, *thincs[1:]]
+
+
+def test_start_from_refuses_frame_files_that_it_would_not_read(tmp_path, capsys):
+    (treebank := tmp_path / "a.conllu").write_text("1\tGo\tgo\tVERB\tVB\t_\t0\troot\t_\t_\n\n")
+    options = ["--start-from", "en", "--frames", tmp_path, "--output", tmp_path / "out"]
+    assert run(list(map(str, ["train", treebank, treebank, *options]))) == 2
+    assert "leave out --frames" in capsys.readouterr().err

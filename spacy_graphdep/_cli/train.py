@@ -123,6 +123,10 @@ def train(
             raise GraphdepError(f"--start-from keeps the model's design: leave out --{given[0]}.")
         start = Start(start_from, lang, output)
         lang = start.lang
+        if frames and "graphdep_predicates" in start.nlp.component_names:
+            raise GraphdepError(
+                f"--start-from keeps the frames that {start_from} knows: leave out --frames."
+            )
     elif rehearse:
         raise GraphdepError("--rehearse is for a trained pipeline: give --start-from too.")
     if lang is None:
