@@ -47,8 +47,20 @@ def test_the_schedule_is_thincs_after_its_first_rate(warmup, first):
     assert list(islice(make_schedule(0.5, warmup, 10), 14)) == [first, *thincs[1:]]
 
 
+def start_from(model, folder, *options):
+    (treebank := folder / "a.conllu").write_text("1\tGo\tgo\tVERB\tVB\t_\t0\troot\t_\t_\n\n")
+    arguments = [treebank, treebank, "--start-from", model, "--output", folder / "out", *options]
+    return run(["train", *map(str, arguments)])
+
+
 def test_start_from_refuses_frame_files_that_it_would_not_read(tmp_path, capsys):
-    (treebank := tmp_path / "a.conllu").write_text("1\tGo\tgo\tVERB\tVB\t_\t0\troot\t_\t_\n\n")
-    options = ["--start-from", "en", "--frames", tmp_path, "--output", tmp_path / "out"]
-    assert run(list(map(str, ["train", treebank, treebank, *options]))) == 2
+    assert start_from("en", tmp_path, "--frames", tmp_path) == 2
     assert "leave out --frames" in capsys.readouterr().err
+
+
+def test_start_from_names_a_component_that_merges_words(tmp_path, capsys):
+    nlp = spacy_graphdep.load()
+    nlp.add_pipe("merge_noun_chunks", name="merger")
+    nlp.to_disk(tmp_path / "start")
+    assert start_from(tmp_path / "start", tmp_path) == 2
+    assert "has merger, which would change" in capsys.readouterr().err

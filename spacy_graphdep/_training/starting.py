@@ -32,6 +32,12 @@ class Start:
             raise GraphdepError(
                 f"--start-from {name} has no {PARSER}: give a pipeline that `graphdep train` made."
             )
+        for component in self.nlp.component_names:
+            if self.nlp.get_pipe_meta(component).retokenizes:
+                raise GraphdepError(
+                    f"--start-from {name} has {component}, which would change the treebank's "
+                    "words: start from a copy without it, and add it to the result."
+                )
         self.lang = self.nlp.lang or "xx"
         if lang and _language(lang) != self.lang:
             raise GraphdepError(
