@@ -1,5 +1,6 @@
 """Draw the README's plot of accuracy against speed, from the first table of docs/benchmarks.md."""
 
+import argparse
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -13,13 +14,16 @@ STANZA, UDPIPE_2 = (0.1, 86.8), 92.4
 def measured():
     """Each system's (speed, LAS)."""
     table = (DOCS / "benchmarks.md").read_text("utf-8").split("\n|", 1)[1].split("\n\n")[0]
-    rows = [[cell.strip(" `") for cell in line.strip("|").split("|")] for line in table.split("\n")]
+    rows = [
+        [cell.strip(" `†") for cell in line.strip("|").split("|")] for line in table.split("\n")
+    ]
     by_name = {name: cells for name, *cells in rows}
     figures = zip(by_name["times spaCy's, tags and trees"], by_name["gold words: LAS"])
     return {name: tuple(map(float, pair)) for name, pair in zip(by_name[""], figures)}
 
 
 def main():
+    argparse.ArgumentParser(description=__doc__).parse_args()
     figure, axes = plt.subplots(figsize=(7, 4), layout="constrained")
     for name, point in measured().items():
         colour = PEERS if name in ("spaCy", "UDPipe 1") else OURS

@@ -39,7 +39,7 @@ NOT_RUN = re.compile(
     r"graphdep serve|curl |dask |graphdep .*--(scheduler|preset transformer)"
     r"|spacy (project|package) |pip install |make |.*\bDATA\b|python (benchmarks/|-m fuzz)"
 )
-BENCHMARKS_EXTRA = ("conllu", "matplotlib", "matplotlib.pyplot", "ufal", "ufal.udpipe")
+BENCHMARKS_EXTRA = ("conllu", "matplotlib", "matplotlib.pyplot", "torch", "ufal", "ufal.udpipe")
 
 
 def blocks(page, language):

@@ -62,7 +62,7 @@ class Rehearsal:
         parser: Any = self._teacher.get_pipe(PARSER)
         settings, parser._settings = parser._settings, replace(parser._settings, keep_trees=True)
         try:
-            answers = self._teacher.pipe(_with_trees(eg.reference) for eg in examples)
+            answers = self._answers(_with_trees(eg.reference) for eg in examples)
             for example, answer in zip(examples, answers):
                 _fill_in(example.reference, answer)
         finally:
@@ -80,8 +80,19 @@ class Rehearsal:
                 owed -= len(examples[-1])
             yield epoch, examples
 
+    def _answers(self, docs: Iterable[Doc]) -> Iterator[Doc]:
+        """Without the entities of mere rules, which would teach that whatever they miss is none."""
+        knows_entities = any(
+            hasattr(pipe, "model") and "doc.ents" in self._teacher.get_pipe_meta(name).assigns
+            for name, pipe in self._teacher.pipeline
+        )
+        for doc in self._teacher.pipe(docs):
+            if not knows_entities:
+                doc.set_ents([], default="missing")
+            yield doc
+
     def _lessons(self, vocab: Vocab) -> Iterator[Example]:
-        for doc in self._teacher.pipe(self._varied(vocab)):
+        for doc in self._answers(self._varied(vocab)):
             doc.tensor = np.zeros(0, np.float32)
             yield Example(_bare(doc), doc)
 

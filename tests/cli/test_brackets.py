@@ -34,13 +34,13 @@ def test_train_on_brackets_alone_with_a_lexicon_and_uptraining(graphdep):
 
 @pytest.mark.parametrize("preset", ["default", "linear"])
 def test_train_beside_dependencies(graphdep, preset):
-    flags = LINEAR if preset == "linear" else "--lang en --output out --epochs 10"
+    flags = LINEAR if preset == "linear" else "--lang en --output out --epochs 25"
     assert (
         graphdep(f"train tiny.conllu tiny.conllu --brackets tiny.ptb tiny.ptb {flags}").status == 0
     )
     nlp = spacy.load("out/model-best")
     assert "nsubj" in nlp.get_pipe("graphdep_parser").labels
-    assert nlp.meta["performance"]["bracket_f"] > 0.2
+    assert nlp.meta["performance"]["bracket_f"] > 0.5
     phrases.assert_covered(nlp(tiny.TEXT))
 
 

@@ -161,17 +161,18 @@ def test_each_treebank_format_in_and_out(parse, graphdep, format):
 
 
 def test_kbest(parse):
-    text = "Slow\nrent about tax hunt zebras up today"
-    conllu = parse("--kbest 3 --text", text).out
+    one_sentence = "--set components.graphdep_parser.boundary_threshold=0.999999999"
+    text = "Slow\trent about tax hunt zebras up today"
+    conllu = parse(f"--kbest 3 {one_sentence} --text", text).out
     assert_valid(conllu)
-    (best,) = read(parse("--kbest 3 --to json --text", text).out)
+    (best,) = read(parse(f"--kbest 3 {one_sentence} --to json --text", text).out)
     ranked = read(conllu)
     assert len(ranked) > 1
     assert [s.comment("kbest_rank") for s in ranked] == ["1", "2", "3"][: len(ranked)]
     assert [(s.heads, s.xpos) for s in ranked] == [(s.heads, s.xpos) for s in best.alternatives]
     assert len({(s.heads, s.xpos, s.deprels) for s in ranked}) == len(ranked)
     assert (best.heads, best.deprels) == (best.alternatives[0].heads, best.alternatives[0].deprels)
-    assert "analysis 2 of" in parse("--kbest 3 --to table --text", text).out
+    assert "analysis 2 of" in parse(f"--kbest 3 {one_sentence} --to table --text", text).out
 
 
 def test_setting_takes_effect(parse):

@@ -8,6 +8,7 @@ import pytest
 import spacy
 
 from spacy_graphdep._cli import run
+from spacy_graphdep._training.rehearsal import Rehearsal
 from tests import tiny
 
 TESTS = Path(__file__).parents[1]
@@ -113,3 +114,12 @@ def test_entity_files_and_an_extra_layer(preset):
     nlp = spacy.load("out/model-best")
     assert [(ent.text, ent.label_) for ent in nlp(tiny.TEXT).ents] == [("Mira", "PERSON")]
     assert [token._.supersense for token in nlp("Cats nap")] == ["noun.animal", None]
+
+
+def test_a_rulers_entities_are_not_rehearsed():
+    nlp = start("default")
+    nlp.add_pipe("entity_ruler").add_patterns([{"label": "BIRD", "pattern": "Owls"}])
+    rehearsal, own = Rehearsal(nlp, ["Owls gave Tom a basket."]), tiny.examples(nlp.vocab)[1:2]
+    rehearsal.complete(own)
+    ((_, batch),) = rehearsal.mixed_into([(0, own)], nlp.vocab, 5)
+    assert len(batch) > 1 and not any(eg.reference.has_annotation("ENT_IOB") for eg in batch)
