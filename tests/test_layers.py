@@ -1,6 +1,7 @@
 """Imports point down the package's layers, never up."""
 
 import ast
+from collections import Counter
 from pathlib import Path
 
 import spacy_graphdep
@@ -53,3 +54,11 @@ def test_only_the_package_itself_is_public():
     assert {name for name in modules if not name.startswith("_")} == {"py", "trained"}
     names = {name for name in vars(spacy_graphdep) if not name.startswith("_")}
     assert names == set(spacy_graphdep.__all__)
+
+
+def test_no_two_classes_share_a_name():
+    modules = (ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py"))
+    names = Counter(
+        n.name for module in modules for n in module.body if isinstance(n, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1 and name[0] != "_"] == []

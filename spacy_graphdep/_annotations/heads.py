@@ -23,7 +23,7 @@ class Child(NamedTuple):
     is_word: bool
 
 
-class Phrase(NamedTuple):
+class HeadedPhrase(NamedTuple):
     label: str
     children: list[Child]
     head_child: int
@@ -34,7 +34,7 @@ HeadChoice = Callable[[str, list[Child]], int]
 
 def headed_phrases(
     brackets: Sequence[Bracket], tags: Sequence[str], choose: HeadChoice
-) -> Iterator[Phrase]:
+) -> Iterator[HeadedPhrase]:
     """Each phrase, after those below it. The last holds all the words."""
     path: list[tuple[str, list[Child]]] = [("", [])]
     for step in walk(rooted(brackets, len(tags)), len(tags)):
@@ -42,7 +42,7 @@ def headed_phrases(
             label, children = path.pop()
             head_child = choose(label, children) if len(children) > 1 else 0
             path[-1][1].append(Child(label, children[head_child].head, children[-1].last, False))
-            yield Phrase(label, children, head_child)
+            yield HeadedPhrase(label, children, head_child)
         elif isinstance(step, Bracket):
             path.append((category(step.label), []))
         else:

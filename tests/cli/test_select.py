@@ -11,7 +11,7 @@ from thinc.api import Config
 
 from spacy_graphdep._cli import run
 from spacy_graphdep._training.selection import run as selection
-from spacy_graphdep._training.selection.search import Search
+from spacy_graphdep._training.selection.search import GreedySearch
 
 DEMO = Path(__file__).parents[2] / "assets" / "demo"
 FILES = "train.up dev.up --lang en"
@@ -68,13 +68,13 @@ def test_jobs_and_interruptions_change_nothing(graphdep, model, monkeypatch):
     assert graphdep(f"{line} --force --jobs 3").status == 0
     assert (search(), Path("out.cfg").read_text()) == expected
 
-    def interrupted(self, score, settle=Search.settle):
+    def interrupted(self, score, settle=GreedySearch.settle):
         if self.trials == 3:
             raise KeyboardInterrupt
         return settle(self, score)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Search, "settle", interrupted)
+        patch.setattr(GreedySearch, "settle", interrupted)
         assert graphdep(f"{line} --force").status == 130
     assert [f"role: {each}" for each in selected()["templates"]] == search()["templates"]
     assert "another min-gain" in graphdep(f"{line} --resume --min-gain 1").refusal()

@@ -22,7 +22,7 @@ from spacy_graphdep._training.selection.groups import (
 from spacy_graphdep._training.selection.pool import generate, read_pool
 from spacy_graphdep._training.selection.ranking import Residuals, rank
 from spacy_graphdep._training.selection.run import open_trials
-from spacy_graphdep._training.selection.search import Search
+from spacy_graphdep._training.selection.search import GreedySearch
 from spacy_graphdep._training.selection.trials import FrameTrials, Trials
 
 DEMO = Path(__file__).parents[2] / "assets" / "demo"
@@ -52,7 +52,7 @@ def searched(start, pool, score, min_gain=0.1, between=lambda search: search):
     def propose(_, ruled_out, most):
         return [each for each in letters(pool) if each not in ruled_out][:most]
 
-    search = Search(letters(start), points(letters(start)), min_gain, 0)
+    search = GreedySearch(letters(start), points(letters(start)), min_gain, 0)
     while moves := search.next_moves(propose, 1):
         search.settle(points(search.after(moves[0])))
         search = between(search)
@@ -82,7 +82,7 @@ def test_a_tie_drops_but_never_a_groups_last_template():
 
 def test_a_search_that_is_saved_after_each_trial_goes_the_same_way():
     def reloaded(search):
-        return Search.from_json(json.loads(json.dumps(search.to_json())), {"toy": LETTERS})
+        return GreedySearch.from_json(json.loads(json.dumps(search.to_json())), {"toy": LETTERS})
 
     arguments = "abcpqrstuvwxyz", "defghijklmno", summed(a=1, d=1, e=-5, o=1, y=1, z=-1)
     assert searched(*arguments, between=reloaded) == searched(*arguments)

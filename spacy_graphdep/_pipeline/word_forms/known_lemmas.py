@@ -13,7 +13,7 @@ from ..._formats.lemma_lists import LemmaEntry
 from ..._models.words import plain_form
 from .casing import Case, case_of, cased_like, lower_case, name_case
 from .lemma_rules import Rule, RuleIndex
-from .ranking import Candidates
+from .ranking import Options
 
 _EVIDENCE = (
     "prior",  # a score, which is all that a tiny treebank has to go by
@@ -161,15 +161,15 @@ class KnownLemmas:
         is_gone = held_out is not None and self.counts.get(held_out) == 1
         return [use for use in uses if use != held_out] if is_gone else uses
 
-    def lemmas(self, form: str, held_out: Use | None = None) -> Candidates:
+    def lemmas(self, form: str, held_out: Use | None = None) -> Options:
         """The lower-case lemmas that a lower-case form may have, with LEMMA_EVIDENCE."""
         if held_out is None and form in self._settled:
-            return Candidates([self._settled[form]], _ONLY_LEMMA)
+            return Options([self._settled[form]], _ONLY_LEMMA)
         uses, given = self._seen(self._of_form.get(form, ()), held_out), self._given.get(form, {})
         total = self._tally(uses, held_out)[0]
         lemmas = [*(use.lemma for use in uses), *given]
         if total >= COMMON and len(set(lemmas)) == 1:
-            return Candidates(lemmas[:1], _ONLY_LEMMA)
+            return Options(lemmas[:1], _ONLY_LEMMA)
         derived = self._derived(form, held_out.lemma if held_out and not total else None)
         if total < COMMON:
             lemmas += [
@@ -181,7 +181,7 @@ class KnownLemmas:
             is_small = len(self.counts) < FEW_USES
             lemmas += [each for each, (_, fit) in derived.items() if fit or is_small][:MAX_GUESSES]
         if len(lemmas := list(dict.fromkeys(lemmas + [form] * (total < 2)))) == 1:
-            return Candidates(lemmas, _ONLY_LEMMA)
+            return Options(lemmas, _ONLY_LEMMA)
         rows = []
         for lemma in lemmas:
             count, seen_as = self._tally([use for use in uses if use.lemma == lemma], held_out)
@@ -200,7 +200,7 @@ class KnownLemmas:
                 *(lemma != form, rival, hash_string(lemma[-3:]), min(len(lemma), 7)),
             )
             rows.append(row)
-        return Candidates(lemmas, b"".join(rows))
+        return Options(lemmas, b"".join(rows))
 
     def _derived(self, form: str, unseen: str | None) -> dict[str, tuple[int, int]]:
         """What the rules make of a form, best first: each with its rule, and how well that fits.
@@ -220,12 +220,10 @@ class KnownLemmas:
                 derived.setdefault(lemma, (2, 0))
         return derived
 
-    def spellings(
-        self, form: str, lemma: str, case: int, held_out: Use | None = None
-    ) -> Candidates:
+    def spellings(self, form: str, lemma: str, case: int, held_out: Use | None = None) -> Options:
         """The ways to case a form's lower-case lemma, with CASE_EVIDENCE. `case` is the word's."""
         if case <= Case.LOWER and lemma not in self._cased and lemma not in self._listed_spellings:
-            return Candidates([lemma], _ONLY_CASE)
+            return Options([lemma], _ONLY_CASE)
         uses = self._seen(self._of_lemma.get(lemma, ()), held_out)
         listed, listed_as = self._listed_spellings.get(lemma, lemma), self._listed.get(lemma, 0)
         spellings = [lemma, listed, *(use.spelling for use in uses)]
@@ -239,7 +237,7 @@ class KnownLemmas:
             is_word = any(use.case in (Case.LOWER, Case.CAPITALISED) for use in uses)
             spellings = spellings if is_word else [own]
         if len(spellings := list(dict.fromkeys(spellings))) == 1:
-            return Candidates(spellings, _ONLY_CASE)
+            return Options(spellings, _ONLY_CASE)
         (total, known_as), rows = self._tally(uses, held_out), []
         for spelling in spellings:
             same = [use for use in uses if use.spelling == spelling]
@@ -253,7 +251,7 @@ class KnownLemmas:
                 any(use.case == min(case, Case.CAPITALS) for use in same),
             )
             rows.append(row)
-        return Candidates(spellings, b"".join(rows))
+        return Options(spellings, b"".join(rows))
 
     def to_json(self) -> dict[str, Any]:
         listed = defaultdict(list)

@@ -23,7 +23,7 @@ TUNING_MARGIN = 4.0
 SEEN, GIVEN = np.float32(3), np.float32(10)
 
 
-class Candidates(NamedTuple):
+class Options(NamedTuple):
     """`evidence` has a row of 64-bit integers for each text.
 
     The first is a prior score, and the next two are the sets of UPOS for SEEN and GIVEN.
@@ -36,7 +36,7 @@ class Candidates(NamedTuple):
 class Choices:
     """The candidates of some words, end to end. Words may share theirs."""
 
-    def __init__(self, shared: Sequence[Candidates], of_word: Ints) -> None:
+    def __init__(self, shared: Sequence[Options], of_word: Ints) -> None:
         texts, evidence = zip(*shared)
         self.texts = list(chain.from_iterable(texts))
         self.evidence = np.frombuffer(b"".join(evidence), np.uint64).reshape(len(self.texts), -1)

@@ -13,7 +13,7 @@ from ..._errors import GraphdepError
 from ..checkpoints import LAST
 from ..run import train_pipeline
 from .groups import Group
-from .search import Search
+from .search import GreedySearch
 
 
 class WorkFolder:
@@ -33,7 +33,7 @@ class WorkFolder:
                 "selecting, or give another --output."
             )
 
-    def begin(self, arguments: dict[str, Any], groups: Mapping[str, Group]) -> Search | None:
+    def begin(self, arguments: dict[str, Any], groups: Mapping[str, Group]) -> GreedySearch | None:
         """The search so far, if this run resumes one that had the same `arguments`."""
         self._arguments = arguments
         if not self.resume:
@@ -45,7 +45,7 @@ class WorkFolder:
             state = json.loads(self._state.read_bytes())
             changed = [name for name in arguments if state["arguments"][name] != arguments[name]]
             if not changed:
-                return state["search"] and Search.from_json(state["search"], groups)
+                return state["search"] and GreedySearch.from_json(state["search"], groups)
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise GraphdepError(
                 f"{self._state} is damaged ({error}): start again with --force."
@@ -62,7 +62,7 @@ class WorkFolder:
         options |= {"preset": start, "resume": resume, "force": not resume}
         return str(train_pipeline(train, dev, lang, self._pipeline, **options))
 
-    def save(self, search: Search, config: Config) -> None:
+    def save(self, search: GreedySearch, config: Config) -> None:
         with atomic_file(self.output) as stream:
             stream.write(config.to_bytes(interpolate=False))
         self._write(search.to_json())

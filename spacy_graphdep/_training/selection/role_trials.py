@@ -76,7 +76,7 @@ class PairTable:
         self.counts = semantic_counts(tally.measures)
 
     def keep(self, rows: Flags) -> None:
-        """Forget the other rows, once. `starts` no longer holds."""
+        """Forget the other rows, once. `starts` is then out of date."""
         self._kept, self.truths, self.examples = rows, self.truths[rows], self.examples[rows]
         self._atoms = {name: column[rows] for name, column in self._atoms.items()}
 

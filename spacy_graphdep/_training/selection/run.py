@@ -32,7 +32,7 @@ from .groups import (
 from .pool import generate, read_pool
 from .role_trials import RoleTrials
 from .sample import draw_sample
-from .search import Move, Search
+from .search import GreedySearch, Move
 from .trials import FrameTrials, ParserTrials, Trials
 from .workers import scoring
 
@@ -74,7 +74,7 @@ def select_templates(
     jobs: int = 1,
     force: bool = False,
     resume: bool = False,
-) -> Search:
+) -> GreedySearch:
     """Write the config to `output` whenever it improves. Other options are `train_pipeline`'s."""
     started = time.monotonic()
     _check(selection, minutes, output, config_file)
@@ -120,7 +120,7 @@ def select_templates(
             given = [each for each in made if each not in ruled_out]
         return trials.best(present, given, most)
 
-    def save(search: Search) -> None:
+    def save(search: GreedySearch) -> None:
         settings = (selected := config.copy())["components"][component]
         settings["model"] = with_templates(settings["model"], groups.values(), search.templates)
         folder.save(search, selected)
@@ -128,7 +128,7 @@ def select_templates(
     if search is None:
         present = [each for group in groups.values() for each in group.present]
         score = trials.score(present)
-        search = Search(present, score, selection.min_gain, first_score=score)
+        search = GreedySearch(present, score, selection.min_gain, first_score=score)
     save(search)
     _say(f"{count(len(search.templates), 'template')} score {search.score:.2f} on dev")
     with scoring(trials, opener, jobs) as score_all:
@@ -176,7 +176,7 @@ def _config_of(model: str | None, lang: str, component: str) -> Path | None:
     return None
 
 
-def _report(search: Search, move: Move, change: float, is_kept: bool, seconds: float) -> str:
+def _report(search: GreedySearch, move: Move, change: float, is_kept: bool, seconds: float) -> str:
     verb = ("not added", "added")[is_kept] if move.add else ("kept", "dropped")[is_kept]
     return (
         f"{seconds // 60:.0f}:{int(seconds % 60):02} trial {search.trials}, {search.score:.2f} "

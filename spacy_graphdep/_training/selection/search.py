@@ -22,7 +22,7 @@ class Move(NamedTuple):
 
 
 @dataclass
-class Search:
+class GreedySearch:
     """A move is kept if it raises `score - min_gain * len(templates)`; a drop also on a tie.
 
     No template is added twice, so the search ends. `to_json` holds all that it needs to go on.
@@ -85,7 +85,7 @@ class Search:
         return {**vars(self), **lists, "moves": moves}
 
     @classmethod
-    def from_json(cls, saved: dict[str, Any], groups: Mapping[str, Group]) -> "Search":
+    def from_json(cls, saved: dict[str, Any], groups: Mapping[str, Group]) -> "GreedySearch":
         def read(lines: list[str]) -> list[Template]:
             return [groups[name].template(line) for name, line in (s.split(":") for s in lines)]
 
