@@ -101,8 +101,8 @@ cdef class _Gatherer:
             self.end -= 1
 
     cdef int32_t root(self, int32_t word) noexcept nogil:
-        cdef Py_ssize_t step
-        for step in range(self.heads.shape[0]):  # which bounds a cycle
+        cdef Py_ssize_t _step
+        for _step in range(self.heads.shape[0]):  # which bounds a cycle
             if self.heads[word] == word:
                 break
             word = self.heads[word]
