@@ -1,4 +1,4 @@
-"""Draw the README's plot of accuracy against speed, from the first table of docs/benchmarks.md."""
+"""Draw the plot of accuracy against speed in docs/benchmarks.md, from that page's first table."""
 
 import argparse
 from pathlib import Path
