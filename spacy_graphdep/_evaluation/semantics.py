@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from .._annotations.frames import PREDICATE_MARKS, FrameRecord, is_gold_span, is_verb
 from .._annotations.senses import sense_key
-from .._formats.verbs_only import is_verbs_only
+from .._formats.verbs_only import has_only_some_predicates, is_verbs_only
 from .alignment import PlacedWords
 from .tally import Counts, Tally
 
@@ -25,6 +25,8 @@ def count_semantics(
     def is_scored(frame: FrameRecord) -> bool:
         number = bisect_right(starts, system.spans[frame.predicate][0]) - 1
         sentence, word = gold.sentences[number], matches.get(frame.predicate)
+        if has_only_some_predicates(sentence):
+            return word in predicates
         if word is None or word in predicates or not is_verbs_only(sentence):
             return sentence.frames is not None
         word -= gold.bounds[number]

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy
@@ -28,7 +28,7 @@ from .forest_docs import set_forests, with_certain_heads
 from .sentence import BLANK, Sentence, is_filled
 from .spacing import word_gaps, written_form
 from .stretches import ENTITY, SUPERSENSE, read_stretches
-from .verbs_only import is_verbs_only
+from .verbs_only import has_only_some_predicates, is_verbs_only
 
 ROOT = "ROOT"
 UNIVERSAL_TAGS = frozenset(POS_IDS) - {"", "EOL", "SPACE"}
@@ -181,6 +181,10 @@ def _set_frames(doc: Doc, sentences: Sequence[Sentence], places: list[Sequence[i
     for sentence, place in zip(sentences, places):
         if sentence.frames is None:
             unannotated.append((place[0], place[-1] + 1))
+        elif has_only_some_predicates(sentence):
+            decided = [-1, *sorted(frame.predicate for frame in sentence.frames), len(sentence)]
+            gaps = ((a + 1, b - 1) for a, b in pairwise(decided) if b - a > 1)
+            unannotated += [(place[first], place[last] + 1) for first, last in gaps]
         elif is_verbs_only(sentence):
             verbs_only.append((place[0], place[-1] + 1))
         for frame in with_spans(sentence).frames or ():

@@ -1,4 +1,4 @@
-"""Files that annotate only verbs as predicates, and so say nothing of the other words."""
+"""Files that annotate only verbs, or some words, as predicates, and say nothing of the others."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -8,6 +8,7 @@ from .._annotations.frames import is_verb
 from .sentence import Sentence
 
 VERBS_ONLY = "# propbank = verbs"
+SOME_PREDICATES = "# propbank = some"
 # A corpus of verbs has a few strays: 1% in MASC. One that annotates all has about a quarter.
 MAX_OTHER_SHARE = 0.05
 MIN_PREDICATES = 20
@@ -16,6 +17,11 @@ _LOOK_AHEAD_WORDS = 50_000
 
 def is_verbs_only(sentence: Sentence) -> bool:
     return sentence.comment("propbank") == "verbs"
+
+
+def has_only_some_predicates(sentence: Sentence) -> bool:
+    """Whether its frames are gold, but nobody decided on its other words."""
+    return sentence.comment("propbank") == "some"
 
 
 def mark_verbs_only(sentences: Iterable[Sentence]) -> Iterator[Sentence]:

@@ -1,7 +1,7 @@
 """The frames of a batch's gold Docs, by the numbers of the batch's own words."""
 
 import numpy as np
-from spacy.attrs import POS, TAG
+from spacy.attrs import LEMMA, POS, SENT_START, TAG
 
 from ..._annotations.frames import (
     PREDICATE_MARKS,
@@ -15,7 +15,16 @@ from ..._annotations.frames import (
     verbs_only_ranges,
 )
 from ..._arrays import Flags
+from ..._models.words import Words
 from ..alignment import WordAlignment
+
+
+def _bare_examples(gold: Words, annotated: Flags) -> Flags:
+    if annotated.all():
+        return np.zeros(len(gold), bool)
+    table = gold.columns([SENT_START, LEMMA, POS, TAG])
+    sentences = np.cumsum(table[:, 0] == 1) + gold.word_docs
+    return np.isin(sentences, sentences[~annotated[gold.tokens]]) & ~table[:, 1:].any(axis=1)
 
 
 class GoldFrames:
@@ -25,6 +34,8 @@ class GoldFrames:
     Where only verbs were annotated, nobody did for the other words. But a component that
     `finds_only_verbs` has to learn that those are none, so for it they count.
     `verbs_only` says that no sentence of the batch was annotated for more than verbs.
+    `senses` has the sense that each frame teaches. A bare example teaches none: one that has no
+    tag or lemma to file a sense under, in a sentence whose other words nobody annotated.
     """
 
     def __init__(self, alignment: WordAlignment, finds_only_verbs: bool = False) -> None:
@@ -38,6 +49,7 @@ class GoldFrames:
             for start, end in verbs_only_ranges(doc):
                 for_verbs[base + start : base + end] = True
             frames += [frame.shifted(base) for frame in read_frames(doc)]
+        bare = _bare_examples(gold, annotated)
         self.verbs_only = not (annotated & ~for_verbs)[gold.tokens].any()
         if for_verbs.any() and not (finds_only_verbs and self.verbs_only):
             verbs = list(map(is_verb, *map(gold.strings, gold.columns([POS, TAG]).T)))
@@ -47,6 +59,8 @@ class GoldFrames:
         self.known: Flags = self.scored & alignment.aligned
         self.has_spans = has_gold_spans(frames)
         self.frames = self._aligned(frames, alignment.word_of_gold_token.tolist())
+        is_bare = bare[alignment.to_gold[[frame.predicate for frame in self.frames]]].tolist()
+        self.senses = ["" if no else frame.sense for frame, no in zip(self.frames, is_bare)]
 
     def _aligned(self, frames: list[FrameRecord], word_of: list[int]) -> list[FrameRecord]:
         def aligned_span(span: tuple[int, int] | None) -> tuple[int, int] | None:

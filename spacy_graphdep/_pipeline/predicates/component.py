@@ -85,7 +85,7 @@ class PredicateFinder(TreeReader, Component):
         annotated = GoldFrames(WordAlignment(gold))
         self.cfg["verbs_only"], found = annotated.verbs_only, annotated.frames
         context = Context(gold, np.array([frame.predicate for frame in found], np.int32))
-        senses = [frame.sense for frame in found]
+        senses = annotated.senses
         self._tables = learn_senses(context, senses, read_rolesets(frames) if frames else [])
         seen = sorted(set(senses) - {""})
         self.cfg["labels"] = [*seen, *sorted(set(self._initial_labels(labels)) - set(seen))]
@@ -157,7 +157,7 @@ class PredicateFinder(TreeReader, Component):
         loss, d_logits = binary_loss(logits, truths)
         backprop(d_logits)
 
-        senses = [frame.sense for frame in gold.frames]
+        senses = gold.senses
         context = Context(words, predicates, alignment, gold_tree=self.trees == "gold")
         self._add_unknown(filter(None, senses))
         self._inventory.offer(context, senses)
