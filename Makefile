@@ -11,7 +11,7 @@ COMPILED := $(shell find spacy_graphdep -name '*.pyx' -o -name '*.pxd' -o -name 
 export GRAPHDEP_TEXT := $(value TEXT)
 unexport TEXT
 
-.PHONY: parse test test-transformer test-addons test-oldest lint install-test asan
+.PHONY: parse test test-transformer test-addons test-oldest lint install-test asan test-arm
 
 parse: $(VENV)/.installed
 	@$(BIN)/graphdep parse --to table --text "$$GRAPHDEP_TEXT"
@@ -39,6 +39,9 @@ install-test: $(VENV)/.dev-installed
 
 asan: $(VENV)/.dev-installed
 	PYTHON=$(BIN)/python bash tests/decoders/asan.sh
+
+test-arm:
+	bash tests/models/processors.sh
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -5,7 +5,7 @@ import pytest
 from thinc.api import Adam
 
 from spacy_graphdep._models.encoding.bilstm import BiLSTM
-from spacy_graphdep._models.numerics import integers, kernels, simd
+from spacy_graphdep._models.numerics import integers, kernels, recurrence, simd
 from spacy_graphdep._models.numerics.adam import can_fuse, fused_step
 from spacy_graphdep._models.numerics.integers import Rounded
 from spacy_graphdep._models.numerics.rounding import is_worth_rounding, multiplier
@@ -39,7 +39,7 @@ def test_recurrence_agrees_with_the_portable_one(width):
     np.testing.assert_allclose(run(), expected, atol=2e-5)
 
 
-@pytest.mark.parametrize("shape", [(1, 1, 1), (7, 13, 50), (20, 96, 160), (0, 8, 16)])
+@pytest.mark.parametrize("shape", [(1, 1, 1), (7, 13, 50), (53, 96, 160), (27, 9, 113), (0, 8, 16)])
 def test_an_integer_product_is_exact_on_what_rounding_keeps(shape):
     X = np.random.randint(-127, 128, shape[:2])
     W = np.random.randint(-63, 64, shape[1:])
@@ -67,6 +67,19 @@ def test_prediction_in_integers_is_near_that_in_floats_and_ignores_the_batch():
     np.testing.assert_allclose(Y, model((X, starts), True)[0], atol=0.03)
     alone = model.predict((X[10:16], offsets([6])))
     np.testing.assert_allclose(alone, Y[10:16], atol=0 if integers.are_fast() else 1e-5)
+
+
+@pytest.mark.parametrize("scale", [1, 3000])
+def test_integer_lstm_is_exact_where_rounding_loses_nothing(scale):
+    """Without recurrent weights, only the activations differ from those of the floats."""
+    lengths = np.random.randint(1, 40, 55)  # more sequences than one block has rows
+    X, W = (np.random.randint(-9, 10, shape).astype("f") for shape in ((sum(lengths), 9), (9, 384)))
+    X[:, 0], W[0], X[:, 1], W[1] = 127, 0, 0, 63
+    W, b, starts = W * np.float32(scale / 64), floats(384), offsets(lengths)
+    expected, _ = recurrence.forward(X @ W + b, np.zeros((2, 12, 48, 16), "f"), starts)
+    halves = zip(np.hsplit(W, 2), np.split(b, 2))
+    directions = [(Rounded(*half), Rounded(np.zeros((48, 192), "f"))) for half in halves]
+    np.testing.assert_allclose(integers.bilstm(X, starts, directions), expected, atol=5e-4)
 
 
 def test_rounded_weights_follow_an_update():

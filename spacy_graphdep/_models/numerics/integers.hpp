@@ -1,211 +1,304 @@
-// Matrix products in 8-bit integers, for prediction on AVX2 and AVX-512.
+// Matrix products in 8-bit integers, and an LSTM made of them, for prediction.
 //
-// An input row is scaled to 1..255, with 128 for zero. Weights keep to 7 bits, so that AVX2's
-// 16-bit sums of two products cannot overflow, and every instruction set gives the exact sum.
+// An input row is scaled to ZERO ± 127. Weights keep to 7 bits, so that AVX2's 16-bit sums of two
+// products cannot overflow, and every instruction set gives the exact sum.
 #pragma once
 #include <algorithm>
+#include <cmath>
+#include <memory>
 #include <vector>
 
-#include "recurrence.hpp"
+#include "dots.hpp"
 
-#if defined(__GNUC__) && defined(__x86_64__)
-#include <immintrin.h>
+// A strip of columns stays in the fastest cache while a block of rows is multiplied by it.
+constexpr int STRIP = 64, BLOCK = 24;
+
+// Start to fetch values[index] into the first or the second cache. It may lie past the array.
+enum Cache { FAR_CACHE = 2, NEAR_CACHE = 3 };
+template <Cache CACHE>
+INLINE void prefetch(const float* values, ptrdiff_t index) {
+#if defined(__GNUC__)
+    __builtin_prefetch((const void*)(uintptr_t(values) + index * sizeof(float)), 0, CACHE);
 #endif
+}
 
-constexpr int GROUP = 4;  // products that one instruction sums
-constexpr int ZERO = 128;
+// An array, not zeroed, that starts a cache line: a load that straddles two costs double.
+template <typename T>
+class Aligned {
+    struct alignas(64) Line {
+        T values[64 / sizeof(T)];
+    };
+    std::unique_ptr<Line[]> lines;
 
-struct IntegerMatrix {
-    const int8_t* panels;  // (columns / PANEL, groups, PANEL, GROUP)
-    const int32_t* bases;  // for each column, what undoes ZERO
-    const float* steps;    // for each column, the weight that 1 stands for
-    const uint8_t* small;  // (panels, groups): whether 16 bits hold its and the next's sums
-    int groups, columns;
+public:
+    explicit Aligned(size_t size) : lines(new Line[size * sizeof(T) / 64 + 1]) {}
+    operator T*() const { return reinterpret_cast<T*>(lines.get()); }
 };
 
-// To each lane's sum, add the product of four inputs and that lane's four weights.
-template <typename Sums>
-INLINE void add_dots(Sums& sums, const uint8_t* inputs, const int8_t* weights) {
-    int32_t lanes[sizeof(Sums) / 4];
-    std::memcpy(lanes, &sums, sizeof sums);
-    for (int32_t& sum : lanes)
-        for (int k = 0; k < GROUP; k++) sum += inputs[k] * *weights++;
-    std::memcpy(&sums, lanes, sizeof sums);
-}
+// The W and b of X @ W + b, with W's columns rounded, and padded to whole groups and panels.
+struct IntegerMatrix {
+    const int inputs, outputs, groups, columns;
+    Aligned<int8_t> panels;  // (columns / PANEL, groups, PANEL, GROUP)
+    Aligned<int32_t> bases;  // for each column, what undoes ZERO
+    Aligned<float> steps;    // for each column, the weight that 1 stands for
+    Aligned<float> bias;
+    std::vector<uint8_t> small;  // (panels, groups): whether 16 bits hold its and the next's sums
 
-// The same for two groups whose weights are `small`.
-template <typename Sums>
-INLINE void add_small_dots(Sums& sums, const uint8_t* inputs, const int8_t* weights) {
-    add_dots(sums, inputs, weights);
-    add_dots(sums, inputs + GROUP, weights + PANEL * GROUP);
-}
+    IntegerMatrix(const float* W, const float* b, int inputs, int outputs)
+        : inputs(inputs), outputs(outputs), groups((inputs + GROUP - 1) / GROUP),
+          columns((outputs + PANEL - 1) / PANEL * PANEL), panels(size_t(depth()) * columns),
+          bases(columns), steps(columns), bias(columns), small(columns / PANEL * size_t(groups)) {
+        std::fill_n(&panels[0], size_t(depth()) * columns, 0);
+        for (int j = 0; j < columns; j++)
+            bases[j] = 0, steps[j] = 1e-20f, bias[j] = j < outputs ? b[j] : 0;
+        for (ptrdiff_t k = 0; k < inputs; k++)
+            for (int j = 0; j < outputs; j++)
+                steps[j] = std::max(steps[j], std::fabs(W[k * outputs + j]));
+        for (int j = 0; j < columns; j++) steps[j] /= 63;
+        for (ptrdiff_t k = 0; k < inputs; k++)
+            for (int j = 0; j < outputs; j++) {
+                const int8_t weight = int8_t(std::lrint(W[k * outputs + j] / steps[j]));
+                at(int(k / GROUP), j)[k % GROUP] = weight;
+                bases[j] -= ZERO * weight;
+            }
+        for (int panel = 0; panel < columns / PANEL; panel++)
+            for (int group = 0; group + 1 < groups; group++)
+                small[size_t(panel) * groups + group] = is_small(at(group, panel * PANEL));
+    }
 
-#if defined(__GNUC__) && defined(__x86_64__)
-INLINE int32_t four_bytes(const uint8_t* bytes) {
-    int32_t value;
-    std::memcpy(&value, bytes, sizeof value);
-    return value;
-}
-AVX2_TARGET static inline __m256i pair_sums(const uint8_t* inputs, const int8_t* weights) {
-    return _mm256_maddubs_epi16(_mm256_set1_epi32(four_bytes(inputs)),
-                                _mm256_loadu_si256((const __m256i*)weights));
-}
-AVX2_TARGET static inline void add_dots(IntVec<8>& sums, const uint8_t* inputs,
-                                        const int8_t* weights) {
-    sums += (IntVec<8>)_mm256_madd_epi16(pair_sums(inputs, weights), _mm256_set1_epi16(1));
-}
-// Widening once for two groups saves a quarter of the multiplications.
-AVX2_TARGET static inline void add_small_dots(IntVec<8>& sums, const uint8_t* inputs,
-                                              const int8_t* weights) {
-    const __m256i both = _mm256_add_epi16(pair_sums(inputs, weights),
-                                          pair_sums(inputs + GROUP, weights + PANEL * GROUP));
-    sums += (IntVec<8>)_mm256_madd_epi16(both, _mm256_set1_epi16(1));
-}
-AVX512_TARGET static inline void add_dots(IntVec<16>& sums, const uint8_t* inputs,
-                                          const int8_t* weights) {
-    sums = (IntVec<16>)_mm512_dpbusd_epi32((__m512i)sums, _mm512_set1_epi32(four_bytes(inputs)),
-                                           _mm512_loadu_si512(weights));
-}
-#endif
+    int depth() const { return groups * GROUP; }
+    int8_t* at(int group, int column) const {
+        const ptrdiff_t panel = column / PANEL;
+        return &panels[((panel * groups + group) * PANEL + column % PANEL) * GROUP];
+    }
 
-// Returns the value that 1 stands for.
-INLINE float round_row(const float* __restrict values, int size, uint8_t* __restrict counts) {
+    // A 16-bit lane sums the products of two neighbouring weights from each of the two groups.
+    static bool is_small(const int8_t* weights) {
+        int most = 0;
+        for (int lane = 0; lane < PANEL * GROUP; lane += 2) {
+            int sum = 0, size = 0;
+            for (int k : {0, 1, PANEL * GROUP, PANEL * GROUP + 1})
+                sum += weights[lane + k], size += std::abs(weights[lane + k]);
+            most = std::max(most, (size + std::abs(sum)) / 2);  // of the weights of one sign
+        }
+        return most <= 32767 / 255;
+    }
+};
+
+// Rounded rows of input.
+struct Inputs {
+    const ptrdiff_t depth;
+    Aligned<Input> values;  // (rows, depth). Padding meets only weights of zero.
+    Aligned<float> steps;   // for each row, the value that 1 stands for
+
+    Inputs(ptrdiff_t rows, const IntegerMatrix& matrix)
+        : depth(matrix.depth()), values(rows * depth), steps(rows) {}
+};
+
+INLINE void round_row(const float* __restrict X, int size, Inputs& inputs, ptrdiff_t row) {
     int32_t highest = 0;  // floats of one sign order as their bits do, and those vectorise
     for (int k = 0; k < size; k++) {
         int32_t bits;
-        std::memcpy(&bits, values + k, sizeof bits);
+        std::memcpy(&bits, X + k, sizeof bits);
         highest = std::max(highest, bits & 0x7FFFFFFF);
     }
     float most;
     std::memcpy(&most, &highest, sizeof most);
     const float step = std::max(most, 1e-20f) / 127, scale = 1 / step;
-    for (int k = 0; k < size; k++) counts[k] = uint8_t(int32_t(values[k] * scale + (ZERO + 0.5f)));
-    return step;
+    Input* __restrict values = &inputs.values[row * inputs.depth];
+    for (int k = 0; k < size; k++) values[k] = Input(int32_t(X[k] * scale + 128.5f) - 128 + ZERO);
+    std::fill(values + size, values + inputs.depth, ZERO);
+    inputs.steps[row] = step;
 }
 
-// Up to TILE rows, each with its own input, what it is added to, and its output.
-struct Rows {
-    const uint8_t* counts[TILE];
-    float steps[TILE];
-    const float* terms[TILE];
-    float* out[TILE];
+// out = terms + inputs @ matrix. Both are as wide as the matrix's columns.
+struct Product {
+    const Inputs& inputs;
+    const IntegerMatrix& matrix;
+    const float* terms;
+    ptrdiff_t terms_stride;  // 0 for a bias
+    float* out;
 };
 
-template <int L, int ROWS, int VECS>
-INLINE void multiply_tiles(const Rows& rows, int first, IntegerMatrix matrix, int column) {
-    const ptrdiff_t panel = ptrdiff_t(matrix.groups) * PANEL * GROUP;
-    for (; column + VECS * L <= matrix.columns; column += VECS * L) {
+// ROWS rows from `row`, by the columns from `column` up to `end`, VECS vectors at a time.
+template <typename Dots, int ROWS, int VECS>
+INLINE void multiply_tiles(Product product, int row, int column, int end) {
+    constexpr int L = Dots::L;
+    const IntegerMatrix& matrix = product.matrix;
+    const ptrdiff_t groups = matrix.groups, depth = groups * GROUP, width = matrix.columns;
+    const Input* inputs = &product.inputs.values[row * depth];
+    const float *row_steps = &product.inputs.steps[row], *column_steps = matrix.steps;
+    for (; column + VECS * L <= end; column += VECS * L) {
         IntVec<L> sums[ROWS][VECS];
         UNROLL for (int r = 0; r < ROWS; r++)
             UNROLL for (int v = 0; v < VECS; v++)
-                std::memcpy(&sums[r][v], matrix.bases + column + v * L, sizeof sums[r][v]);
-        const int8_t* weights = matrix.panels + column / PANEL * panel;
-        const uint8_t* small = matrix.small + column / PANEL * matrix.groups;
-        const int last = (VECS * L - 1) / PANEL * matrix.groups;
-        for (int group = 0; group < matrix.groups; group++) {
+                std::memcpy(&sums[r][v], &matrix.bases[column + v * L], sizeof sums[r][v]);
+        UNROLL for (int r = 0; r < ROWS; r++)
+            UNROLL for (int v = 0; v < VECS * L; v += PANEL)
+                prefetch<NEAR_CACHE>(product.out, (row + r) * width + column + v);
+        const int8_t* weights = &matrix.panels[column * depth];
+        const uint8_t* small = &matrix.small[column / PANEL * groups];
+        for (ptrdiff_t group = 0; group < groups; group++) {
             auto at = [&](int v) {
-                return weights + group * PANEL * GROUP + v * L / PANEL * panel +
+                return weights + (group * GROUP + v * L / PANEL * depth) * PANEL +
                        v * L % PANEL * GROUP;
             };
-            if constexpr (L == 8) {
-                for (; group < matrix.groups && small[group] & small[last + group]; group += 2)
+            if constexpr (Dots::PAIRS) {
+                const ptrdiff_t last = (VECS * L - 1) / PANEL * groups;
+                for (; group < groups && small[group] & small[last + group]; group += 2)
                     UNROLL for (int r = 0; r < ROWS; r++)
                         UNROLL for (int v = 0; v < VECS; v++)
-                            add_small_dots(sums[r][v], rows.counts[first + r] + group * GROUP,
-                                           at(v));
-                if (group == matrix.groups) break;
+                            Dots::add_pair(sums[r][v], inputs + r * depth + group * GROUP, at(v));
+                if (group == groups) break;
             }
             UNROLL for (int r = 0; r < ROWS; r++)
                 UNROLL for (int v = 0; v < VECS; v++)
-                    add_dots(sums[r][v], rows.counts[first + r] + group * GROUP, at(v));
+                    Dots::add(sums[r][v], inputs + r * depth + group * GROUP, at(v));
         }
-        UNROLL for (int r = 0; r < ROWS; r++)
+        UNROLL for (int r = 0; r < ROWS; r++) {
+            const float row_step = row_steps[r];
+            const float* terms = product.terms + (row + r) * product.terms_stride + column;
+            float* out = product.out + (row + r) * width + column;
             UNROLL for (int v = 0; v < VECS; v++) {
-                const int at = column + v * L;
-                const Vec<L> step = load<L>(matrix.steps + at) * rows.steps[first + r];
-                store(rows.out[first + r] + at,
-                      to_floats<L>(sums[r][v]) * step + load<L>(rows.terms[first + r] + at));
+                const Vec<L> step = load<L>(column_steps + column + v * L) * row_step;
+                store(out + v * L, to_floats<L>(sums[r][v]) * step + load<L>(terms + v * L));
             }
+        }
     }
-    if constexpr (VECS * L > PANEL) multiply_tiles<L, ROWS, VECS / 2>(rows, first, matrix, column);
+    if constexpr (VECS * L > PANEL) multiply_tiles<Dots, ROWS, VECS / 2>(product, row, column, end);
 }
 
-// out = terms + input @ matrix. AVX2's sixteen registers hold the sums of one panel.
-template <int L, int ROWS = TILE>
-INLINE void multiply_rows(const Rows& rows, int first, int count, IntegerMatrix matrix) {
-    constexpr int VECS = L == 16 || (L == 8 && ROWS < 3) ? 4 : PANEL / L;
-    if (count >= ROWS) {
-        multiply_tiles<L, ROWS, VECS>(rows, first, matrix, 0);
-        first += ROWS, count -= ROWS;
-    }
+template <typename Dots, int ROWS = Dots::ROWS>
+INLINE void multiply_strip(Product product, int row, int rows, int column, int end) {
+    // So few rows leave registers for more columns, and need those to hide the sums' latency.
+    constexpr int VECS = ROWS < 3 ? std::max(Dots::VECS, 4) : Dots::VECS;
+    for (; row + ROWS <= rows; row += ROWS)
+        multiply_tiles<Dots, ROWS, VECS>(product, row, column, end);
     if constexpr (ROWS > 1)
-        if (count) multiply_rows<L, ROWS - 1>(rows, first, count, matrix);
+        if (row < rows) multiply_strip<Dots, ROWS - 1>(product, row, rows, column, end);
 }
 
-// `out` is as wide as the matrix, whose columns are padded to whole panels.
-template <int L>
-INLINE void integer_affine_body(const float* X, ptrdiff_t count, int depth, IntegerMatrix matrix,
-                                const float* bias, float* out, uint8_t* scratch) {
-    for (ptrdiff_t first = 0; first < count; first += TILE) {
-        const int size = int(std::min<ptrdiff_t>(TILE, count - first));
-        Rows rows;
-        for (int r = 0; r < size; r++) {
-            uint8_t* counts = scratch + r * matrix.groups * GROUP;
-            rows.steps[r] = round_row(X + (first + r) * depth, depth, counts);
-            rows.counts[r] = counts, rows.terms[r] = bias;
-            rows.out[r] = out + (first + r) * matrix.columns;
-        }
-        multiply_rows<L>(rows, 0, size, matrix);
-    }
+template <typename Dots>
+INLINE void multiply_block_body(Product product, int rows) {
+    for (int column = 0, end = product.matrix.columns; column < end; column += STRIP)
+        multiply_strip<Dots>(product, 0, rows, column, std::min(column + STRIP, end));
 }
-DISPATCH(integer_affine,
-         (const float* X, ptrdiff_t count, int depth, IntegerMatrix matrix, const float* bias,
-          float* out, uint8_t* scratch),
-         (X, count, depth, matrix, bias, out, scratch))
+DISPATCH_DOTS(multiply_block, (Product product, int rows), (product, rows))
 
-// One direction of an LSTM layer. A tile of sequences runs to its end, so its gates and cells
-// never leave the fastest cache.
+// X is (rows, size), and goes to the first rows of `inputs`.
 template <int L>
-INLINE void integer_lstm_body(Sequences batch, int direction, const float* X, int depth,
-                              IntegerMatrix W, IntegerMatrix U, const float* bias, float* outputs) {
-    const int H = U.columns / 4, padded = std::max(W.groups, U.groups) * GROUP;
-    std::vector<float> gates(TILE * 4 * H), cells(TILE * H);
-    std::vector<uint8_t> counts(TILE * padded);
-    for (int first = 0; first < batch.count; first += TILE) {
-        int began = 0, ready = 0;  // the steps whose input's share is in `gates`
-        for (int step = 0, size = std::min(TILE, batch.count - first);; step++) {
-            while (size && batch.lengths[first + size - 1] <= step) size--;
-            if (!size) break;
-            Rows rows;
-            for (int r = 0; r < TILE; r++) rows.counts[r] = &counts[r * padded];
-            if (step >= ready) {
-                // A sequence that is alone fills the tile with the inputs of its next steps.
-                const int ahead = size > 1 ? 1 : std::min(TILE, batch.lengths[first] - step);
-                for (int r = 0; r < size * ahead; r++) {
-                    const ptrdiff_t word = batch.word(first + r % size, step + r / size, direction);
-                    rows.steps[r] = round_row(X + word * depth, depth, &counts[r * padded]);
-                    rows.terms[r] = bias, rows.out[r] = &gates[r * 4 * H];
-                }
-                multiply_rows<L>(rows, 0, size * ahead, W);
-                began = step, ready = step + ahead;
+INLINE void round_rows_body(const float* X, ptrdiff_t rows, int size, Inputs& inputs) {
+    for (ptrdiff_t row = 0; row < rows; row++) {
+        for (int k = 0; k < size; k += 16) prefetch<FAR_CACHE>(X, (row + 6) * size + k);
+        round_row(X + row * size, size, inputs, row);
+    }
+}
+DISPATCH(round_rows, (const float* X, ptrdiff_t rows, int size, Inputs& inputs),
+         (X, rows, size, inputs))
+
+// X is (count, inputs), and `out` (count, outputs).
+static void integer_affine(int level, const float* X, ptrdiff_t count, const IntegerMatrix& W,
+                           float* out) {
+    const bool is_padded = W.columns > W.outputs;
+    Inputs inputs(BLOCK, W);
+    Aligned<float> padded(is_padded * std::min<ptrdiff_t>(BLOCK, count) * W.columns);
+    for (ptrdiff_t first = 0; first < count; first += BLOCK) {
+        const int rows = int(std::min<ptrdiff_t>(BLOCK, count - first));
+        float* target = out + first * W.outputs;
+        round_rows(level, X + first * W.inputs, rows, W.inputs, inputs);
+        multiply_block(level, {inputs, W, W.bias, 0, is_padded ? padded : target}, rows);
+        for (ptrdiff_t r = 0; is_padded && r < rows; r++)
+            std::copy_n(&padded[r * W.columns], W.outputs, target + r * W.outputs);
+    }
+}
+
+// 1 + e^(-slope * x) for |x| up to millions, within about 1e-4, which rounding to 8 bits drowns.
+// The power is 2^k 2^r with |r| <= 1/2, and k is held to ±30.
+template <int L>
+INLINE Vec<L> inverse_sigmoid(Vec<L> x, float slope = 1) {
+    // Adding this leaves the exponent field of 2^k in the low bits.
+    constexpr float rounder = 1.5f * (1 << 23) + 127;
+    constexpr int32_t rounder_bits = 0x4B400000 + 127;
+    const float factor = -1.44269504f * slope;
+    const Vec<L> shifted = x * factor + rounder, r = x * factor + (rounder - shifted);
+    IntVec<L> bits;
+    std::memcpy(&bits, &shifted, sizeof bits);
+    const IntVec<L> most = IntVec<L>{} + (rounder_bits + 30), least = most - 60;
+    bits = bits < most ? bits : most;
+    bits = bits > least ? bits : least;
+    typename Lanes<uint32_t, L>::type field;
+    std::memcpy(&field, &bits, sizeof field);
+    field <<= 23;
+    Vec<L> power;
+    std::memcpy(&power, &field, sizeof power);
+    return (((r * 0.0550090f + 0.2422114f) * r + 0.6932830f) * r + 1.0f) * power + 1.0f;
+}
+
+// `step_cell` for `rows` sequences, over common denominators, which leaves two divisions of five.
+// Gates are (rows, 4 * H) and cells (rows, H). The outputs are also rounded into `states`.
+template <int L>
+INLINE void step_cells_body(int rows, ptrdiff_t H, const float* gates, float* cells,
+                            float* const* outputs, Inputs& states) {
+    for (int r = 0; r < rows; r++, gates += 4 * H, cells += H) {
+        for (ptrdiff_t j = 0; j < H; j += L) {
+            const Vec<L> i = inverse_sigmoid<L>(load<L>(gates + j));
+            const Vec<L> f = inverse_sigmoid<L>(load<L>(gates + H + j));
+            const Vec<L> g = inverse_sigmoid<L>(load<L>(gates + 3 * H + j), 2);
+            store(cells + j, (load<L>(cells + j) * (i * g) + (2.0f - g) * f) / (f * (i * g)));
+        }
+        // In one loop, a turn's chain of dependent steps would be too long to overlap the next.
+        float* output = outputs[r];
+        for (ptrdiff_t j = 0; j < H; j += L) {
+            const Vec<L> o = inverse_sigmoid<L>(load<L>(gates + 2 * H + j));
+            const Vec<L> c = inverse_sigmoid<L>(load<L>(cells + j), 2);
+            store(output + j, (2.0f - c) / (c * o));
+        }
+    }
+    for (int r = 0; r < rows; r++) round_row(outputs[r], int(H), states, r);
+}
+DISPATCH(step_cells,
+         (int rows, ptrdiff_t H, const float* gates, float* cells, float* const* outputs,
+          Inputs& states),
+         (rows, H, gates, cells, outputs, states))
+
+// One direction of a layer, over at most BLOCK sequences. `words` has every word's rounded input.
+static void run_sequences(int level, Sequences batch, int direction, const Inputs& words,
+                          const IntegerMatrix& W, const IntegerMatrix& U, float* outputs) {
+    const ptrdiff_t H = U.inputs;
+    Inputs inputs(BLOCK, W), states(batch.count, U);
+    Aligned<float> gates(BLOCK * 4 * H), cells(batch.count * H);
+    std::fill_n(&cells[0], batch.count * H, 0.0f);
+    for (int step = 0; step < batch.lengths[0];) {
+        // The inputs' share of the gates waits for no step, so it is made for as many as fit.
+        int end = step, rows = 0;
+        for (int size; (size = batch.longer_than(end)) && rows + size <= BLOCK; end++)
+            for (int s = 0; s < size; s++, rows++) {
+                const ptrdiff_t word = batch.word(s, end, direction), depth = words.depth;
+                std::copy_n(&words.values[word * depth], depth, &inputs.values[rows * depth]);
+                inputs.steps[rows] = words.steps[word];
             }
-            float* output[TILE];
-            for (int r = 0; r < size; r++) {
-                const ptrdiff_t word = batch.word(first + r, step, direction);
-                output[r] = outputs + (2 * word + direction) * H;
-                rows.terms[r] = rows.out[r] = &gates[(r + step - began) * 4 * H];
-                if (!step) continue;
-                const float* before = output[r] + (direction ? 2 * H : -2 * H);
-                rows.steps[r] = round_row(before, H, &counts[r * padded]);
-            }
-            if (step) multiply_rows<L>(rows, 0, size, U);
-            for (int r = 0; r < size; r++)
-                step_cell<L>(rows.out[r], step ? &cells[r * H] : nullptr, &cells[r * H], output[r],
-                             H);
+        multiply_block(level, {inputs, W, W.bias, 0, gates}, rows);
+        for (float* own = gates; step < end; step++) {
+            const int size = batch.longer_than(step);
+            float* targets[BLOCK];
+            for (int s = 0; s < size; s++)
+                targets[s] = outputs + (2 * batch.word(s, step, direction) + direction) * H;
+            if (step) multiply_block(level, {states, U, own, 4 * H, own}, size);
+            step_cells(level, size, H, own, cells, targets, states);
+            own += size * 4 * H;
         }
     }
 }
-DISPATCH(integer_lstm,
-         (Sequences batch, int direction, const float* X, int depth, IntegerMatrix W,
-          IntegerMatrix U, const float* bias, float* outputs),
-         (batch, direction, X, depth, W, U, bias, outputs))
+
+// X is (count, inputs), and `outputs` (count, 2, hidden). W and U have a matrix for each direction.
+static void integer_bilstm(int level, Sequences batch, const float* X, ptrdiff_t count,
+                           const IntegerMatrix* const* W, const IntegerMatrix* const* U,
+                           float* outputs) {
+    Inputs words(count, *W[0]);
+    round_rows(level, X, count, W[0]->inputs, words);
+    for (int direction = 0; direction < 2; direction++)
+        for (int s = 0; s < batch.count; s += BLOCK) {
+            Sequences some{batch.firsts + s, batch.lengths + s, std::min(BLOCK, batch.count - s)};
+            run_sequences(level, some, direction, words, *W[direction], *U[direction], outputs);
+        }
+}

@@ -3,7 +3,8 @@
 #include <cstdint>
 #include <cstring>
 
-enum Level { PORTABLE, AVX2, AVX512 };
+// AVX_VNNI and NEON_DOT add only products of bytes: for floats they are AVX2 and PORTABLE.
+enum Level { PORTABLE, AVX2, AVX_VNNI, AVX512, NEON_DOT };
 
 #if defined(__GNUC__)
 #pragma GCC diagnostic ignored "-Wpsabi"
@@ -28,27 +29,57 @@ using Vec = typename Lanes<float, L>::type;
 template <int L>
 using IntVec = typename Lanes<int32_t, L>::type;
 
-// DISPATCH(name, (parameters), (arguments)) defines name(level, ...) from name##_body<lanes>.
-#define UNPACK(...) __VA_ARGS__
+// A level's TARGET is defined where this compiler can build its kernels.
 #if defined(__GNUC__) && defined(__x86_64__)
+#include <cpuid.h>
 #define AVX2_TARGET __attribute__((flatten, target("avx2,fma")))
 #define AVX512_TARGET \
     __attribute__((flatten, target("avx512f,avx512bw,avx512dq,avx512vl,avx512vnni,fma")))
-INLINE int best_level() {
-    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return PORTABLE;
-    // Every processor with VNNI has the other parts of AVX-512 that the kernels use.
-    return __builtin_cpu_supports("avx512vnni") ? AVX512 : AVX2;
+#if __has_include(<avxvnniintrin.h>) && !defined(AVX_VNNI_TARGET)
+#define AVX_VNNI_TARGET __attribute__((flatten, target("avx2,fma,avxvnni")))
+#endif
+#elif defined(__GNUC__) && defined(__AARCH64EL__)
+#if defined(__ARM_FEATURE_DOTPROD)  // every processor of this build has it, as Apple's do
+#define NEON_DOT_TARGET __attribute__((flatten))
+#elif defined(__linux__) && !defined(__clang__)
+#include <sys/auxv.h>
+// The target must include the build's own, which often has `crypto`. None of that is emitted.
+#define NEON_DOT_TARGET __attribute__((flatten, target("arch=armv8.2-a+crypto+dotprod")))
+#endif
+#endif
+
+// Whether the kernels of a level are built, and run on this processor.
+static inline bool has_level(int level) {
+#if defined(AVX2_TARGET)
+    if (level == AVX2) return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    // Every processor with this has the other parts of AVX-512 that the kernels use.
+    if (level == AVX512) return __builtin_cpu_supports("avx512vnni");
+#endif
+#if defined(AVX_VNNI_TARGET)
+    unsigned a, b, c, d;  // few compilers' __builtin_cpu_supports knows of this one
+    if (level == AVX_VNNI)
+        return has_level(AVX2) && __get_cpuid_count(7, 1, &a, &b, &c, &d) && a >> 4 & 1;
+#endif
+#if defined(NEON_DOT_TARGET) && defined(__ARM_FEATURE_DOTPROD)
+    if (level == NEON_DOT) return true;
+#elif defined(NEON_DOT_TARGET)
+    if (level == NEON_DOT) return getauxval(AT_HWCAP) & HWCAP_ASIMDDP;
+#endif
+    return level == PORTABLE;
 }
+
+// DISPATCH(name, (parameters), (arguments)) defines name(level, ...) from name##_body<lanes>.
+#define UNPACK(...) __VA_ARGS__
+#if defined(AVX2_TARGET)
 #define DISPATCH(name, parameters, arguments)                                         \
     AVX2_TARGET static void name##_avx2 parameters { name##_body<8> arguments; }      \
     AVX512_TARGET static void name##_avx512 parameters { name##_body<16> arguments; } \
     static void name(int level, UNPACK parameters) {                                  \
         if (level == AVX512) return name##_avx512 arguments;                          \
-        if (level == AVX2) return name##_avx2 arguments;                              \
+        if (level != PORTABLE) return name##_avx2 arguments;                          \
         name##_body<PORTABLE_LANES> arguments;                                        \
     }
 #else
-INLINE int best_level() { return PORTABLE; }
 #define DISPATCH(name, parameters, arguments) \
     static void name(int, UNPACK parameters) { name##_body<PORTABLE_LANES> arguments; }
 #endif
