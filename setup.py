@@ -1,4 +1,5 @@
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -14,12 +15,20 @@ else:
     # The last two let the compiler vectorise square roots and selections. No result changes.
     FLAGS = ["-O3", "-g0", "-std=c++17", "-Wno-psabi", "-fno-math-errno", "-fno-trapping-math"]
 
+
+def headers_of(source: Path) -> set[Path]:
+    """Those that it includes, at any remove, so that a change rebuilds no other module."""
+    names = re.findall(r'(?:#include|extern from) "(.+\.hpp)"', source.read_text("utf-8"))
+    headers = {source.parent / name for name in names}
+    return headers.union(*map(headers_of, headers))
+
+
 extensions = [
     Extension(
         ".".join(path.with_suffix("").parts),
         [path.as_posix()],
         include_dirs=[path.parent.as_posix()],
-        depends=[header.as_posix() for header in path.parent.glob("*.hpp")],
+        depends=sorted(header.as_posix() for header in headers_of(path)),
         language="c++",
         extra_compile_args=FLAGS,
     )
