@@ -12,18 +12,26 @@ from spacy.attrs import IDX, LENGTH
 from spacy.tokens import Doc, Token
 
 from .._arrays import Floats
-from .storage import has_layer, read_layer, ten_thousandths, write_layer_columns
+from .._models.words import Words
+from .storage import four_decimals, has_layer, layer_keys, read_layer, write_layer
 
 HEAD_PROBS_KEY = "graphdep_head_probs"
+_SURE = 0.99995
 
 
 def write_head_probs(doc: Doc, probs: ArrayLike) -> None:
     """Store a probability for each token."""
     probs = np.asarray(probs, np.float64)
-    (tokens,) = (probs < 0.99995).nonzero()
-    notes = list(map(ten_thousandths, (probs[tokens] * 10000 + 0.5).astype(np.int32).tolist()))
-    bounds = tokens.tolist(), (tokens + 1).tolist()
-    write_layer_columns(doc, HEAD_PROBS_KEY, *bounds, [""] * len(notes), notes)
+    tokens = np.flatnonzero(probs < _SURE)
+    notes = map(four_decimals, probs[tokens].tolist())
+    write_layer(doc, HEAD_PROBS_KEY, [(i, i + 1, "", n) for i, n in zip(tokens.tolist(), notes)])
+
+
+def head_prob_keys(words: Words, probs: Floats) -> list[str]:
+    """The same as `layer_keys`, from a probability for each token of a batch."""
+    (tokens,) = (probs.astype(np.float64) < _SURE).nonzero()
+    labels = [""] * len(tokens)
+    return layer_keys(words, HEAD_PROBS_KEY, tokens, tokens + 1, labels, scores=probs[tokens])
 
 
 def read_head_probs(doc: Doc) -> Floats | None:

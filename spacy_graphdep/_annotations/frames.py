@@ -176,11 +176,15 @@ def read_frames(doc: Doc, start: int = 0, end: int | None = None) -> list[FrameR
             description = whole[3][1:] or None
             arguments.append(ArgumentRecord(label, word, span, float(note[1:]), description))
         else:
-            raise GraphdepError(
-                f"{FRAMES_KEY} in doc.spans was edited and does not hold whole frames; "
-                "run the pipeline on the Doc again."
-            )
+            raise not_whole_frames()
     return frames
+
+
+def not_whole_frames() -> GraphdepError:
+    return GraphdepError(
+        f"{FRAMES_KEY} in doc.spans was edited and does not hold whole frames; "
+        "run the pipeline on the Doc again."
+    )
 
 
 def _first_row(doc: Doc, layer: Layer, token: int | None) -> int:

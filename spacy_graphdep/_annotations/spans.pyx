@@ -6,6 +6,9 @@ and less the punctuation at its edges. Universal Dependencies hangs a clause's o
 word that is also an argument (*cold* in "but the tea is cold"), so there they are left out too.
 """
 
+cimport cython
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 import numpy as np
@@ -34,6 +37,15 @@ cdef dict KINDS_OF_LABEL = {
 cdef dict PAIRS = {"(": ")", "[": "]", '"': '"'}
 
 
+cdef bint holds(const vector[int]& words, int word) noexcept:
+    cdef size_t place
+    for place in range(words.size()):
+        if words[place] == word:
+            return True
+    return False
+
+
+@cython.final
 cdef class SpanFinder:
     """Spans over one tree or several. The root is its own head.
 
@@ -86,30 +98,50 @@ cdef class SpanFinder:
 
         Those of different heads do not overlap, though their subtrees may cross.
         """
-        taken = {self._checked(word) for word in (predicate, *arguments)}
-        cdef dict spans = {}
-        cdef int head, start, end, limit = self.heads.size()
-        for head in sorted(set(arguments), reverse=True):
-            start, end = self._span(predicate, head, taken)
-            spans[head], limit = (start, min(end, limit)), start
-        return [spans[head] for head in arguments]
+        return self._spans(predicate, arguments)
 
     def table(self, const int[:] predicates, const int[:] heads):
         """(arguments, 4): predicate, head, start and end. A frame's arguments lie together."""
-        cdef Py_ssize_t first = 0, last, row, count = heads.shape[0]
+        cdef Py_ssize_t row, count = heads.shape[0]
         if predicates.shape[0] != count:
             raise ValueError("each argument needs a predicate")
         cdef int[:, ::1] table = np.empty((count, 4), np.int32)
-        for last in range(1, count + 1):
-            if last == count or predicates[last] != predicates[first]:
-                spans = self.spans(predicates[first], [heads[row] for row in range(first, last)])
-                for row in range(first, last):
-                    table[row, 0], table[row, 1] = predicates[row], heads[row]
-                    table[row, 2], table[row, 3] = spans[row - first]
-                first = last
+        cdef vector[int] arguments
+        cdef vector[pair[int, int]] spans
+        cdef size_t place, first
+        for row in range(count):
+            table[row, 0], table[row, 1] = predicates[row], heads[row]
+            arguments.push_back(heads[row])
+            if row + 1 == count or predicates[row + 1] != predicates[row]:
+                spans, first = self._spans(predicates[row], arguments), row + 1 - arguments.size()
+                for place in range(spans.size()):
+                    table[first + place, 2] = spans[place].first
+                    table[first + place, 3] = spans[place].second
+                arguments.clear()
         return table.base
 
-    cdef tuple _span(self, int predicate, int head, set taken):
+    cdef vector[pair[int, int]] _spans(self, int predicate, const vector[int]& arguments) except *:
+        cdef vector[int] taken = arguments
+        taken.push_back(predicate)
+        sort(taken.begin(), taken.end())
+        self._checked(taken.front())
+        self._checked(taken.back())
+        cdef vector[pair[int, int]] spans = vector[pair[int, int]](arguments.size())
+        cdef int start, end, head = -1, limit = self.heads.size()
+        cdef Py_ssize_t place
+        cdef size_t row
+        for place in range(taken.size() - 1, -1, -1):
+            if taken[place] == head or not holds(arguments, taken[place]):
+                continue
+            head = taken[place]
+            start, end = self._span(predicate, head, taken)
+            for row in range(arguments.size()):
+                if arguments[row] == head:
+                    spans[row] = pair[int, int](start, min(end, limit))
+            limit = start
+        return spans
+
+    cdef (int, int) _span(self, int predicate, int head, const vector[int]& taken) except *:
         if head == predicate or self.children[head].empty():
             return head, head + 1
         cdef int child, word, left = self.left[head], right = self.right[head]
@@ -118,7 +150,7 @@ cdef class SpanFinder:
             for child in self.children[head]:
                 if (
                     self.kinds[child] & excluded
-                    or child in taken
+                    or holds(taken, child)
                     or self._is_clause(child)
                     or self.left[child] <= predicate <= self.right[child]
                 ):
@@ -126,7 +158,9 @@ cdef class SpanFinder:
                         left = max(left, min(self.right[child] + 1, head))
                     else:
                         right = min(right, max(self.left[child] - 1, head))
-        for word in taken:
+        cdef size_t place
+        for place in range(taken.size()):
+            word = taken[place]
             if left <= word < head:
                 left = min(self.right[word], head - 1) + 1
             elif head < word <= right:
@@ -151,7 +185,7 @@ cdef class SpanFinder:
             return OF_THE_CLAUSE
         return OF_THE_CLAUSE | OF_THE_PHRASE
 
-    cdef tuple _trimmed(self, int left, int head, int right):
+    cdef (int, int) _trimmed(self, int left, int head, int right) except *:
         cdef int start = left, end = right + 1
         while start < head and self.kinds[start] & PUNCTUATION:
             start += 1

@@ -16,17 +16,24 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
+from itertools import pairwise
 from operator import add, ge
 from typing import Any
 
+import numpy as np
 import srsly
-from spacy.attrs import IDX, LENGTH
+from spacy.attrs import IDX, LENGTH, SPACY
 from spacy.tokens import Doc, SpanGroup
 
+from .._arrays import Floats, Ints
 from .._errors import GraphdepError
+from .._models.words import Words
+from .._packing import owners
+from .layer_keys import format_keys
 from .placing import TextMark, checksum, place
 
 PREFIX = "graphdep_"
+NO_SCORE = np.float32(-1)
 _FORMAT = "/2 "
 _FORMAT_1_NAMES = [
     PREFIX + name
@@ -89,25 +96,81 @@ _NO_LAYER = Layer([], [], [], [])
 def write_layer(doc: Doc, name: str, entries: Iterable[Entry]) -> None:
     """Replace the layer. No entry may be empty."""
     starts, ends, labels, notes = list(zip(*entries)) or [()] * 4
-    write_layer_columns(doc, name, starts, ends, labels, notes)
-
-
-def write_layer_columns(
-    doc: Doc, name: str, starts: Sequence[int], ends: Sequence[int], labels: Any, notes: Any
-) -> None:
-    """The same, from a column for each field of the entries."""
     if starts and (min(starts) < 0 or max(ends) > len(doc) or any(map(ge, starts, ends))):
         raise IndexError(f"An entry of {name} is not a span of a Doc of {len(doc)} tokens.")
     # Lists, since for a paragraph NumPy's calls would take longer than its loops save.
     firsts, lengths = doc.to_array([IDX, LENGTH]).T.tolist()
     lasts = [0, *map(add, firsts, lengths)]
-    layer = Layer([firsts[i] for i in starts], [lasts[i] for i in ends], labels, notes)
+    layer = Layer([firsts[i] for i in starts], [lasts[i] for i in ends], [*labels], [*notes])
     _store(doc, name, layer, lasts[-1])
+
+
+def layer_keys(
+    words: Words,
+    name: str,
+    starts: Ints,
+    ends: Ints,
+    labels: list[str],
+    notes: list[str] | None = None,
+    scores: Floats | None = None,
+    order: Ints | None = None,
+) -> list[str]:
+    """For each Doc of a batch, the key that `write_layer` would give it. `store_keys` sets them.
+
+    Starts and ends count the batch's tokens. A score, unless it is negative, is added to its note.
+    The entries must come Doc by Doc, as they are or in the given `order`.
+    """
+    count, (marks, characters) = len(starts), words.shared(_marks_and_characters)
+    return format_keys(
+        name + _FORMAT,
+        marks,
+        words.token_starts,
+        characters,
+        starts.astype(np.int32, copy=False),
+        ends.astype(np.int32, copy=False),
+        labels,
+        [""] * count if notes is None else notes,
+        np.full(count, NO_SCORE) if scores is None else scores,
+        np.arange(count, dtype=np.int32) if order is None else order.astype(np.int32),
+    )
+
+
+def store_keys(docs: Iterable[Doc], name: str, keys: Iterable[str]) -> None:
+    """Replace each Doc's layer."""
+    for doc, key in zip(docs, keys):
+        drop_layer(doc, name)
+        doc.spans[key] = SpanGroup(doc, name=name)
+
+
+def token_at(words: Words, docs: Ints, characters: Sequence[int]) -> Ints:
+    """The batch's token that holds each character of a layer, given the character's Doc."""
+    firsts, lasts = words.shared(_marks_and_characters)[1].T
+    places = (docs.astype(np.int64) << 32) + np.array(characters, np.int64)
+    known = (owners(words.token_starts).astype(np.int64) << 32) + firsts
+    tokens = (known.searchsorted(places, "right") - 1).astype(np.int32)
+    is_inside = tokens >= words.token_starts[docs]
+    if not (is_inside & (lasts[words.token_starts[docs + 1] - 1] > characters)).all():
+        raise _edited()
+    return tokens
+
+
+def _marks_and_characters(words: Words) -> tuple[list[str], Ints]:
+    """What each Doc's keys say of its text; and (tokens, 2), where each starts and ends in that."""
+    characters = words.token_columns([IDX, LENGTH]).astype(np.int32)
+    characters[:, 1] += characters[:, 0]
+    texts, numbers = words.token_texts
+    is_spaced = words.token_columns([SPACY])[:, 0] != 0
+    is_spaced[words.token_starts[words.token_starts > 0] - 1] = False  # as in `_text_length`
+    pieces = np.array([*texts, *[text + " " for text in texts]], object)
+    spaced = pieces[numbers + len(texts) * is_spaced].tolist()
+    whole = ("".join(spaced[start:end]) for start, end in pairwise(words.token_starts.tolist()))
+    marks = [f"{len(text)} {checksum(text)} [{_encode(text[:_OPENING])}" for text in whole]
+    return marks, characters
 
 
 def read_layer(doc: Doc, name: str) -> Layer:
     """The layer, which is empty if the Doc lacks it. Callers must not change it."""
-    keys = _keys(doc, name)
+    keys = keys_of(doc, name)
     if not keys:
         return _NO_LAYER
     if len(keys) == 1 and keys[0] != name:
@@ -115,7 +178,7 @@ def read_layer(doc: Doc, name: str) -> Layer:
         if mark.length == _text_length(doc):
             return layer
     for other in [key for key in _FORMAT_1_NAMES if key != name and key in doc.spans]:
-        _store(doc, other, _gather(doc, other, _keys(doc, other)), _text_length(doc))
+        _store(doc, other, _gather(doc, other, keys_of(doc, other)), _text_length(doc))
     _store(doc, name, layer := _gather(doc, name, keys), _text_length(doc))
     return layer
 
@@ -123,31 +186,35 @@ def read_layer(doc: Doc, name: str) -> Layer:
 def copy_layer(source: Doc, target: Doc, name: str) -> None:
     """Replace the target's layer. The two Docs have the same text."""
     drop_layer(target, name)
-    for key in _keys(source, name):
+    for key in keys_of(source, name):
         target.spans[key] = SpanGroup(target, name=name)
 
 
 def has_layer(doc: Doc, name: str) -> bool:
-    return bool(_keys(doc, name))
+    return bool(keys_of(doc, name))
 
 
 def drop_layer(doc: Doc, name: str) -> None:
-    for key in _keys(doc, name):
+    for key in keys_of(doc, name):
         del doc.spans[key]
 
 
 def four_decimals(score: float) -> str:
-    return ten_thousandths(int(score * 10000 + 0.5)) if 0 <= score <= 1 else f"{score:.4f}"
+    return _ten_thousandths(int(score * 10000 + 0.5)) if 0 <= score <= 1 else f"{score:.4f}"
 
 
 @cache
-def ten_thousandths(step: int) -> str:
+def _ten_thousandths(step: int) -> str:
     return f"{step / 10000:.4f}"
 
 
-def _keys(doc: Doc, name: str) -> list[str]:
-    head = name + _FORMAT
-    return [key for key in doc.spans.data if key == name or key.startswith(head)]
+def keys_of(doc: Doc, name: str) -> list[str]:
+    """Those of `doc.spans` that hold the layer."""
+    keys, head = [], name + _FORMAT
+    for key in doc.spans.data:  # most Docs have so few that a comprehension's call would show
+        if key.startswith(head) or key == name:
+            keys.append(key)
+    return keys
 
 
 def _text_length(doc: Doc) -> int:
@@ -157,9 +224,8 @@ def _text_length(doc: Doc) -> int:
 
 def _store(doc: Doc, name: str, layer: Layer, length: int) -> None:
     mark = _text_mark(doc, length)
-    drop_layer(doc, name)
     columns = _encode([mark.opening, *layer.columns()])
-    doc.spans[f"{name}{_FORMAT}{mark.length} {mark.checksum} {columns}"] = SpanGroup(doc, name=name)
+    store_keys([doc], name, [f"{name}{_FORMAT}{mark.length} {mark.checksum} {columns}"])
 
 
 def _text_mark(doc: Doc, length: int) -> TextMark:

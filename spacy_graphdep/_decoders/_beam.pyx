@@ -32,7 +32,7 @@ cdef extern from "beam.hpp" nogil:
         void add_sentence(int, int, const int32_t*, const int32_t*) except +
         int begin(int, int) except +
         int apply(int, int, float) except +
-        bint is_legal(int, int)
+        const float* penalties(int) except +
         void describe(int, int32_t*)
         bint advance(const float*) except +
         double differentiate(vector[float]&) except +
@@ -138,12 +138,14 @@ cdef class Beams:
         cdef vector[int] visited
         cdef Py_ssize_t sentence, step, action
         cdef int state
+        cdef const float* penalties
         with nogil:
             for sentence in range(bounds.shape[0]):
                 state = self.search.begin(bounds[sentence, 0], bounds[sentence, 1])
                 for step in range(starts[sentence], starts[sentence + 1]):
+                    penalties = self.search.penalties(state)
                     for action in range(legal.shape[1]):
-                        legal[step, action] = self.search.is_legal(state, action)
+                        legal[step, action] = penalties[action] == 0
                     visited.push_back(state)
                     if not legal[step, actions[step]]:
                         raise ValueError("A gold action is not legal.")

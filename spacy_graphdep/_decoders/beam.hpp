@@ -4,8 +4,10 @@
 // actions until all have, so that the beam only compares sums of equally many scores.
 #pragma once
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 
+#include "highest.hpp"
 #include "shift_reduce.hpp"
 
 struct Candidate {
@@ -30,6 +32,8 @@ struct BeamSearch : Transitions {
     bool normalise = false, early = false;
     std::vector<Hypotheses> sentences;
     std::vector<int> frontier;  // the states to score next
+    std::vector<float> legal_scores;
+    std::vector<int> contenders;
 
     void add_sentence(int start, int end, const int32_t* oracle, const int32_t* oracle_end) {
         Hypotheses sentence;
@@ -74,27 +78,37 @@ struct BeamSearch : Transitions {
         return std::all_of(beam.begin(), beam.end(), is_finished);
     }
 
-    void expand(int state, const float* scores, std::vector<Candidate>& best) const {
-        const float base = states[state].score - (normalise ? log_total(state, scores) : 0);
-        for (int action = 0; action < int(actions.size()); action++) {
-            const float score = base + scores[action];
+    void expand(int state, const float* scores, std::vector<Candidate>& best) {
+        constexpr float NEGLIGIBLE = 12;  // as a log ratio to the likeliest action
+        const int count = int(actions.size());
+        const float* penalty = penalties(state);
+        legal_scores.resize(count), contenders.resize(count);
+        float* legal = legal_scores.data();
+        for (int action = 0; action < count; action++)
+            legal[action] = scores[action] + penalty[action];
+        // Most actions are too far behind to count in the total, or to stay within the gap.
+        const float top = highest(legal, count), reach = std::max(gap + 1, NEGLIGIBLE);
+        const float floor = std::max(top - reach, -FLT_MAX);
+        int *first = contenders.data(), *last = first;
+        for (int action = 0; action < count; action++)
+            *last = action, last += legal[action] >= floor;
+        float base = states[state].score;
+        if (normalise) {
+            float total = 0;
+            for (const int* action = first; action < last; action++)
+                if (legal[*action] >= top - NEGLIGIBLE) total += std::exp(legal[*action] - top);
+            base -= top + std::log(total);
+        }
+        for (const int* action = first; action < last; action++) {
+            const float score = base + scores[*action];
             const bool is_full = int(best.size()) == width;
-            if ((is_full && !(score > best.back().score)) || !is_legal(state, action)) continue;
+            if (scores[*action] < top - gap - 1 || (is_full && !(score > best.back().score)))
+                continue;
             if (is_full) best.pop_back();
             auto place = best.end();
             while (place != best.begin() && score > (place - 1)->score) place--;
-            best.insert(place, {score, state, action});
+            best.insert(place, {score, state, *action});
         }
-    }
-
-    float log_total(int state, const float* scores) const {
-        float top = -INFINITY, total = 0;
-        for (int action = 0; action < int(actions.size()); action++)
-            if (scores[action] > top && is_legal(state, action)) top = scores[action];
-        for (int action = 0; action < int(actions.size()); action++)
-            if (scores[action] > top - 12 && is_legal(state, action))
-                total += std::exp(scores[action] - top);
-        return top + std::log(total);
     }
 
     bool follow_gold(Hypotheses& sentence, const float* scores) {

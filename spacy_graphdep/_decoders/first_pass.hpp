@@ -1,19 +1,22 @@
 // Pruning by first-pass scores, and the first-order trees that keep a pruned sentence parsable.
 #pragma once
 
+#include <cfloat>
 #include <cmath>
 
 #include "chu_liu_edmonds.hpp"
+#include "highest.hpp"
 
 namespace graphdep {
 
 // The columns within `margin` of the row's best, likeliest first, at most `limit` of them.
 inline void select_likely(const float* row, int size, double margin, int limit,
                           std::vector<int>& kept) {
-    const double floor = *std::max_element(row, row + size) + margin;
+    // Minus infinity never survives, whatever the margin.
+    const double floor = std::max(highest(row, size) + margin, -double(FLT_MAX));
     kept.clear();
     for (int column = 0; column < size; column++) {
-        if (row[column] < floor || row[column] == IMPOSSIBLE) continue;
+        if (row[column] < floor) continue;
         if (int(kept.size()) < limit)
             kept.push_back(column);
         else if (row[column] > row[kept.back()])

@@ -4,7 +4,9 @@
 // right ones, under temporary nodes X*. The rules in `is_legal` allow only such derivations, so
 // each headed tree has exactly one, and they leave no dead end.
 #pragma once
+#include <cmath>
 #include <cstdint>
+#include <unordered_map>
 #include <vector>
 
 enum Kind { SHIFT, UNARY, LEFT, RIGHT, FINISH, IDLE };  // LEFT: the left child is the head
@@ -37,6 +39,7 @@ struct Transitions {
     std::vector<Action> actions;
     int max_unaries = 0;
     std::vector<State> states;
+    std::unordered_map<uint64_t, std::vector<float>> penalty_rows;
 
     int begin(int start, int limit) {
         State state;
@@ -64,6 +67,25 @@ struct Transitions {
         if (action.kind == RIGHT && s0.temporary && s0.kind == LEFT) return false;
         // A temporary node needs one more sister.
         return !action.temporary || has_queue || (action.kind == RIGHT && is_whole(s1.below));
+    }
+
+    // For each action, 0 if it is legal and else minus infinity. States that are alike in all that
+    // `is_legal` reads share their row.
+    const float* penalties(int state) {
+        const State& s0 = states[state];
+        const State* s1 = is_item(s0.below) ? &states[s0.below] : nullptr;
+        uint64_t key = uint64_t(s0.temporary ? s0.label + 2 : 0) << 24;
+        if (s1 && s1->temporary) key |= s1->label + 2;
+        for (bool flag : {s0.is_finished(), s0.end < s0.limit, is_item(state), s0.kind == LEFT,
+                          s0.unaries < max_unaries, s1 != nullptr, s1 && is_whole(s1->below)})
+            key = key << 1 | flag;
+        std::vector<float>& row = penalty_rows[key];
+        if (row.empty()) {
+            row.resize(actions.size());
+            for (size_t action = 0; action < row.size(); action++)
+                row[action] = is_legal(state, action) ? 0 : -INFINITY;
+        }
+        return row.data();
     }
 
     int apply(int state, int number, float score) {

@@ -5,6 +5,7 @@ A feature's hash is the mixed sum of its atoms' hashes. So the atoms of a slot a
 each node, and a row costs one vector addition for each slot, whatever the templates' length.
 """
 
+cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
 import numpy as np
@@ -36,6 +37,7 @@ cdef inline uint64_t mix(uint64_t value) noexcept nogil:
     return value ^ (value >> 31)
 
 
+@cython.final
 cdef class Features:
     """Templates applied to rows; see `Templates.features`."""
 
@@ -48,10 +50,12 @@ cdef class Features:
         self._find_sentences(starts)
         cdef Py_ssize_t atom, number
         self.users.resize(self.atoms.shape[0])
-        for atom in range(self.atoms.shape[0]):
-            for number in range(self.width):
+        for number in range(self.width):
+            for atom in range(self.atoms.shape[0]):
                 if members[number, atom]:
                     self.users[atom].push_back(number)
+                    self.members.push_back(atom)
+            self.member_ends.push_back(self.members.size())
 
     cdef _check_rows(self, const int32_t[:, ::1] slots, const uint64_t[:, ::1] extras):
         if extras.shape[0] != slots.shape[0]:
@@ -80,13 +84,15 @@ cdef class Features:
             if not 0 <= self.anchors[node] < covered:
                 raise ValueError("A node lies in no sentence.")
 
+    cdef int32_t _moved(self, int32_t node, int32_t offset) noexcept nogil:
+        if node < 0:
+            return -1
+        cdef int32_t anchor = self.anchors[node]
+        return anchor + offset if self.firsts[anchor] <= anchor + offset < self.ends[anchor] else -1
+
     cdef uint64_t _node_hash(self, Py_ssize_t atom, int32_t node) noexcept nogil:
-        cdef int32_t anchor, offset = self.atoms[atom, OFFSET]
-        if offset and node >= 0:
-            anchor = self.anchors[node]
-            node = anchor + offset
-            if not self.firsts[anchor] <= node < self.ends[anchor]:
-                node = -1
+        if self.atoms[atom, OFFSET]:
+            node = self._moved(node, self.atoms[atom, OFFSET])
         if node < 0:
             return mix(self.salts[atom] + NO_NODE)
         return mix(self.salts[atom] + self.table[node, self.atoms[atom, COLUMN]])
@@ -176,21 +182,32 @@ cdef class Features:
     def keys_of(self, const int32_t[:, ::1] slots, const uint64_t[:, ::1] extras):
         """The keys of other rows over the same table."""
         self._check_rows(slots, extras)
-        result = np.zeros((slots.shape[0], self.width), np.uint64)
+        result = np.empty((slots.shape[0], self.width), np.uint64)
         cdef uint64_t[:, ::1] keys = result
-        cdef Py_ssize_t row, atom
-        cdef int32_t number, slot
-        cdef uint64_t hashed
+        cdef Py_ssize_t row, atom, number, member, count = self.atoms.shape[0]
+        cdef vector[uint64_t] hashes = vector[uint64_t](count)
+        cdef const int32_t *members = self.members.data()
+        cdef const int32_t *member_ends = self.member_ends.data()
+        cdef const int32_t *fields
+        cdef int32_t node
+        cdef uint64_t value
         with nogil:
             for row in range(slots.shape[0]):
-                for atom in range(self.atoms.shape[0]):
-                    slot = self.atoms[atom, SLOT]
-                    if slot < 0:
-                        hashed = mix(self.salts[atom] + extras[row, self.atoms[atom, COLUMN]])
+                for atom in range(count):
+                    fields = &self.atoms[atom, 0]
+                    if fields[SLOT] < 0:
+                        value = extras[row, fields[COLUMN]]
                     else:
-                        hashed = self._node_hash(atom, slots[row, slot])
-                    for number in self.users[atom]:
-                        keys[row, number] += hashed
+                        node = slots[row, fields[SLOT]]
+                        if fields[OFFSET]:
+                            node = self._moved(node, fields[OFFSET])
+                        value = NO_NODE if node < 0 else self.table[node, fields[COLUMN]]
+                    hashes[atom] = mix(self.salts[atom] + value)
+                member = 0
                 for number in range(self.width):
-                    keys[row, number] = mix(keys[row, number]) | 1
+                    value = 0
+                    while member < member_ends[number]:
+                        value += hashes[members[member]]
+                        member += 1
+                    keys[row, number] = mix(value) | 1
         return result

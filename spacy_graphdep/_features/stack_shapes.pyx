@@ -1,10 +1,11 @@
-# cython: auto_pickle=False
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, auto_pickle=False
 """How a shift-reduce state's items lie in the sentence and in its dependency tree.
 
 The beam asks at every step, for few states, where NumPy's calls would cost more than the model.
-Indices are checked. A slot that is empty holds -1.
+A slot that is empty holds -1.
 """
 
+cimport cython
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -20,6 +21,7 @@ cdef enum:
 cdef int[8] LENGTH_STEPS = [1, 2, 3, 4, 6, 9, 15, 25]
 
 
+@cython.final
 cdef class StateReader:
     """From the beam's states to the slots and extras that templates read.
 
@@ -35,14 +37,22 @@ cdef class StateReader:
     def __init__(self, tags, shape_columns, int words, int items, int width, int word_label):
         self.tags, self.shape_columns = tags, shape_columns
         self.words, self.items, self.width, self.word_label = words, items, width, word_label
-        if len(shape_columns) != len(SHAPE_SLOTS) or not 0 <= items <= words:
-            raise ValueError("each shape slot needs a column, and each item a word")
+        if len(shape_columns) != len(SHAPE_SLOTS):
+            raise ValueError("each shape slot needs a column")
+        if not 2 <= items < words or not 0 <= min(shape_columns) <= max(shape_columns) <= words:
+            raise ValueError("the items, the queue's front and the shape slots must be words")
+        if width < items + len(LENGTH_EXTRAS) + len(TREE_EXTRAS):
+            raise ValueError("each extra needs a column")
 
     def set_tree(self, heads, lefts, rights):
         """`lefts` and `rights` are the ends of each word's subtree."""
         self.heads, self.lefts, self.rights = heads, lefts, rights
         cdef int word, top, count = self.tags.shape[0]
-        self.largest = list(range(count))
+        if not count == self.heads.shape[0] == self.lefts.shape[0] == self.rights.shape[0]:
+            raise ValueError("each word needs a head and a subtree")
+        self.largest.resize(count)
+        for word in range(count):
+            self.largest[word] = word
         cdef vector[int] ends = vector[int](count, -1)
         for word in range(count):
             top = self.lefts[word]
@@ -53,9 +63,10 @@ cdef class StateReader:
 
     def read(self, const int32_t[:, ::1] states):
         """The slots, with `next` last; the items' labels, LENGTH_EXTRAS, TREE_EXTRAS and zeros."""
+        self._check(states)
         cdef int32_t[:, ::1] slots = np.empty((states.shape[0], self.words + 1), np.int32)
         cdef uint64_t[:, ::1] extras = np.zeros((states.shape[0], self.width), np.uint64)
-        cdef int row, column, label, front, step, length
+        cdef int row, column, label, front, step, steps, length
         cdef bint has_next
         cdef int[9] shape
         with nogil:
@@ -64,10 +75,11 @@ cdef class StateReader:
                     slots[row, column] = states[row, column]
                 front = states[row, self.items]
                 has_next = front >= 0 and self.largest.size() > 0
-                slots[row, self.words] = self.largest.at(front) if has_next else -1
+                slots[row, self.words] = self.largest[front] if has_next else -1
                 for column in range(self.items):
                     label = states[row, self.words + column]
-                    if label == self.word_label:  # a word on the stack has its tag for a label
+                    # A word on the stack has its tag for a label.
+                    if label == self.word_label and states[row, column] >= 0:
                         extras[row, column] = self.tags[states[row, column]]
                     else:
                         extras[row, column] = label
@@ -75,8 +87,10 @@ cdef class StateReader:
                     shape[column] = slots[row, self.shape_columns[column]]
                 for column in range(2):
                     length = shape[S0_LAST + column] - shape[S0_FIRST + column] + 1
+                    steps = 0
                     for step in range(8):
-                        extras[row, self.items + column] += LENGTH_STEPS[step] < length
+                        steps += LENGTH_STEPS[step] < length
+                    extras[row, self.items + column] = steps
                 if self.largest.size():
                     for column in range(2):
                         extras[row, self.items + 2 + column] = self._waiting(shape, column)
@@ -84,16 +98,27 @@ cdef class StateReader:
                     extras[row, self.items + 6] = self._link(shape, shape[NEXT])
         return slots.base, extras.base
 
-    cdef int _waiting(self, const int *shape, int item) except -1 nogil:
+    cdef _check(self, const int32_t[:, ::1] states):
+        if states.shape[1] < self.words + self.items:
+            raise ValueError("a state needs its words, and a label for each item")
+        cdef Py_ssize_t row, column
+        cdef int32_t last = -1
+        for row in range(states.shape[0]):
+            for column in range(self.words):
+                last = max(last, states[row, column])
+        if last >= self.tags.shape[0]:
+            raise IndexError("a state names a word outside the batch")
+
+    cdef int _waiting(self, const int *shape, int item) noexcept nogil:
         """Whether the head word's subtree starts before, at or after the item; so its end."""
         cdef int word = shape[S0 + item], first = shape[S0_FIRST + item]
-        if first < 0:
+        if first < 0 or word < 0:
             return 0
         return 3 * sign(self.lefts[word] - first) + sign(
             self.rights[word] - shape[S0_LAST + item]
         ) + 5
 
-    cdef int _link(self, const int *shape, int word) except -1 nogil:
+    cdef int _link(self, const int *shape, int word) noexcept nogil:
         """Where the word's head is: in which item, and whether it is that item's head word."""
         if word < 0:
             return 0

@@ -1,13 +1,14 @@
 """The words of a batch of Docs. Whitespace tokens are left out here, once, for every model."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from spacy.attrs import IS_SPACE, ORTH, SPACY
+from spacy.strings import hash_string  # type: ignore[attr-defined]
 from spacy.tokens import Doc
 
 from .._arrays import Flags, Hashes, Ints
@@ -18,8 +19,11 @@ from .._typography import as_learned, may_need_mending, mended
 BATCH_WORDS = 4000
 # The index of a larger batch is not kept for the next component, since it would hold its memory.
 _MAX_KEPT_TOKENS = 50_000
+_TEXT = [ORTH, IS_SPACE, SPACY]
 _NO_TOKENS = np.zeros(0, np.uint64)
 _PLAIN_QUOTES = str.maketrans("‘’‚‛“”„‟", "''''\"\"\"\"")
+
+T = TypeVar("T")
 
 
 def plain_form(text: str) -> str:
@@ -35,8 +39,8 @@ def write_columns(doc: Doc, attributes: Sequence[int], table: Any) -> None:
 class _TokenIndex:
     """What follows from a batch's token texts alone, whichever Docs hold them."""
 
-    def __init__(self, lengths: tuple[int, ...], orths_and_spaces: bytes) -> None:
-        table = np.frombuffer(bytearray(orths_and_spaces), np.uint64).reshape(-1, 2)
+    def __init__(self, lengths: tuple[int, ...], text: bytes) -> None:
+        self.table = table = np.frombuffer(bytearray(text), np.uint64).reshape(-1, len(_TEXT))
         self.token_starts = offsets(list(lengths))
         self.token_orths = table[:, 0]
         self.is_word: Flags = table[:, 1] == 0
@@ -46,9 +50,7 @@ class _TokenIndex:
         self.doc_starts: Ints = self.token_starts
         if self.has_spaces:
             self.doc_starts = self.tokens.searchsorted(self.token_starts).astype(np.int32)
-        # These need the strings, so the first `Words` that is asked for them fills them in.
-        self.plain_types: tuple[list[str], Ints, bool] | None = None
-        self.paragraph_starts: Ints | None = None
+        self.shared: dict[Callable, tuple[tuple, Any]] = {}
 
     @cached_property
     def word_docs(self) -> Ints:
@@ -68,13 +70,19 @@ class Words:
 
     `tokens` has each word's token, and `orths` its text's hash. `doc_starts` and `token_starts`
     have each Doc's first word and first token, and then the totals.
+
+    Reading a Doc has a cost for each call, so the attributes in `prefetch` are read with the text,
+    and keep the values that they had then. Others are read when they are asked for.
     """
 
-    def __init__(self, docs: Iterable[Doc]) -> None:
+    def __init__(self, docs: Iterable[Doc], prefetch: Sequence[int] = ()) -> None:
         self.docs = list(docs)
-        table = self.token_columns([ORTH, IS_SPACE])
+        attributes = [*_TEXT, *prefetch]
+        table = self._read(attributes)
         build = _latest_index if len(table) <= _MAX_KEPT_TOKENS else _TokenIndex
-        self._index = index = build(tuple(map(len, self.docs)), table.tobytes())
+        self._index = index = build(tuple(map(len, self.docs)), table[:, : len(_TEXT)].tobytes())
+        self._table = table if prefetch else index.table
+        self._places = dict(zip(attributes, range(len(attributes))))
         self.token_starts, self.doc_starts = index.token_starts, index.doc_starts
         self.is_word, self.has_spaces = index.is_word, index.has_spaces
         self.tokens, self.orths = index.tokens, index.orths
@@ -88,7 +96,27 @@ class Words:
     def by_doc(self, token_rows: np.ndarray) -> list[np.ndarray]:
         return [token_rows[start:end] for start, end in pairwise(self.token_starts.tolist())]
 
+    def shared(self, derive: Callable[..., T], *inputs: Any) -> T:
+        """`derive(self, *inputs)`, or what that gave the last component for equal text and inputs.
+
+        So `derive` may read nothing else of the Docs, and its result must neither hold a Doc nor
+        be changed. Whatever another component does to a Doc in between, nothing goes stale.
+        """
+        kept = self._index.shared.get(derive)
+        if kept is None or kept[0] != inputs:
+            kept = self._index.shared[derive] = inputs, derive(self, *inputs)
+        return kept[1]
+
+    def share(self, result: T, derive: Callable[..., T], *inputs: Any) -> None:
+        """Spare the next component a call of `shared`, whose result this one has at hand."""
+        self._index.shared[derive] = inputs, result
+
     def token_columns(self, attributes: list) -> Hashes:
+        """spaCy's token attributes, a row for each token, in a new array."""
+        places = [self._places.get(attribute, -1) for attribute in attributes]
+        return self._read(attributes) if -1 in places else self._table.take(places, axis=1)
+
+    def _read(self, attributes: list) -> Hashes:
         tables: list[Any] = [doc.to_array(attributes) for doc in self.docs]
         table = tables[0] if len(tables) == 1 else np.concatenate(tables or [_NO_TOKENS])
         return table.reshape(-1, len(attributes))
@@ -107,17 +135,22 @@ class Words:
         return self._index.positions
 
     @property
+    def token_texts(self) -> tuple[list[str], Ints]:
+        """The distinct texts of the tokens, whitespace included, and each token's index."""
+        return self.shared(_token_texts)
+
+    @cached_property
     def types(self) -> tuple[list[str], Ints]:
         """The distinct forms, made plain, and each word's index among them."""
-        if self._index.plain_types is None:
-            forms, inverse = self.distinct_strings(self.orths)
-            letters = "".join(forms)
-            plain = forms if letters.isascii() else list(map(plain_form, forms))
-            self._index.plain_types = plain, inverse, may_need_mending(letters)
-        forms, inverse, needs_mending = self._index.plain_types
+        forms, inverse, needs_mending = self.shared(_plain_types)
         if needs_mending:
             forms = mended(self.docs[0].vocab, forms)
         return as_learned(self.docs[0].vocab, forms) if forms else forms, inverse
+
+    @property
+    def lower_types(self) -> tuple[list[str], Hashes]:
+        """The forms of `types` in lower case, and their hashes."""
+        return self.shared(_lower_types, self.types[0])
 
     def strings(self, column: Hashes, docs: Ints | None = None) -> list[str]:
         """The strings of a column of hashes, which is a word's each unless `docs` says whose."""
@@ -137,7 +170,7 @@ class Words:
     @property
     def gaps(self) -> list[str]:
         """The whitespace that follows each word."""
-        gaps = [" " if space else "" for space in self.columns([SPACY])[:, 0].tolist()]
+        gaps = list(map(("", " ").__getitem__, self.columns([SPACY])[:, 0].tolist()))
         for token, space in self._spaces():
             word = int(self.tokens.searchsorted(token)) - 1
             if word >= 0 and token < self.token_starts[self.word_docs[word] + 1]:
@@ -147,9 +180,7 @@ class Words:
     @property
     def paragraph_starts(self) -> Ints:
         """The words that open a Doc or follow a blank line, then the number of words."""
-        if self._index.paragraph_starts is None:
-            self._index.paragraph_starts = self._find_paragraphs()
-        return self._index.paragraph_starts
+        return self.shared(Words._find_paragraphs)
 
     def _find_paragraphs(self) -> Ints:
         if not self.has_spaces:
@@ -166,6 +197,26 @@ class Words:
         docs = np.searchsorted(self.token_starts, spaces, side="right") - 1
         texts = self.strings(self._index.token_orths[spaces], docs.astype(np.int32))
         return list(zip(spaces.tolist(), texts))
+
+
+def _token_texts(words: Words) -> tuple[list[str], Ints]:
+    return words.distinct_strings(words.token_columns([ORTH])[:, 0], owners(words.token_starts))
+
+
+def _plain_types(words: Words) -> tuple[list[str], Ints, bool]:
+    forms, inverse = words.distinct_strings(words.orths) if words.has_spaces else words.token_texts
+    letters = "".join(forms)
+    plain = forms if letters.isascii() else list(map(plain_form, forms))
+    return plain, inverse, may_need_mending(letters)
+
+
+def _lower_types(_: Words, forms: list[str]) -> tuple[list[str], Hashes]:
+    lower = list(map(str.lower, forms))
+    return lower, hashes_of(lower)
+
+
+def hashes_of(strings: Iterable[str]) -> Hashes:
+    return np.fromiter(map(hash_string, strings), np.uint64)
 
 
 def holds_blank_line(space: str) -> bool:

@@ -1,18 +1,18 @@
 """The syntax that later components read: the Docs' own, or in training the gold one."""
 
 from functools import cached_property, partial
-from operator import itemgetter
 
 import numpy as np
 from spacy.attrs import DEP, HEAD, LEMMA, MORPH, POS, TAG
 from spacy.language import Language
-from spacy.strings import hash_string  # type: ignore[attr-defined]
 
-from .._arrays import Hashes
+from .._arrays import Hashes, Ints
 from .._errors import GraphdepError
 from .._features.tree_atoms import Tree
-from .._models.words import Words
+from .._models.words import Words, hashes_of
 from .alignment import WordAlignment
+
+TREE_COLUMNS = [LEMMA, POS, TAG, MORPH, HEAD, DEP]
 
 
 class Syntax:
@@ -28,18 +28,12 @@ class Syntax:
     @cached_property
     def tree(self) -> Tree:
         self.tree_was_read = True
-        source = self.words if self._gold is None else self._gold
-        table = source.columns([LEMMA, POS, TAG, MORPH, HEAD, DEP])
-        shifts, labels = table[:, 4].view(np.int64), table[:, 5]
-        if self._gold is None:
-            self._require_trees(labels)
-        heads = np.arange(len(self.words), dtype=np.int32)
-        if self._gold is None and not self.words.has_spaces:
-            heads += shifts
-        else:
-            found = (self._gold or WordAlignment(self.words)).heads(shifts)
-            np.copyto(heads, found, where=found >= 0)
-        return Tree(partial(_word_atom, self.words, table), heads, labels, self.words.doc_starts)
+        words, gold = self.words, self._gold
+        table = (words if gold is None else gold).columns(TREE_COLUMNS)
+        if gold is not None:
+            return _tree(words, table, gold)
+        self._require_trees(table[:, -1])
+        return words.shared(_own_tree, words.types[0], table.tobytes())
 
     @cached_property
     def second_tree(self) -> Tree:
@@ -67,16 +61,33 @@ class Syntax:
             )
 
 
-def _word_atom(words: Words, table: Hashes, name: str) -> Hashes:
+def _own_tree(words: Words, _forms: list[str], columns: bytes) -> Tree:
+    """The forms are an input, since the vocabulary has a say in them."""
+    table = np.frombuffer(columns, np.uint64).reshape(-1, len(TREE_COLUMNS))
+    return _tree(words, table, WordAlignment(words) if words.has_spaces else None)
+
+
+def _tree(words: Words, table: Hashes, alignment: WordAlignment | None) -> Tree:
+    """Without an `alignment`, a head is as many words away as it is tokens."""
+    shifts, heads = table[:, 4].view(np.int64), np.arange(len(words), dtype=np.int32)
+    if alignment is None:
+        heads += shifts
+    else:
+        found = alignment.heads(shifts)
+        np.copyto(heads, found, where=found >= 0)
+    word_atom = partial(_word_atom, *words.lower_types, words.types[1], table)
+    return Tree(word_atom, heads, table[:, 5], words.doc_starts)
+
+
+def _word_atom(forms: list[str], keys: Hashes, types: Ints, table: Hashes, name: str) -> Hashes:
     """The form stands in for a missing lemma, and either kind of tag for the other."""
-    if name in ("word", "suffix"):
-        forms, types = words.types
-        letters = itemgetter(slice(None if name == "word" else -3, None))
-        spellings = map(letters, map(str.lower, forms))
-        return np.fromiter(map(hash_string, spellings), np.uint64, len(forms))[types]
+    if name == "word":
+        return keys[types]
+    if name == "suffix":
+        return hashes_of([form[-3:] for form in forms])[types]
     lemmas, upos, xpos, feats, _, _ = table.T
     if name == "lemma":
-        return np.where(lemmas, lemmas, _word_atom(words, table, "word"))
+        return np.where(lemmas, lemmas, keys[types])
     if name == "feats":
         return feats
     return np.where(upos, upos, xpos) if name == "pos" else np.where(xpos, xpos, upos)

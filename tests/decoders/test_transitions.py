@@ -131,6 +131,25 @@ def test_a_wide_beam_equals_enumeration(labels, unaries, length, normalise):
         assert tree == tree_of(every[np.argmax(scores)])
 
 
+@pytest.mark.parametrize("gap", [0.5, 3, 30])
+def test_a_narrow_beam_equals_one_that_weighs_every_action(gap):
+    system, chance = system_of("AB", 1), RandomScorer(system_of("AB", 1), 2)
+
+    def scorer(states):
+        return 6 * chance(states)
+
+    def score(actions):
+        return total(system, 5, actions, scorer, normalise=True)
+
+    beam = [[]]
+    while not {Action(FINISH)} & set(beam[0]):
+        longer = [[*past, action] for past in beam for action in legal_after(system, 5, past)]
+        beam = sorted(longer, key=score, reverse=True)[:3]
+        beam = [actions for actions in beam if score(actions) >= score(beam[0]) - gap]
+    tree, best = parsed(system, 5, scorer, 3, gap=gap, normalise=True)
+    assert tree == tree_of(beam[0]) and best == pytest.approx(score(beam[0]), abs=1e-3)
+
+
 def test_a_gap_of_zero_is_greedy_search():
     system = system_of("AB", 1)
     scorer = RandomScorer(system, 1)

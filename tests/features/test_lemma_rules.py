@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_graphdep._pipeline.word_forms.lemma_rules import Rule, RuleIndex
+from spacy_graphdep._pipeline.word_forms.lemma_rules import Rule
+from spacy_graphdep._pipeline.word_forms.rule_index import RuleIndex
 
 TEXTS = st.text("abAİß", min_size=1, max_size=7)
 
@@ -32,6 +33,7 @@ def test_the_index_finds_just_the_rules_that_apply(pairs, form):
     rules = [Rule.between(*pair) for pair in pairs]
     expected = [number for number, rule in enumerate(rules) if rule.apply(form)]
     assert sorted(RuleIndex(rules).fitting(form)) == expected
+    assert dict(RuleIndex(rules).lemmas(form)) == {n: rules[n].apply(form) for n in expected}
 
 
 def test_no_rule_may_leave_an_empty_lemma():

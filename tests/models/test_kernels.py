@@ -10,8 +10,9 @@ from spacy_graphdep._models.numerics.adam import can_fuse, fused_step
 from spacy_graphdep._models.numerics.integers import Rounded
 from spacy_graphdep._models.numerics.rounding import is_worth_rounding, multiplier
 from spacy_graphdep._models.numerics.table_rows import hashed_rows, slot_rows
+from spacy_graphdep._models.numerics.word_rows import WordRows
 from spacy_graphdep._models.params import dropout_mask
-from spacy_graphdep._packing import offsets
+from spacy_graphdep._packing import block_cells, offsets
 
 
 @pytest.fixture(autouse=True, params=simd.INSTRUCTION_SETS)
@@ -165,3 +166,64 @@ def test_hidden_states_in_one_call_equal_the_separate_steps():
     np.testing.assert_allclose(hidden(keys, states), np.maximum(sums, sums / 4), atol=1e-6)
     with pytest.raises(ValueError, match="lacks"):
         hidden(keys, states + 6)
+    later = kernels.HiddenStates(embeddings, table, slots.tolist(), 0.25, first=7)
+    assert (later(keys, np.where(states < 0, -1, states + 7)) == hidden(keys, states)).all()
+    with pytest.raises(ValueError, match="lacks"):
+        later(keys, np.abs(states))
+
+
+@pytest.mark.parametrize("width", [1, 7, 24, 128, 251])
+def test_rows_are_summed_at_any_width(width):
+    table, rows = floats(9, width), np.random.randint(-1, 9, (5, 4)).astype(np.int32)
+    expected = (table[rows] * (rows >= 0)[..., None]).sum(axis=1)
+    np.testing.assert_allclose(kernels.sum_rows(table, rows), expected, atol=1e-5)
+    np.testing.assert_allclose(kernels.sum_rows(table, rows, -expected), 0, atol=1e-5)
+
+
+@pytest.mark.parametrize("width", [8, 48])
+def test_arc_blocks_equal_a_product_for_each_cell(width):
+    starts = offsets([1, 6, 3])
+    queries, heads = floats(10, width), floats(10, 2 * width)[:, width:]
+    root, biases = floats(width), floats(5)
+    deps, others = block_cells(starts)
+    keys, distances = np.where(deps == others, 10, others), (others - deps).clip(-2, 2) + 2
+    table = np.vstack([heads, root])
+    blocks = kernels.ArcBlocks(queries, heads, root, biases, starts)
+    expected = (queries[deps] * table[keys]).sum(axis=1) + biases[distances]
+    np.testing.assert_allclose(blocks.scores(), expected, atol=1e-4)
+    d_scores = floats(len(deps))
+    d_queries, d_table = np.zeros_like(queries), np.zeros_like(table)
+    np.add.at(d_queries, deps, d_scores[:, None] * table[keys])
+    np.add.at(d_table, keys, d_scores[:, None] * queries[deps])
+    expected = d_queries, d_table[:-1], d_table[-1], np.bincount(distances, d_scores)
+    for found, wanted in zip(blocks.gradients(d_scores), expected, strict=True):
+        np.testing.assert_allclose(found, wanted, atol=1e-4)
+    with pytest.raises(ValueError, match="starts"):
+        kernels.ArcBlocks(queries, heads, root, biases, offsets([5, 6]))
+
+
+@pytest.mark.parametrize("joined", [False, True])
+def test_pair_features(joined):
+    vectors, pairs = floats(5, 6), np.array([[0, 4], [2, 2], [4, 1]], np.int32)
+    left, right = vectors[pairs[:, 0], :3], vectors[pairs[:, 1], 3:]
+    found = kernels.pair_features(vectors, pairs, joined, spare=1)
+    assert (found[:, :-1] == np.hstack([left, right, left * right * joined])).all()
+    with pytest.raises(IndexError):
+        kernels.pair_features(vectors, pairs + 1, joined)
+
+
+def test_word_rows_are_those_of_the_joined_arrays():
+    arrays = [floats(3, 4), floats(0), floats(1, 4), floats(4, 4)]
+    tokens, some = np.array([0, 2, 4, 7], np.int32), np.array([3, 0], np.int32)
+    rows, expected = WordRows(arrays, tokens), np.vstack([arrays[0], *arrays[2:]])[tokens]
+    for index in (slice(None), slice(1, 9), slice(3, 1), some):
+        assert np.array_equal(rows[index], expected[index])
+    rows[some] = values = floats(2, 4)
+    assert (arrays[3][3] == values[0]).all() and (arrays[0][0] == values[1]).all()
+    for bad in (
+        lambda: rows[some + 1],
+        lambda: rows[some - 1],
+        lambda: WordRows(arrays, tokens + 1),
+    ):
+        with pytest.raises(IndexError):
+            bad()

@@ -158,8 +158,8 @@ def test_a_large_lexicon_is_saved_as_rules(monkeypatch):
     saved = known.to_json()
     assert saved["given"] == {"fomos": {"ir": 0}}
     loaded = KnownLemmas.from_json(saved)
-    assert all(lemma in loaded.lemmas(form).texts for form, lemma, _ in entries)
-    assert loaded.lemmas("zzzamos").texts == ["zzzamos"]
+    assert all(lemma in loaded.lemmas(form)[0] for form, lemma, _ in entries)
+    assert loaded.lemmas("zzzamos")[0] == ("zzzamos",)
 
 
 @pytest.mark.parametrize(

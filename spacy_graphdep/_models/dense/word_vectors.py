@@ -9,7 +9,12 @@ from thinc.api import Model
 
 from ..._arrays import Floats
 from ..._errors import GraphdepError
+from ..numerics.word_rows import WordRows
+from ..scoring import ignore
 from ..words import Words
+
+# So many words' vectors and scores stay in the processor's cache.
+BLOCK = 384
 
 
 def initialize_encoder(tok2vec: Model, words: Words) -> int:
@@ -19,24 +24,43 @@ def initialize_encoder(tok2vec: Model, words: Words) -> int:
     return tok2vec.get_dim("nO") if tok2vec.has_dim("nO") else tok2vec.predict(sample)[0].shape[1]
 
 
-def encode(tok2vec: Model, words: Words, is_train: bool) -> tuple[Floats, Callable[[Floats], None]]:
+def encode(tok2vec: Model, words: Words, is_train: bool) -> tuple[WordRows, Callable]:
+    """The words' vectors, which are copied only as they are indexed: `[:]` gives them all."""
     if isinstance(tok2vec, Tok2VecListener):
         _check_tensors(tok2vec, words, is_train)
     outputs, backprop_docs = tok2vec(words.docs, is_train)
-    filled = [output for output in outputs if len(output)]
-    tokens = np.concatenate(filled) if len(filled) > 1 else np.ascontiguousarray(filled[0])
+    vectors = WordRows([np.ascontiguousarray(each, np.float32) for each in outputs], words.tokens)
 
     def backprop(dX: Floats) -> None:
         d_tokens = dX
         if words.has_spaces:
-            d_tokens = np.zeros_like(tokens)
+            d_tokens = np.zeros((words.token_starts[-1], vectors.width), np.float32)
             d_tokens[words.tokens] = dX
         backprop_docs(words.by_doc(d_tokens))
         if isinstance(tok2vec, Tok2VecListener):
             # The spent batch holds memory, and closures that cannot be pickled.
             tok2vec.receive(cast(int, None), None, None)
 
-    return words.of_words(tokens), backprop
+    return vectors, backprop
+
+
+def in_blocks(function: Callable[[slice], np.ndarray], count: int) -> np.ndarray:
+    """`function(slice(0, count))`, for one that works row by row, a block of rows at a time."""
+    first = function(slice(0, BLOCK))
+    if count <= BLOCK:
+        return first
+    result = np.empty((count, *first.shape[1:]), first.dtype)
+    result[:BLOCK] = first
+    for start in range(BLOCK, count, BLOCK):
+        result[start : start + BLOCK] = function(slice(start, start + BLOCK))
+    return result
+
+
+def project(layer: Model, vectors: WordRows, is_train: bool) -> tuple[Floats, Callable]:
+    """`layer(vectors[:], is_train)`. Prediction copies a block of the vectors at a time."""
+    if is_train:
+        return layer(vectors[:], True)
+    return in_blocks(lambda block: layer.predict(vectors[block]), len(vectors)), ignore
 
 
 def _check_tensors(listener: Tok2VecListener, words: Words, is_train: bool) -> None:

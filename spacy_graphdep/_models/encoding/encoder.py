@@ -18,6 +18,7 @@ from ..._packing import offsets, owners, ranges
 from ..numerics.blas import one_thread
 from ..numerics.kernels import add_to_rows
 from ..numerics.recurrence import PANEL_WIDTH
+from ..numerics.word_rows import WordRows
 from ..params import dropout_mask
 from ..storage import StoredModel
 from ..words import Words
@@ -99,13 +100,14 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
         halves = docs[: len(docs) // 2], docs[len(docs) // 2 :]
         return [Y for half in halves for Y in forward(model, half, False)[0]], lambda _: []
     words = Words(docs)
-    Y = np.zeros((words.token_starts[-1], model.get_dim("nO")), np.float32)
-    outputs = words.by_doc(Y)
+    # An array each, or one Doc that is kept would keep its whole batch.
+    blank, width = np.zeros if words.has_spaces else np.empty, model.get_dim("nO")
+    outputs = [blank((len(doc), width), np.float32) for doc in words.docs]
     if not len(words):
         return outputs, lambda d_outputs: []
     embedded, backprop_embed = model.layers[0](words, is_train)
     classes = word_classes(words) if is_train and _has_side_task(model) else None
-    steps = []
+    vectors, steps = WordRows(outputs, words.tokens), []
     with one_thread():
         for read, starts, kept in chunk_windows(
             words.paragraph_starts, None if is_train else CHUNK, WINDOW
@@ -113,11 +115,9 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
             encoded, backprop_layers = _run_layers(
                 model, embedded[read], starts, None if classes is None else classes[read], is_train
             )
-            Y[words.tokens[read[kept]]] = encoded[kept]
+            vectors[read[kept]] = encoded if kept.all() else encoded[kept]
             if is_train:
                 steps.append((read, kept, backprop_layers))
-    if not is_train and len(outputs) > 1:
-        outputs = list(map(np.copy, outputs))  # or one Doc that is kept would keep its whole batch
 
     def backprop(d_outputs: list[Floats]) -> list:
         dY = np.concatenate(d_outputs)
@@ -176,8 +176,9 @@ def _run_layers(
     for depth, lstm in enumerate(model.layers[1 + _has_side_task(model) :]):
         dropped, backprop_dropout = dropout(X)
         Y, backprop_lstm = lstm((dropped, starts), is_train)
-        X = X + Y if depth else Y
-        callbacks.append((depth, Y, backprop_dropout, backprop_lstm))
+        X = np.add(Y, X, out=None if is_train else Y) if depth else Y
+        if is_train:
+            callbacks.append((depth, Y, backprop_dropout, backprop_lstm))
     X, backprop_output = dropout(X)
 
     def backprop(dY: Floats) -> Floats:

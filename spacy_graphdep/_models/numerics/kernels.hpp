@@ -17,13 +17,30 @@ INLINE void add_row(float* __restrict target, const float* __restrict source, pt
     for (ptrdiff_t k = 0; k < width; k++) target[k] += source[k];
 }
 
-template <int L>
-INLINE void gather_sums_body(Picks p, const float* table, float* out) {
-    for (ptrdiff_t i = 0; i < p.items; i++)
-        for (ptrdiff_t j = 0; j < p.picks; j++)
-            if (p.at(i, j) >= 0) add_row(out + i * p.width, table + p.at(i, j) * p.width, p.width);
+// The sums stay in VECS registers while the rows are added. Without `adds` they start from zero.
+template <int L, int VECS>
+INLINE void sum_columns(Picks p, ptrdiff_t item, ptrdiff_t k, const float* table, bool adds,
+                        float* out) {
+    for (; k + VECS * L <= p.width; k += VECS * L) {
+        Vec<L> sums[VECS];
+        UNROLL for (int v = 0; v < VECS; v++) sums[v] = adds ? load<L>(out + k + v * L) : Vec<L>{};
+        for (ptrdiff_t j = 0; j < p.picks; j++) {
+            if (p.at(item, j) < 0) continue;
+            const float* row = table + p.at(item, j) * p.width + k;
+            UNROLL for (int v = 0; v < VECS; v++) sums[v] += load<L>(row + v * L);
+        }
+        UNROLL for (int v = 0; v < VECS; v++) store(out + k + v * L, sums[v]);
+    }
+    if constexpr (VECS > 1) sum_columns<L, VECS / 2>(p, item, k, table, adds, out);
+    else if constexpr (L > 1) sum_columns<1, 1>(p, item, k, table, adds, out);
 }
-DISPATCH(gather_sums, (Picks p, const float* table, float* out), (p, table, out))
+
+template <int L>
+INLINE void gather_sums_body(Picks p, const float* table, bool adds, float* out) {
+    for (ptrdiff_t i = 0; i < p.items; i++)
+        sum_columns<L, 8>(p, i, 0, table, adds, out + i * p.width);
+}
+DISPATCH(gather_sums, (Picks p, const float* table, bool adds, float* out), (p, table, adds, out))
 
 template <int L>
 INLINE void scatter_sums_body(Picks p, float* table, const float* values) {
@@ -92,6 +109,56 @@ INLINE void sum_products_body(Picks p, const float* table, float* out) {
     }
 }
 DISPATCH(sum_products, (Picks p, const float* table, float* out), (p, table, out))
+
+// Each sentence's n by n block [dependent, head]. Rows of `queries` and `heads` are `width` long, a
+// multiple of 8, and those of `heads` lie `stride` apart.
+struct Blocks {
+    const int* starts;
+    ptrdiff_t sentences, width, stride, reach;
+    const float *queries, *heads, *root;
+
+    template <class Visit>
+    void for_each_cell(Visit visit) const {
+        for (ptrdiff_t s = 0; s < sentences; s++)
+            for (ptrdiff_t dep = starts[s]; dep < starts[s + 1]; dep++)
+                for (ptrdiff_t head = starts[s]; head < starts[s + 1]; head++)
+                    visit(dep, head, std::clamp(head - dep, -reach, reach) + reach);
+    }
+    const float* key(ptrdiff_t dep, ptrdiff_t head) const {
+        return dep == head ? root : heads + head * stride;
+    }
+};
+
+template <int L>
+INLINE void score_blocks_body(Blocks b, const float* biases, float* out) {
+    if constexpr (L > 8)
+        if (b.width % L) return score_blocks_body<8>(b, biases, out);
+    b.for_each_cell([&](ptrdiff_t dep, ptrdiff_t head, ptrdiff_t distance) {
+        const float *query = b.queries + dep * b.width, *key = b.key(dep, head);
+        Vec<L> sums{};
+        for (ptrdiff_t k = 0; k < b.width; k += L) sums += load<L>(query + k) * load<L>(key + k);
+        *out++ = total<L>(sums) + biases[distance];
+    });
+}
+DISPATCH(score_blocks, (Blocks b, const float* biases, float* out), (b, biases, out))
+
+// `d_keys` has a row for each word, and then the root's.
+template <int L>
+INLINE void unscore_blocks_body(Blocks b, const float* d_out, float* d_queries, float* d_keys,
+                                float* d_biases) {
+    b.for_each_cell([&](ptrdiff_t dep, ptrdiff_t head, ptrdiff_t distance) {
+        const float d = *d_out++;
+        if (std::fabs(d) < 1e-7f) return;  // as most arcs are all but impossible
+        const float *query = b.queries + dep * b.width, *key = b.key(dep, head);
+        float* __restrict d_query = d_queries + dep * b.width;
+        float* __restrict d_key = d_keys + (dep == head ? b.starts[b.sentences] : head) * b.width;
+        for (ptrdiff_t k = 0; k < b.width; k++) d_query[k] += d * key[k], d_key[k] += d * query[k];
+        d_biases[distance] += d;
+    });
+}
+DISPATCH(unscore_blocks,
+         (Blocks b, const float* d_out, float* d_queries, float* d_keys, float* d_biases),
+         (b, d_out, d_queries, d_keys, d_biases))
 
 constexpr int MAX_FACTORS = 16;
 

@@ -3,6 +3,7 @@
 
 from libc.math cimport INFINITY, expf, log, sqrtf
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 import numpy as np
@@ -28,13 +29,25 @@ cdef extern from "kernels.hpp" nogil:
         float rate
         float decay
 
-    void gather_sums(int, Picks, const float*, float*)
+    cdef struct Blocks:
+        const int* starts
+        ptrdiff_t sentences
+        ptrdiff_t width
+        ptrdiff_t stride
+        ptrdiff_t reach
+        const float* queries
+        const float* heads
+        const float* root
+
+    void gather_sums(int, Picks, const float*, bint, float*)
     void scatter_sums(int, Picks, float*, const float*)
     void add_pairs(int, Picks, const float*, const float*, float*)
     void leak(int, ptrdiff_t, float, const float*, float*)
     void softmax_rows(int, ptrdiff_t, ptrdiff_t, float*)
     void sum_products(int, Picks, const float*, float*)
     void unsum_products(int, Picks, const float*, const float*, float*)
+    void score_blocks(int, Blocks, const float*, float*)
+    void unscore_blocks(int, Blocks, const float*, float*, float*, float*)
     void run_adam(int, AdamStep, ptrdiff_t, float*, float*, float*, float*)
     void fill_mask(int, unsigned, float, ptrdiff_t, float*)
 
@@ -70,13 +83,14 @@ cdef Picks _factors(const float[:, ::1] table, const int[:, ::1] rows) except *:
 def sum_rows(const float[:, ::1] table, const int[:, ::1] rows, sums=None):
     """The sum of table[rows[i]] for each i, added to `sums` if given. A row of -1 adds nothing."""
     cdef Picks picks = _picks(table, rows, -1)
-    if sums is None:
-        sums = np.zeros((rows.shape[0], table.shape[1]), np.float32)
+    cdef bint adds = sums is not None
+    if not adds:
+        sums = np.empty((rows.shape[0], table.shape[1]), np.float32)
     cdef float[:, ::1] out = sums
     _check(out.shape[0] == rows.shape[0] and out.shape[1] == table.shape[1],
            "sums must have a row for each row of indices, as wide as the table")
     with nogil:
-        gather_sums(simd.level, picks, &table[0, 0], &out[0, 0])
+        gather_sums(simd.level, picks, &table[0, 0], adds, &out[0, 0])
     return sums
 
 
@@ -160,6 +174,74 @@ def backprop_products(const float[:, ::1] table, const int[:, ::1] rows, const f
     return d_table.base
 
 
+cdef class ArcBlocks:
+    """Each sentence's n by n block [dependent, head] of query · head + a bias for the distance.
+
+    The `root` (width) stands for the head on the diagonal. The middle bias is for no distance, and
+    the outermost serve all that are further.
+    """
+
+    cdef Blocks blocks
+    cdef const float[::1] biases
+    cdef Py_ssize_t words, cells
+    cdef tuple arrays  # which `blocks` points into
+
+    def __init__(self, const float[:, ::1] queries, const float[:, :] heads, const float[::1] root,
+                 const float[::1] biases, const int[::1] starts):
+        cdef Py_ssize_t k, width = root.shape[0], last = starts.shape[0] - 1
+        self.words, self.biases = queries.shape[0], biases
+        _check(width % 8 == 0 and queries.shape[1] == heads.shape[1] == width,
+               "the vectors must be of one width, a multiple of 8")
+        _check(heads.shape[0] == self.words and heads.strides[1] == sizeof(float),
+               "each word needs a head vector, in one piece")
+        _check(biases.shape[0] % 2, "the biases must be odd in number")
+        _check(last >= 0 and starts[0] == 0 and starts[last] == self.words,
+               "starts must run from 0 to the number of words")
+        for k in range(last):
+            _check(starts[k] <= starts[k + 1], "starts must rise")
+            self.cells += <Py_ssize_t>(starts[k + 1] - starts[k]) * (starts[k + 1] - starts[k])
+        self.arrays = queries.base, heads.base, root.base, starts.base
+        self.blocks = Blocks(&starts[0], last, width, heads.strides[0] // <Py_ssize_t>sizeof(float),
+                             biases.shape[0] // 2, &queries[0, 0], &heads[0, 0], &root[0])
+
+    def scores(self):
+        cdef float[::1] out = np.empty(self.cells, np.float32)
+        with nogil:
+            score_blocks(simd.level, self.blocks, &self.biases[0], &out[0])
+        return out.base
+
+    def gradients(self, const float[::1] d_scores):
+        """Those of the queries, the heads, the root and the biases."""
+        _check(d_scores.shape[0] == self.cells, "each cell needs a gradient")
+        cdef float[:, ::1] d_queries = np.zeros((self.words, self.blocks.width), np.float32)
+        cdef float[:, ::1] d_keys = np.zeros((self.words + 1, self.blocks.width), np.float32)
+        cdef float[::1] d_biases = np.zeros(self.biases.shape[0], np.float32)
+        with nogil:
+            unscore_blocks(simd.level, self.blocks, &d_scores[0], &d_queries[0, 0], &d_keys[0, 0],
+                           &d_biases[0])
+        return d_queries.base, d_keys.base[: self.words], d_keys.base[self.words], d_biases.base
+
+
+def pair_features(const float[:, ::1] vectors, const int[:, ::1] pairs, bint joined, int spare=0):
+    """For each pair of rows [a, _] and [_, b]: a, b, a * b (or zeros), and `spare` columns more."""
+    cdef Picks picks = _picks(vectors, pairs, 0)
+    _check(picks.picks == 2 and picks.width % 2 == 0 and spare >= 0, "a pair joins two halves")
+    cdef Py_ssize_t i, k, half = picks.width // 2
+    cdef float[:, ::1] out = np.empty((picks.items, 3 * half + spare), np.float32)
+    cdef const float *left
+    cdef const float *right
+    cdef float *row
+    cdef float factor = joined
+    with nogil:
+        for i in range(picks.items):
+            left, right, row = &vectors[pairs[i, 0], 0], &vectors[pairs[i, 1], half], &out[i, 0]
+            memcpy(row, left, half * sizeof(float))
+            memcpy(row + half, right, half * sizeof(float))
+            for k in range(half):
+                row[2 * half + k] = left[k] * right[k] * factor
+    return out.base
+
+
 def adam_step(float[::1] weights, float[::1] gradient, float[::1] means, float[::1] squares, *,
               float gradient_scale, float beta1, float beta2, float eps, float rate, float decay):
     """Update the moments and weights, multiply the weights by `decay`, and zero the gradient."""
@@ -222,37 +304,42 @@ cdef class HiddenStates:
     """A shift-reduce state's hidden layer in one call, since the beam asks at every step.
 
     It is the leaky rectifier of the sum of `hashed_rows` of the embeddings and `slot_rows` of the
-    table.
+    table, which begins with the word `first`.
     """
 
     cdef const float[:, ::1] embeddings, table
     cdef vector[int] slots
     cdef float slope
+    cdef Py_ssize_t first
 
-    def __init__(self, embeddings, table, slots, float slope):
+    def __init__(self, embeddings, table, slots, float slope, Py_ssize_t first=0):
         self.embeddings, self.table, self.slots, self.slope = embeddings, table, slots, slope
+        self.first = first
         _check(self.embeddings.shape[0] and self.embeddings.shape[1] == self.table.shape[1],
                "the embeddings must be as wide as the table")
 
     def __call__(self, const uint64_t[:, ::1] keys, const int[:, ::1] states):
-        cdef Py_ssize_t i, j, row, count = keys.shape[0], width = self.table.shape[1]
-        cdef Py_ssize_t slots = self.slots.size()
+        cdef Py_ssize_t i, j, word, count = keys.shape[0], width = self.table.shape[1]
+        cdef Py_ssize_t slots = self.slots.size(), templates = keys.shape[1]
         _check(states.shape[0] == count, "each state needs its keys")
-        cdef vector[int] hashed, picked
+        for j in range(slots):
+            _check(0 <= self.slots[j] < states.shape[1], "a slot must be a column")
+        cdef vector[int] hashed = vector[int](templates), picked = vector[int](count * slots)
         for i in range(count):
-            for j in range(keys.shape[1]):
-                hashed.push_back(hashed_row(keys[i, j], self.embeddings.shape[0]))
             for j in range(slots):
-                _check(0 <= self.slots[j] < states.shape[1], "a slot must be a column")
-                row = states[i, self.slots[j]] * slots + j
-                _check(row < self.table.shape[0], "a state names a word that the table lacks")
-                picked.push_back(max(row, -1))
-        hidden = np.zeros((count, width), np.float32)
+                word = states[i, self.slots[j]]
+                if word >= 0 and not 0 <= (word - self.first) * slots + j < self.table.shape[0]:
+                    raise ValueError("a state names a word that the table lacks")
+                picked[i * slots + j] = max((word - self.first) * slots + j, -1)
+        hidden = np.empty((count, width), np.float32)
         cdef float[:, ::1] out = hidden
         with nogil:
-            gather_sums(simd.level, Picks(hashed.data(), count, keys.shape[1], width),
-                        &self.embeddings[0, 0], &out[0, 0])
+            for i in range(count):
+                for j in range(templates):
+                    hashed[j] = hashed_row(keys[i, j], self.embeddings.shape[0])
+                gather_sums(simd.level, Picks(hashed.data(), 1, templates, width),
+                            &self.embeddings[0, 0], False, &out[i, 0])
             gather_sums(simd.level, Picks(picked.data(), count, slots, width), &self.table[0, 0],
-                        &out[0, 0])
+                        True, &out[0, 0])
             leak(simd.level, count * width, self.slope, &out[0, 0], &out[0, 0])
         return hidden

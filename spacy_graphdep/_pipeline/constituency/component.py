@@ -13,8 +13,9 @@ from spacy.training import Example, validate_get_examples
 from thinc.api import Config, Model
 
 from ..._annotations.brackets import TOP
-from ..._annotations.constituents import TreeRecord, write_trees
+from ..._annotations.constituents import CONSTITUENTS_KEY
 from ..._annotations.heads import choose_head_rules
+from ..._annotations.storage import layer_keys, store_keys
 from ..._arrays import Floats, Ints
 from ..._decoders.transitions import (
     LEFT,
@@ -26,7 +27,7 @@ from ..._decoders.transitions import (
     longest_unary_chain,
 )
 from ..._errors import GraphdepError, require_choice
-from ..._features.lexicon import Lexicon, lexicon_keys
+from ..._features.lexicon import Lexicon
 from ..._models.losses import class_loss
 from ..._models.numerics.blas import one_thread
 from ..._models.params import resize_output
@@ -34,10 +35,10 @@ from ..._models.words import Words
 from ..._packing import columns_of
 from ..alignment import WordAlignment
 from ..component import Component, own_encoder
-from ..parser.sentences import cut_into_pieces, find_sentences
-from ..syntax import Syntax
+from ..parser.sentences import SENTENCE_COLUMNS, cut_into_pieces, find_sentences
+from ..syntax import TREE_COLUMNS, Syntax
 from .oracle import gold_actions
-from .pieces import assemble_trees, weak_points
+from .pieces import runs_of, tree_keys, weak_points
 from .scoring import ActionScoring, PhraseBatch
 from .stack_atoms import StackAtoms
 
@@ -178,8 +179,7 @@ class ConstituencyParser(Component):
         self, words: Words, starts: Ints, gold: WordAlignment | None, is_train: bool
     ) -> PhraseBatch:
         """The words with their tags and dependencies: those of `gold`, or else their own."""
-        forms, types = words.types
-        keys = lexicon_keys(forms)[types]
+        keys = words.lower_types[1][words.types[1]]
         # Gold tags would mislead a model that will be given none.
         xpos, upos = (gold if gold and self._follows_a_tagger() else words).columns([TAG, POS]).T
         lexicon: Lexicon = self.model.attrs["lexicon"]
@@ -197,29 +197,32 @@ class ConstituencyParser(Component):
         )
         return PhraseBatch(words, atoms)
 
-    def predict(self, docs: Iterable[Doc]) -> list[list[TreeRecord]]:
+    def predict(self, docs: Iterable[Doc]) -> list[str]:
+        """Each Doc's layer of trees."""
         self._require_trained()
-        words = Words(docs)
+        words = Words(docs, [*TREE_COLUMNS, *SENTENCE_COLUMNS])
         if not len(words):
-            return [[] for _ in words.docs]
+            return layer_keys(words, CONSTITUENTS_KEY, words.tokens, words.tokens, [])
         sentences = find_sentences(words, np.full(len(words), -np.inf, np.float32), 0.5)
         pieces = sentences
         if len(words) > self.max_length and np.diff(sentences).max() > self.max_length:
             pieces = cut_into_pieces(sentences, weak_points(words), self.max_length)
         with one_thread():
             scoring, _ = self.model(self._batch(words, pieces, None, False), False)
-            phrases, _ = self._system.parse(
-                columns_of(pieces[:-1], pieces[1:]),
-                lambda states: scoring.actions(states)[0],
-                self.beam,
-                gap=self._gap,
-                normalise=self.cfg["normalised"],
-            )
-        return assemble_trees(words, sentences, phrases, self._system.labels)
+            phrases = [
+                self._system.parse(
+                    columns_of(run[:-1], run[1:]),
+                    scoring.within(run[0], run[-1]),
+                    self.beam,
+                    gap=self._gap,
+                    normalise=self.cfg["normalised"],
+                )[0]
+                for run in runs_of(pieces)
+            ]
+        return tree_keys(words, sentences, np.concatenate(phrases), self._system.labels)
 
-    def set_annotations(self, docs: Iterable[Doc], trees: list[list[TreeRecord]]) -> None:
-        for doc, records in zip(docs, trees):
-            write_trees(doc, records)
+    def set_annotations(self, docs: Iterable[Doc], trees: list[str]) -> None:
+        store_keys(docs, CONSTITUENTS_KEY, trees)
 
     def _learn(self, words: Words, examples: list[Example]) -> float:
         alignment = WordAlignment(words, examples)

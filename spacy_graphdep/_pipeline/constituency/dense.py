@@ -11,13 +11,14 @@ from spacy.util import registry
 from thinc.api import Model
 
 from ..._arrays import Floats, Ints
-from ..._decoders.transitions import SLOTS
+from ..._decoders.transitions import SLOTS, Scorer
 from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
 from ..._models.dense.word_vectors import encode, initialize_encoder
 from ..._models.numerics.kernels import HiddenStates, add_to_rows, sum_rows
 from ..._models.numerics.rounding import multiplier
 from ..._models.numerics.table_rows import slot_rows
+from ..._models.numerics.word_rows import WordRows
 from ..._models.params import dropout_mask, param
 from ..._models.scoring import Scores, ignore
 from ..._models.storage import StoredModel
@@ -85,9 +86,12 @@ def add_classes(model: Model, Y: int) -> None:
 def forward(model: Model, batch: PhraseBatch, is_train: bool) -> tuple[ActionScoring, Callable]:
     tok2vec, project, _, _ = model.layers
     X, backprop_encoder = encode(tok2vec, batch.words, is_train)
-    projected, backprop_project = project(X, is_train)
-    table = projected.reshape(len(X) * len(_ENCODED), -1)
-    scoring = DenseActionScoring(model, batch, table, is_train)
+    scoring = DenseActionScoring(model, batch, X)
+    if not is_train:
+        return scoring, ignore
+    projected, backprop_project = project(X[:], True)
+    scoring.table = projected.reshape(len(X) * len(_ENCODED), -1)
+    scoring.d_table = np.zeros_like(scoring.table)
 
     def backprop(_: None) -> None:
         backprop_encoder(backprop_project(scoring.d_table.reshape(len(X), -1)))
@@ -96,23 +100,24 @@ def forward(model: Model, batch: PhraseBatch, is_train: bool) -> tuple[ActionSco
 
 
 class DenseActionScoring:
-    def __init__(self, model: Model, batch: PhraseBatch, table: Floats, is_train: bool) -> None:
-        self.model, self.table, self.is_train = model, table, is_train
-        _, _, self._embed, self._output = model.layers
+    table: Floats  # in training: a row for each word and slot
+    d_table: Floats
+
+    def __init__(self, model: Model, batch: PhraseBatch, X: WordRows) -> None:
+        self.model, self.X = model, X
+        _, self._project, self._embed, self._output = model.layers
         self._keys = model.attrs["templates"].keys_for(batch.atoms)
-        if is_train:
-            self.d_table = np.zeros_like(table)
-        else:
-            # The beam asks at every step, often about one state, so the layers are looked up once.
-            self._hidden = HiddenStates(
-                param(self._embed, "E"), table, _ENCODED.tolist(), affine.LEAK
-            )
-            self._multiply = multiplier(param(self._output, "W"), param(self._output, "b"), False)
+
+    def within(self, start: int, end: int) -> Scorer:
+        table = self._project.predict(self.X[start:end]).reshape((end - start) * len(_ENCODED), -1)
+        # The beam asks at every step, often about one state, so the layers are looked up once.
+        hidden = HiddenStates(param(self._embed, "E"), table, _ENCODED.tolist(), affine.LEAK, start)
+        multiply = multiplier(param(self._output, "W"), param(self._output, "b"), False)
+        keys = self._keys
+        return lambda states: multiply(hidden(keys(states), states))
 
     def actions(self, states: Ints) -> Scores:
         keys = self._keys(states)
-        if not self.is_train:
-            return self._multiply(self._hidden(keys, states)), ignore
         rows = slot_rows(states, _ENCODED)
         sums, backprop_embed = self._embed(keys, True)
         hidden, backprop_rectifier = affine.rectify(sum_rows(self.table, rows, sums))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from ..._arrays import Hashes, Ints
+from ..._decoders.transitions import Scorer
 from ..._models.scoring import Scores
 from ..._models.words import Words
 from .stack_atoms import StackAtoms, stack_templates
@@ -42,7 +43,10 @@ class ActionScoring(Protocol):
     """From a model whose input is a `PhraseBatch`, and whose `Y` is the number of actions."""
 
     def actions(self, states: Ints) -> Scores:
-        """A score for each action in each state."""
+        """A score for each action in each state, in training."""
+
+    def within(self, start: int, end: int) -> Scorer:
+        """The same for prediction, for the states of the sentences between two words."""
 
 
 class StateTemplates:

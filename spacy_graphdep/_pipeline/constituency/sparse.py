@@ -6,6 +6,7 @@ from spacy.util import registry
 from thinc.api import Model
 
 from ..._arrays import Ints
+from ..._decoders.transitions import Scorer
 from ..._features.weights import ClassWeights, Learning
 from ..._models.scoring import Scores
 from ..._models.storage import StoredModel
@@ -101,3 +102,6 @@ class SparseActionScoring:
         keys = self._keys(states)
         scores = self.weights.scores(keys, training=self.is_train)
         return scores, lambda d_scores: self.weights.update(keys, d_scores)
+
+    def within(self, start: int, end: int) -> Scorer:
+        return lambda states: self.actions(states)[0]

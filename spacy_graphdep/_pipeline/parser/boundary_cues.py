@@ -6,6 +6,8 @@ It comes from spacing, line breaks and the tokenizer's `Orthography`; without th
 import re
 from itertools import dropwhile, pairwise
 
+import numpy as np
+
 from ..._arrays import Floats
 from ..._models.words import Words
 from ..._typography import HYPHENS
@@ -43,12 +45,21 @@ def with_cues(words: Words, scores: Floats) -> Floats:
     if (orthography := Orthography.of(words.docs[0].vocab)) is None:
         return scores
     forms, types = words.types
+    starts = words.paragraph_starts
+    is_stop = np.array([form[-1:] in _STOPS for form in forms], bool)[types]
+    is_stop[starts[1:] - 1] = False
+    (stops,) = is_stop.nonzero()
+    if not len(stops) and not words.has_spaces:
+        return scores
     texts, gaps, scores = list(map(forms.__getitem__, types.tolist())), words.gaps, scores.copy()
     written = words.strings(words.orths) if words.has_spaces else []
-    for start, end in pairwise(words.paragraph_starts.tolist()):
+    runs, places = pairwise(stops.searchsorted(starts).tolist()), stops.tolist()
+    for (start, end), (first, last) in zip(pairwise(starts.tolist()), runs):
+        if first == last and not written:
+            continue
         paragraph = _Paragraph(texts[start:end], gaps[start:end], scores[start:end], orthography)
-        for word in [i for i, text in enumerate(paragraph.texts[:-1]) if text[-1:] in _STOPS]:
-            paragraph.weigh_stop(word)
+        for word in places[first:last]:
+            paragraph.weigh_stop(word - start)
         if written:
             paragraph.weigh_lines(written[start:end])
     return scores

@@ -15,7 +15,8 @@ from spacy.util import registry
 from thinc.api import Config, Model
 
 from ..._annotations.chunks import install_chunker
-from ..._annotations.confidence import write_head_probs
+from ..._annotations.confidence import HEAD_PROBS_KEY, head_prob_keys
+from ..._annotations.storage import store_keys
 from ..._arrays import Floats, Hashes, Ints
 from ..._errors import GraphdepError
 from ..._models.losses import binary_loss
@@ -23,7 +24,6 @@ from ..._models.numerics.blas import one_thread
 from ..._models.params import resize_output
 from ..._models.scoring import Scoring
 from ..._models.words import Words
-from ..._packing import offsets
 from ..alignment import WordAlignment
 from ..component import Component, own_encoder
 from . import sections
@@ -39,10 +39,11 @@ from .labels import learn_labels
 from .reparsing import Memo, run_encoders, sentence_marks
 from .search import Search
 from .sections import Copier, Sections
-from .sentences import cut_into_pieces, find_sentences
+from .sentences import SENTENCE_COLUMNS, cut_into_pieces, find_sentences
 from .settings import Settings
 from .sum_scorer import build_sum_scorer
 from .trees import (
+    COLUMNS,
     SPACE_LABEL,
     SPACE_TAG,
     finish_trees,
@@ -51,6 +52,8 @@ from .trees import (
     write_table,
 )
 from .unique_labels import learn_groups
+
+_READ = [*COLUMNS, *SENTENCE_COLUMNS]
 
 DEFAULT_MODEL = f"""
 [model]
@@ -123,11 +126,7 @@ def make_parser(
 
 class Parses(NamedTuple):
     table: Hashes  # a row for each token
-    head_probs: Floats
-
-    @staticmethod
-    def joined(parts: list["Parses"]) -> "Parses":
-        return parts[0] if len(parts) == 1 else Parses(*map(np.concatenate, zip(*parts)))
+    head_probs: list[str]  # each Doc's layer
 
 
 def _batches(docs: Iterable[Doc]) -> Iterator[list[Doc]]:
@@ -233,17 +232,18 @@ class Parser(Component):
         self._require_trained()
         with one_thread():
             parses = [self._parse(batch) for batch in _batches(docs)]
-        return Parses.joined(parses)
+        tables, keys = zip(*parses)
+        return Parses(np.concatenate(tables), [key for some in keys for key in some])
 
     def _parse(self, docs: list[Doc]) -> Parses:
-        words = Words(docs)
+        words = Words(docs, _READ)
         if long := self._sections(words):
-            parses = Parses.joined(
-                [self._parse_whole(Words([long.copy(*at)])) for at in long.ranges()]
-            )
-            long.join(parses.table)
-            return parses
-        return self._parse_whole(words)
+            parts = [self._parse_whole(Words([long.copy(*at)], _READ)) for at in long.ranges()]
+            table, probs = map(np.concatenate, zip(*parts))
+            long.join(table)
+        else:
+            table, probs = self._parse_whole(words)
+        return Parses(table, head_prob_keys(words, probs))
 
     def _sections(self, words: Words) -> Sections | None:
         if len(words) <= sections.BATCH_WORDS:
@@ -256,10 +256,11 @@ class Parser(Component):
         sentences = find_sentences(words, boundaries, self._settings.boundary_threshold)
         return sentences, cut_into_pieces(sentences, boundaries, self._settings.max_length)
 
-    def _parse_whole(self, words: Words) -> Parses:
+    def _parse_whole(self, words: Words) -> tuple[Hashes, Floats]:
+        """Each token's `COLUMNS`, and its head's probability."""
         probs = np.ones(words.token_starts[-1], np.float32)
         if not len(words):
-            return Parses(token_table(words, None, self._inventory), probs)
+            return token_table(words, None, self._inventory), probs
         search, sentences = self._search(words)
         best = search.chart.best(search.scores)
         trees = finish_trees(search, self._inventory, sentences, best.nodes, best.arcs)
@@ -267,7 +268,7 @@ class Parser(Component):
         keep_given(words, table, sentences, self._settings)
         if self._finds_head_probs:
             probs[words.tokens] = head_probabilities(search, trees, self.cfg["temperature"])
-        return Parses(table, probs)
+        return table, probs
 
     def _search(self, words: Words) -> tuple[Search, Ints]:
         settings, inventory = self._settings, self._inventory
@@ -295,8 +296,8 @@ class Parser(Component):
             for string in (*self._inventory.strings(), SPACE_TAG, SPACE_LABEL):
                 docs[0].vocab.strings.add(string)
         write_table(docs, parses.table)
-        for doc, start in zip(docs, offsets([len(doc) for doc in docs]).tolist()):
-            write_head_probs(doc, parses.head_probs[start : start + len(doc)])
+        store_keys(docs, HEAD_PROBS_KEY, parses.head_probs)
+        for doc in docs:
             doc.noun_chunks_iterator = doc.vocab.get_noun_chunks  # type: ignore[attr-defined]
 
     def _learn(self, words: Words, examples: list[Example]) -> float:

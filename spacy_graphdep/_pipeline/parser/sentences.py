@@ -10,6 +10,7 @@ from ..._arrays import Floats, Ints
 from ..._models.words import Words
 from .boundary_cues import with_cues
 
+SENTENCE_COLUMNS = [SENT_START, ENT_IOB]  # what `find_sentences` reads
 _INSIDE_ENTITY = 1
 _PRESET_OF_MARK = np.array([-1, 1, 0], np.int32)
 

@@ -1,6 +1,7 @@
 """`graphdep_predicates`: which words are predicates, and in which sense."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,14 @@ from spacy.tokens import Doc
 from spacy.training import Example, validate_get_examples
 from thinc.api import Config, Model
 
-from ..._annotations.frames import FrameRecord, read_frames, write_frames
+from ..._annotations.frame_columns import (
+    NO_PREDICATES,
+    PredicateColumns,
+    frame_keys,
+    read_predicates,
+)
+from ..._annotations.frames import FRAMES_KEY
+from ..._annotations.storage import store_keys
 from ..._errors import require_choice
 from ..._formats.rolesets import read_rolesets
 from ..._models.losses import binary_loss, hinge_loss, sigmoid
@@ -21,7 +29,7 @@ from ..alignment import WordAlignment
 from ..component import Component, own_encoder
 from ..framing.gold import GoldFrames
 from ..framing.tree_labels import TreeReader
-from ..syntax import Syntax
+from ..syntax import TREE_COLUMNS, Syntax
 from .context import Context
 from .released import ReleasedInventory
 from .senses import SenseInventory, learn_senses
@@ -103,12 +111,12 @@ class PredicateFinder(TreeReader, Component):
         inventory = SenseInventory if "seen" in self._tables else ReleasedInventory
         self._inventory = inventory(self._tables, self._sense_index)
 
-    def predict(self, docs: Iterable[Doc]) -> list[list[FrameRecord]]:
+    def predict(self, docs: Iterable[Doc]) -> list[str]:
+        """Each Doc's layer of frames."""
         self._require_trained()
-        words = Words(docs)
-        frames: list[list[FrameRecord]] = [[] for _ in words.docs]
+        words = Words(docs, TREE_COLUMNS)
         if not len(words):
-            return frames
+            return frame_keys(words, NO_PREDICATES)
         with one_thread():
             syntax = Syntax(self._nlp, self.name, words)
             scoring, _ = self.model(syntax, False)
@@ -123,22 +131,22 @@ class PredicateFinder(TreeReader, Component):
         if syntax.tree_was_read:
             self._warn_of_foreign_labels(syntax)
         sense_probs = candidates.probabilities(scores)
-        definitions = self._tables["definitions"]
-        for doc, token, sense, (lemma, form, pos), score in zip(
-            words.word_docs[predicates].tolist(),
-            words.positions[predicates].tolist(),
-            candidates.senses(sense_probs.argmax(axis=1).tolist()),
-            context.spellings,
-            (probs[predicates] * sense_probs.max(axis=1)).tolist(),
-        ):
-            if sense or not (self.identify and self._inventory.is_closed(pos)):
-                sense = sense or f"{'_'.join((lemma or form).split())}.01"
-                frames[doc].append(FrameRecord(token, sense, (), score, definitions.get(sense)))
-        return frames
+        senses = candidates.senses(sense_probs.argmax(axis=1).tolist())
+        for row in [row for row, sense in enumerate(senses) if not sense]:
+            lemma, form, pos = context.spellings[row]
+            if not (self.identify and self._inventory.is_closed(pos)):
+                senses[row] = f"{'_'.join((lemma or form).split())}.01"
+        kept, names = np.fromiter(map(bool, senses), bool), list(filter(None, senses))
+        found = PredicateColumns(
+            words.tokens[predicates[kept]],
+            names,
+            (probs[predicates] * sense_probs.max(axis=1))[kept].astype(np.float32),
+            list(map(self._tables["definitions"].get, names, repeat(""))),
+        )
+        return frame_keys(words, found)
 
-    def set_annotations(self, docs: Iterable[Doc], frames: list[list[FrameRecord]]) -> None:
-        for doc, records in zip(docs, frames):
-            write_frames(doc, records)
+    def set_annotations(self, docs: Iterable[Doc], frames: list[str]) -> None:
+        store_keys(docs, FRAMES_KEY, frames)
 
     def _learn(self, words: Words, examples: list[Example]) -> float:
         alignment = WordAlignment(words, examples)
@@ -176,6 +184,5 @@ class PredicateFinder(TreeReader, Component):
 
 def _marked(words: Words) -> np.ndarray:
     marked = np.zeros(words.token_starts[-1], bool)
-    for doc, base in zip(words.docs, words.token_starts.tolist()):
-        marked[[base + frame.predicate for frame in read_frames(doc)]] = True
+    marked[read_predicates(words).tokens] = True
     return marked[words.tokens]

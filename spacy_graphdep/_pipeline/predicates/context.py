@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from spacy.attrs import DEP, HEAD, LEMMA, POS
 from spacy.parts_of_speech import IDS
-from spacy.strings import hash_string  # type: ignore[attr-defined]
 
 from ..._arrays import Floats, Ints
-from ..._models.words import Words, plain_form
+from ..._models.words import Words, hashes_of, plain_form
 from ..alignment import WordAlignment
 from .clues import STEM
 from .evidence import REACH, Options, gather_evidence
@@ -17,14 +16,10 @@ from .evidence import REACH, Options, gather_evidence
 VERB, NOUN, OTHER, UNTAGGED = "v", "n", "x", ""
 _LETTERS = {"VERB": VERB, "AUX": VERB, "NOUN": NOUN, "PROPN": NOUN, "ADJ": "j", "": UNTAGGED}
 _LETTER_OF = {int(number): _LETTERS.get(name, OTHER) for name, number in IDS.items()}
+_IS_NOMINAL = np.array([_LETTER_OF.get(number) == NOUN for number in range(max(_LETTER_OF) + 1)])
 
-
-class Spelling(NamedTuple):
-    """In lower case. The lemma may be empty, and `pos` is a letter, as in frame files."""
-
-    lemma: str
-    form: str
-    pos: str
+# A lemma, which may be empty, and a form, in lower case; and a frame file's letter for the UPOS.
+Spelling = tuple[str, str, str]
 
 
 class Evidence(NamedTuple):
@@ -53,13 +48,19 @@ class Context:
         if gold and not gold_tree:
             self._table[:, 2:] = words.columns([HEAD, DEP])
         lemmas, upos = self._table[predicates, :2].T
+        (self._forms, self._keys), self._types = words.lower_types, words.types[1]
+        self._is_nominal = np.zeros(len(words), np.uint8)
+        self._is_nominal[predicates] = _IS_NOMINAL[upos]
         names = (gold.gold if gold else words).strings(lemmas, words.word_docs[predicates])
-        forms, self._types = words.types
-        self._forms = list(map(str.lower, forms))
-        self.spellings = [
-            Spelling(plain_form(name).lower(), self._forms[index], _LETTER_OF[tag])
-            for name, index, tag in zip(names, self._types[predicates].tolist(), upos.tolist())
-        ]
+        if not "".join(names).isascii():
+            names = list(map(plain_form, names))
+        self.spellings: list[Spelling] = list(
+            zip(
+                map(str.lower, names),
+                map(self._forms.__getitem__, self._types[predicates].tolist()),
+                map(_LETTER_OF.__getitem__, upos.tolist()),
+            )
+        )
 
     def nearby(self, row: int) -> list[str]:
         """The forms among which a predicate's particle may be."""
@@ -70,20 +71,16 @@ class Context:
 
     def evidence(self, options: list[Options], rows: slice | list[int] = slice(None)) -> Evidence:
         """For some of the predicates, each with its options."""
-        size = len(self._forms)
-        forms = np.fromiter(map(hash_string, self._forms), np.uint64, size)
-        stems = np.fromiter((hash_string(form[:STEM]) for form in self._forms), np.uint64, size)
-        is_nominal = np.zeros(len(self.words), np.uint8)
-        is_nominal[self.predicates] = [pos == NOUN for _, _, pos in self.spellings]
+        stems = hashes_of([form[:STEM] for form in self._forms])
         arrays = gather_evidence(
             options,
             self.predicates[rows],
-            forms[self._types],
+            self._keys[self._types],
             stems[self._types],
             self._table[:, 3],
             self._heads,
             self.words.word_docs,
-            is_nominal,
+            self._is_nominal,
         )
         return Evidence(*arrays)
 

@@ -11,7 +11,7 @@ from ..._arrays import Floats, Ints
 from ..._features.tree_atoms import TreeTemplates
 from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
-from ..._models.dense.word_vectors import encode, initialize_encoder
+from ..._models.dense.word_vectors import encode, initialize_encoder, project
 from ..._models.numerics.kernels import add_to_rows
 from ..._models.params import grad, grow, param, set_param
 from ..._models.scoring import Scores
@@ -68,12 +68,12 @@ def add_classes(model: Model, Y: int) -> None:
 def forward(model: Model, parsed: Syntax, is_train: bool) -> tuple[PredicateScoring, Callable]:
     tok2vec, hidden, embed, _ = model.layers
     X, backprop_encoder = encode(tok2vec, parsed.words, is_train)
-    sums, backprop_hidden = hidden(X, is_train)
+    sums, backprop_hidden = project(hidden, X, is_train)
     templates = model.attrs["templates"]
     if len(templates):
         keys = templates.keys(parsed, np.arange(len(X), dtype=np.int32)[:, None])
         embedded, backprop_embed = embed(keys, is_train)
-        sums = sums + embedded
+        sums += embedded
     vectors, backprop_rectifier = affine.rectify(sums)
     scoring = DensePredicateScoring(model, vectors, is_train)
 

@@ -48,7 +48,7 @@ class Options:
         particles: Sequence[int],
         traits: Mapping[int, float],
         roles: Sequence[int],
-        clues: Mapping[int, int],
+        clues: str,
     ) -> None: ...
 
 def gather_evidence(

@@ -4,8 +4,9 @@
 No feature names a sense's number, so their weights also serve senses that training never saw.
 """
 
+cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint64_t
-from libcpp.algorithm cimport lower_bound
+from libcpp.algorithm cimport lower_bound, sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
@@ -65,17 +66,27 @@ cdef class Options:
         self.names = []
 
     def add(self, name, label, particles, traits, roles, clues):
-        """`traits` maps features to values, and `clues` maps stems to the bits of their bags."""
+        """`traits` maps features to values, and `clues` has the bags of stems, between "|"."""
         cdef Sense sense
         sense.label, sense.particles, sense.roles = label, particles, roles
         sense.name = hash_string(name.rpartition(".")[0])
         sense.traits = traits.items()
-        stems = sorted(clues)
-        sense.clues, sense.bags = stems, [clues[stem] for stem in stems]
+        cdef vector[pair[uint64_t, int]] found
+        cdef pair[uint64_t, int] clue
+        for number, bag in enumerate(clues.split("|")):
+            for stem in bag.split():
+                found.push_back(pair[uint64_t, int](hash_string(stem), number))
+        sort(found.begin(), found.end())
+        for clue in found:
+            if sense.clues.empty() or sense.clues.back() != clue.first:
+                sense.clues.push_back(clue.first)
+                sense.bags.push_back(0)
+            sense.bags[sense.bags.size() - 1] |= 1 << clue.second
         self.senses.push_back(sense)
         self.names.append(name)
 
 
+@cython.final
 cdef class _Gatherer:
     cdef const uint64_t[:] forms, stems, labels
     cdef const int32_t[::1] heads, docs

@@ -1,6 +1,5 @@
 """The weights of the evidence for a sense: a log-linear model that all lemmas share."""
 
-from collections import Counter
 from collections.abc import Mapping
 from math import log, log1p
 
@@ -42,13 +41,15 @@ STEPS, RATE = 50, 0.3
 def traits(
     sense: str,
     particles: Mapping[str, list[str]],
-    counts: Counter[str],
+    counts: Mapping[str, int],
     others: Mapping[str, float],
 ) -> dict[int, float]:
     """The features of one of a lemma's senses that no sentence changes, with the `others`."""
-    group = [rival for rival, needed in particles.items() if needed == particles[sense]]
-    total, values = sum(map(counts.__getitem__, group)), dict(others)
-    if counts[sense]:
+    group = [
+        counts.get(each, 0) for each, needed in particles.items() if needed == particles[sense]
+    ]
+    total, values = sum(group), dict(others)
+    if sense in counts:
         values["share of its group"] = log(counts[sense] / total)
     elif total:
         values |= {"unseen": 1, "unseen, by its group's count": log(total)}
@@ -57,7 +58,7 @@ def traits(
     if particles[sense]:
         values["particle"] = 1
         values["particle, by its group's count"] = log1p(total)
-        values["particle, by the lemma's count"] = log1p(counts.total())
+        values["particle, by the lemma's count"] = log1p(sum(counts.values()))
     return {
         feature(Family.TRAIT, _NUMBERS[name], total > 0): value
         for name, value in values.items()

@@ -46,7 +46,8 @@ class SenseInventory:
         return type(self), (self._tables, self._labels)
 
     def candidates(self, context: Context) -> Candidates:
-        options = list(map(self._options_for, context.spellings))
+        found = {each: self._options_for(each) for each in set(context.spellings)}
+        options = list(map(found.__getitem__, context.spellings))
         evidence = context.evidence(options)
 
         def senses(columns: list[int]) -> list[str | None]:
@@ -111,13 +112,16 @@ class SenseInventory:
     def _build(self, lemma: str, pos: str, held_out: str = "") -> Options:
         """`held_out` is a sense that is counted once less."""
         listed = dict(_listed(self._tables["aliases"].get(lemma, {}), pos))
-        counts: Counter[str] = Counter()
-        others: Counter[str] = Counter()
+        counts: dict[str, int] = {}
+        others: dict[str, int] = {}
         particles = {}
         for sense, own_pos, count, needed in self._seen.get(lemma, ()):
-            (counts if _serves(own_pos, pos) else others)[sense] += count
+            tally = counts if _serves(own_pos, pos) else others
+            tally[sense] = tally.get(sense, 0) + count
             particles[sense] = needed
-        counts -= Counter([held_out])
+        if held_out in counts:
+            counts[held_out] -= 1
+            counts = {sense: count for sense, count in counts.items() if count}
         senses = {**listed, **{sense: particles[sense] for sense in counts}}
         if not senses and not self.is_closed(pos):
             senses = {sense: particles[sense] for sense in others}
@@ -127,7 +131,7 @@ class SenseInventory:
             examples, roles, bags = self._tables["clues"].get(sense, (0, "", ""))
             name, _, number = sense.rpartition(".")
             own = {
-                "count as another part of speech": log1p(others[sense]),
+                "count as another part of speech": log1p(others.get(sense, 0)),
                 "no alias": sense not in listed,
                 "first": sense in firsts,
                 "named after the word": name.partition("_")[0] == lemma,
@@ -141,14 +145,17 @@ class SenseInventory:
                 list(map(hash_string, needed)),
                 traits(sense, senses, counts, own),
                 list(map(hash_string, roles.split())),
-                _clue_bits(bags),
+                bags,
             )
         return options
 
     def _fit(self, context: Context, senses: Sequence[str], rows: list[int]) -> None:
         """Each predicate is left out of the counts, so a sense seen once stands for the unseen."""
         rows = rows[:: 1 + len(rows) // MAX_FITTED]
-        cases = [(s.lemma or s.form, s.pos, sense) for s, sense in zip(context.spellings, senses)]
+        cases = [
+            (lemma or form, pos, sense)
+            for (lemma, form, pos), sense in zip(context.spellings, senses)
+        ]
         built = {case: self._build(*case) for case in {cases[row] for row in rows}}
         rows = [row for row in rows if senses[row] in built[cases[row]].names]
         options = [built[cases[row]] for row in rows]
@@ -267,14 +274,6 @@ def _rivals(tables: dict[str, Any]) -> set[str]:
             senses = {*dict(_listed(by_pos, pos)), *(entry[0] for entry in seen if entry[1] == pos)}
             rivals.update(senses if len(senses) > 1 else ())
     return rivals
-
-
-def _clue_bits(bags: str) -> dict[int, int]:
-    bits: dict[int, int] = defaultdict(int)
-    for number, bag in enumerate(bags.split("|")):
-        for stem in bag.split():
-            bits[hash_string(stem)] |= 1 << number
-    return bits
 
 
 def _rounded(weights: np.ndarray) -> list[list[int]]:

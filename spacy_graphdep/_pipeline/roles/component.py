@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 from spacy.language import Language
-from spacy.strings import hash_string  # type: ignore[attr-defined]
 from spacy.tokens import Doc
 from spacy.training import Example, validate_get_examples
 from thinc.api import Config, Model
 
-from ..._annotations.frames import (
-    ArgumentRecord,
-    FilledSpan,
-    FrameRecord,
-    has_frames,
-    read_frames,
-    write_frames,
+from ..._annotations.frame_columns import (
+    NO_PREDICATES,
+    ArgumentColumns,
+    frame_keys,
+    joined_arguments,
+    read_predicates,
 )
+from ..._annotations.frames import FRAMES_KEY, FrameRecord, has_frames
+from ..._annotations.storage import store_keys
 from ..._arrays import Flags, Floats, Hashes, Ints
 from ..._decoders.assignment import METHODS, assign_roles
 from ..._errors import GraphdepError, require_choice
@@ -30,12 +30,12 @@ from ..._models.losses import row_loss
 from ..._models.numerics.blas import one_thread
 from ..._models.numerics.kernels import softmax
 from ..._models.params import resize_output
-from ..._models.words import Words
+from ..._models.words import Words, hashes_of
 from ..alignment import WordAlignment
 from ..component import Component, own_encoder
 from ..framing.gold import GoldFrames
 from ..framing.tree_labels import TreeReader
-from ..syntax import Syntax
+from ..syntax import TREE_COLUMNS, Syntax
 from .edges import SpanEdges, SpanSearch
 from .gold_spans import gold_spans, with_heads_in_tree
 from .model import add_span_scorer, remove_span_scorer, span_scorer
@@ -45,6 +45,7 @@ from .scoring import RoleScoring
 # A role that is repeated in a smaller share of the frames that have it counts as no-duplicate.
 DUPLICATE_SHARE = 0.02
 PREDICATES_AT_ONCE = 200  # bounds the memory that a long Doc takes
+_ENDS = np.array([0, 1], np.int32)  # a span's end is one past its last word
 _NUMBERED_ROLE = re.compile(r"(?:[RC]-)?A(?:RG)?([0-9])", re.IGNORECASE)
 
 DEFAULT_MODEL = f"""
@@ -59,7 +60,7 @@ rows = 12000
 class _Chosen(NamedTuple):
     """The arguments of some predicates, by predicate and then in text order."""
 
-    frames: list[int]  # each one's predicate, among those
+    frames: Ints  # each one's predicate, among those
     table: Ints  # as `SpanSearch.tree_spans` gives it
     roles: list[str]
     role_hashes: Hashes
@@ -163,7 +164,8 @@ class RoleLabeller(TreeReader, Component):
     def _restore(self) -> None:
         # Column 0 is for no role.
         self._columns = {role: column for column, role in enumerate(self.labels, 1)}
-        self._role_hashes = np.array([0, *map(hash_string, self.labels)], np.uint64)
+        self._role_hashes = np.insert(hashes_of(self.labels), 0, 0)
+        self._signatures: dict[str, str] = {}
         self._numbers = {r: m[1] for r in self.labels if (m := _NUMBERED_ROLE.match(r))}
         if self.labels and (unknown := set(self.no_duplicates or ()) - set(self.labels)):
             raise GraphdepError(
@@ -171,23 +173,23 @@ class RoleLabeller(TreeReader, Component):
                 f"'{self.name}' are {', '.join(self.labels)}."
             )
 
-    def _pairs(self, syntax: Syntax, predicates: list[int], senses: list[str]) -> RolePairs:
-        known = self._tables["roles"]
-        signatures = [
-            " ".join(n + function for n, (_, function) in known.get(sense, {}).items())
-            for sense in senses
-        ]
+    def _pairs(self, syntax: Syntax, predicates: list[int] | Ints, senses: list[str]) -> RolePairs:
+        known, signatures = self._tables["roles"], self._signatures
+        for sense in set(senses).difference(signatures):
+            if roles := known.get(sense):
+                signatures[sense] = " ".join(n + function for n, (_, function) in roles.items())
         atoms = {
-            name: np.array([hash_string(value) for value in values], np.uint64)
-            for name, values in (("sense", senses), ("signature", signatures))
+            "sense": hashes_of(senses),
+            "signature": hashes_of([signatures.get(sense, "") for sense in senses]),
         }
         return RolePairs(syntax, np.array(predicates, np.int32), atoms, self.max_up, self.max_down)
 
-    def predict(self, docs: Iterable[Doc]) -> list[list[FrameRecord]]:
+    def predict(self, docs: Iterable[Doc]) -> list[str]:
+        """Each Doc's layer of frames."""
         self._require_trained()
-        words = Words(docs)
+        words = Words(docs, TREE_COLUMNS)
         if not len(words):
-            return [[] for _ in words.docs]
+            return frame_keys(words, NO_PREDICATES)
         syntax = Syntax(self._nlp, self.name, words)
         tree = syntax.tree
         self._warn_of_foreign_labels(syntax)
@@ -196,68 +198,64 @@ class RoleLabeller(TreeReader, Component):
                 f"'{self.name}' needs predicates, and the Doc has none marked: put "
                 "graphdep_predicates before it, or mark them with spacy_graphdep.set_frames()."
             )
-        frames = [read_frames(doc) for doc in words.docs]
-        tokens = [
-            base + frame.predicate
-            for base, records in zip(words.token_starts.tolist(), frames)
-            for frame in records
-        ]
-        if not tokens:
-            return frames
-        predicates = words.tokens[:-1].searchsorted(tokens).tolist()
-        senses = [frame.sense for records in frames for frame in records]
-        search, arguments = SpanSearch(syntax, words.strings(tree.labels)), []
+        predicates = read_predicates(words)
+        # Whitespace that was marked as a predicate gets no arguments.
+        frames = words.is_word[predicates.tokens].nonzero()[0].astype(np.int32)
+        if not len(frames):
+            return frame_keys(words, predicates)
+        origins = words.tokens.searchsorted(predicates.tokens)
+        search, parts = SpanSearch(syntax, words.strings(tree.labels)), []
         with one_thread():
             scoring, _ = self.model(syntax, False)
-            for first in range(0, len(senses), PREDICATES_AT_ONCE):
-                some = slice(first, first + PREDICATES_AT_ONCE)
-                pairs = self._pairs(syntax, predicates[some], senses[some])
-                arguments += self._arguments(scoring, search, pairs, senses[some])
-        found = iter(arguments)
-        return [[frame._replace(arguments=next(found)) for frame in records] for records in frames]
+            for first in range(0, len(frames), PREDICATES_AT_ONCE):
+                some = frames[first : first + PREDICATES_AT_ONCE]
+                senses = list(map(predicates.senses.__getitem__, some.tolist()))
+                pairs = self._pairs(syntax, origins[some], senses)
+                found = self._arguments(scoring, search, pairs, senses)
+                parts.append(found._replace(frames=some[found.frames]))
+        return frame_keys(words, predicates, joined_arguments(parts))
 
     def _choose(self, search: SpanSearch, pairs: RolePairs, scores: Floats) -> _Chosen:
         unique = self.cfg["no_duplicates"] if self.no_duplicates is None else self.no_duplicates
-        roles, probs = ("", *self.cfg["labels"]), softmax(scores)
+        roles = ("", *self.cfg["labels"])
+        # Whatever the method, a word whose likeliest label is "no role" keeps that.
+        rivals = (scores.argmax(axis=1) | np.isnan(scores[:, 0])).nonzero()[0]
+        probs, starts = softmax(scores[rivals]), rivals.searchsorted(pairs.starts)
         is_unique = _flags(roles, tuple(unique))
-        columns: Ints = assign_roles(probs, pairs.starts, is_unique, self.threshold, self.inference)
-        rows = columns.nonzero()[0]
-        columns = columns[rows]
+        columns: Ints = assign_roles(probs, starts, is_unique, self.threshold, self.inference)
+        kept = columns.nonzero()[0]
+        rows, columns = rivals[kept], columns[kept]
         return _Chosen(
-            pairs.frames[rows].tolist(),
+            pairs.frames[rows],
             search.tree_spans(pairs.origins[rows], pairs.arguments[rows]),
-            [roles[column] for column in columns.tolist()],
+            list(map(roles.__getitem__, columns.tolist())),
             self._role_hashes[columns],
-            probs[rows, columns],
+            probs[kept, columns],
         )
 
     def _arguments(
         self, scoring: RoleScoring, search: SpanSearch, pairs: RolePairs, senses: list[str]
-    ) -> list[list[ArgumentRecord]]:
+    ) -> ArgumentColumns:
         chosen = self._choose(search, pairs, scoring.roles(pairs)[0])
         spans, scorer = chosen.table[:, 2:], span_scorer(self.model)
-        if scorer is not None and chosen.frames:
+        if scorer is not None and chosen.roles:
             edges = SpanEdges(search, chosen.table, chosen.role_hashes)
             spans = edges.best(scoring.spans(scorer, edges)[0])
-        positions = search.syntax.words.positions
-        starts, ends = positions[spans[:, 0]].tolist(), (positions[spans[:, 1] - 1] + 1).tolist()
-        described = self._tables["roles"]
+        tokens, described = search.syntax.words.tokens, self._tables["roles"]
         meanings = [described.get(sense, {}) for sense in senses]
-        arguments: list[list[ArgumentRecord]] = [[] for _ in senses]
-        for frame, role, head, span, score in zip(
+        numbered = zip(chosen.frames.tolist(), map(self._numbers.get, chosen.roles))
+        return ArgumentColumns(
             chosen.frames,
             chosen.roles,
-            positions[chosen.table[:, 1]].tolist(),
-            map(FilledSpan, starts, ends) if scorer is None else zip(starts, ends),
-            chosen.probs.tolist(),
-        ):
-            meaning = meanings[frame].get(self._numbers.get(role), (None,))[0]
-            arguments[frame].append(ArgumentRecord(role, head, span, score, meaning))
-        return arguments
+            tokens[chosen.table[:, 1]],
+            tokens[spans - _ENDS] + _ENDS,
+            chosen.probs,
+            [meanings[frame].get(number, ("",))[0] for frame, number in numbered],
+            are_filled=scorer is None,
+        )
 
-    def set_annotations(self, docs: Iterable[Doc], frames: list[list[FrameRecord]]) -> None:
-        for doc, records in zip(docs, frames):
-            write_frames(doc, records)
+    def set_annotations(self, docs: Iterable[Doc], frames: list[str]) -> None:
+        store_keys(docs, FRAMES_KEY, frames)
 
     def _learn(self, words: Words, examples: list[Example]) -> float:
         alignment = WordAlignment(words, examples)
@@ -310,7 +308,7 @@ class RoleLabeller(TreeReader, Component):
         The gold arguments would hide what a missed or a false neighbour does to a span.
         """
         chosen = self._choose(search, pairs, scores)
-        frames = [gold[frame] for frame in chosen.frames]
+        frames = [gold[frame] for frame in chosen.frames.tolist()]
         spans = gold_spans(frames, chosen.table[:, 1].tolist(), chosen.roles)
         if not (spans >= 0).any():
             return None

@@ -15,10 +15,11 @@ from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
 from ..._models.dense.word_vectors import encode, initialize_encoder
 from ..._models.numerics.kernels import add_pair_terms, add_to_rows
+from ..._models.numerics.word_rows import WordRows
 from ..._models.params import param
 from ..._models.scoring import Scores
 from ..._models.words import Words
-from ..._packing import columns_of
+from ..._packing import columns_of, distinct
 from ..syntax import Syntax
 from . import dense_spans
 from .edges import SpanEdges, span_scorer_templates
@@ -99,42 +100,40 @@ def add_classes(model: Model, Y: int) -> None:
 
 
 def forward(model: Model, parsed: Syntax, is_train: bool) -> tuple[RoleScoring, Callable]:
-    tok2vec, _, as_argument, *_ = model.layers
-    X, backprop_encoder = encode(tok2vec, parsed.words, is_train)
-    arguments, backprop_arguments = as_argument(X, is_train)
-    scoring = DenseRoleScoring(model, X, arguments, is_train)
-
-    def backprop(_: None) -> None:
-        backprop_encoder(scoring.dX + backprop_arguments(scoring.d_arguments))
-
-    return scoring, backprop
+    X, backprop_encoder = encode(model.layers[0], parsed.words, is_train)
+    scoring = DenseRoleScoring(model, X, is_train)
+    return scoring, lambda _: backprop_encoder(scoring.dX)
 
 
 class DenseRoleScoring:
-    def __init__(self, model: Model, X: Floats, arguments: Floats, is_train: bool) -> None:
-        self.model, self.X, self.arguments, self.is_train = model, X, arguments, is_train
+    def __init__(self, model: Model, X: WordRows, is_train: bool) -> None:
+        self.model, self.X, self.is_train = model, X, is_train
         if is_train:
-            self.dX, self.d_arguments = np.zeros_like(X), np.zeros_like(arguments)
+            self.dX = np.zeros((len(X), X.width), np.float32)
 
     def roles(self, pairs: RolePairs) -> Scores:
-        _, as_predicate, _, embed, output, *_ = self.model.layers
+        _, as_predicate, as_argument, embed, output, *_ = self.model.layers
+        firsts, candidates = distinct(pairs.arguments)
+        words = pairs.arguments[firsts]  # only a word that is some predicate's candidate
+        arguments, backprop_arguments = as_argument(self.X[words], self.is_train)
         predicates, backprop_predicates = as_predicate(self.X[pairs.predicates], self.is_train)
         sums, backprop_embed = embed(pairs.keys(self.model.attrs["templates"]), self.is_train)
-        add_pair_terms(sums, predicates, self.arguments, columns_of(pairs.frames, pairs.arguments))
+        add_pair_terms(sums, predicates, arguments, columns_of(pairs.frames, candidates))
         hidden, backprop_rectifier = affine.rectify(sums)
         scores, backprop_output = output(hidden, self.is_train)
 
         def backprop(d_scores: Floats) -> None:
             d_sums = backprop_rectifier(backprop_output(d_scores))
             backprop_embed(d_sums)
-            d_predicates = np.zeros_like(predicates)
+            d_predicates, d_arguments = np.zeros_like(predicates), np.zeros_like(arguments)
             # Each word's vector has a half that is added, and a half that is multiplied.
             for gradient, rows, factor in (
-                (d_predicates, pairs.frames, affine.halves(self.arguments)[1][pairs.arguments]),
-                (self.d_arguments, pairs.arguments, affine.halves(predicates)[1][pairs.frames]),
+                (d_predicates, pairs.frames, affine.halves(arguments)[1][candidates]),
+                (d_arguments, candidates, affine.halves(predicates)[1][pairs.frames]),
             ):
                 add_to_rows(gradient, rows[:, None], np.hstack([d_sums, d_sums * factor]))
             add_to_rows(self.dX, pairs.predicates[:, None], backprop_predicates(d_predicates))
+            add_to_rows(self.dX, words[:, None], backprop_arguments(d_arguments))
 
         return scores, backprop
 

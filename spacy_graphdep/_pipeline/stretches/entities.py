@@ -43,7 +43,7 @@ class EntityLabeller(StretchLabeller):
         return words.columns([ENT_IOB])[:, 0] % 2 == 1
 
     def set_annotations(self, docs: Iterable[Doc], found: Found) -> None:
-        words, (starts, ends, labels) = Words(docs), found
+        words, starts, ends, labels = found
         if not words.docs:
             return
         table = words.token_columns([ENT_IOB, ENT_TYPE])
@@ -52,6 +52,6 @@ class EntityLabeller(StretchLabeller):
         inside = ranges(starts, ends - starts)
         table[inside, 0], table[inside, 1] = _INSIDE, keys[labels].repeat(ends - starts)
         table[starts, 0] = _BEGIN
-        for doc, rows in zip(words.docs, words.by_doc(table)):
+        for doc, rows in zip(docs, words.by_doc(table)):
             if len(doc):
                 write_columns(doc, [ENT_IOB, ENT_TYPE], rows)

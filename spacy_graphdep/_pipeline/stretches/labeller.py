@@ -2,8 +2,10 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from spacy.attrs import LEMMA, POS, TAG
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example, validate_get_examples
@@ -17,9 +19,16 @@ from ..._models.params import resize_output
 from ..._models.words import Words
 from ..alignment import WordAlignment
 from ..component import Component
-from ..parser.sentences import find_sentences
+from ..parser.sentences import SENTENCE_COLUMNS, find_sentences
 
-Found = tuple[Ints, Ints, Ints]  # each stretch's first token and end in the batch, and its label
+
+class Found(NamedTuple):
+    """Each stretch's first token and end in the batch, and its label."""
+
+    words: Words
+    starts: Ints
+    ends: Ints
+    labels: Ints
 
 
 class StretchLabeller(Component):
@@ -58,9 +67,9 @@ class StretchLabeller(Component):
 
     def predict(self, docs: Iterable[Doc]) -> Found:
         self._require_trained()
-        words = Words(docs)
+        words = Words(docs, [LEMMA, POS, TAG, *SENTENCE_COLUMNS])
         if not len(words):
-            return words.tokens, words.tokens, words.tokens
+            return Found(words, words.tokens, words.tokens, words.tokens)
         with one_thread():
             scores = self.model.predict(words)
         if (taken := self._taken(words)) is not None:
@@ -70,7 +79,7 @@ class StretchLabeller(Component):
         goes_on = (classes > 0) & (classes % 2 == 0)
         firsts = (classes % 2).nonzero()[0]
         lasts = ((classes > 0) & ~np.append(goes_on[1:], False)).nonzero()[0]
-        return words.tokens[firsts], words.tokens[lasts] + 1, classes[firsts] // 2
+        return Found(words, words.tokens[firsts], words.tokens[lasts] + 1, classes[firsts] // 2)
 
     def _learn(self, words: Words, examples: list[Example]) -> float:
         truths = self._truths(WordAlignment(words, examples))

@@ -14,8 +14,9 @@ from ..._errors import GraphdepError
 from ..._features.templates import Templates
 from ..._features.weights import ClassWeights, Learning
 from ..._models import affine
-from ..._models.dense.word_vectors import encode, initialize_encoder
+from ..._models.dense.word_vectors import encode, in_blocks, initialize_encoder
 from ..._models.params import dropout_mask, param
+from ..._models.scoring import ignore
 from ..._models.sparse.words import COLUMN, attributes_to, word_table
 from ..._models.storage import StoredModel
 from ..._models.words import Words
@@ -147,9 +148,18 @@ def _add_dense_classes(model: Model, Y: int) -> None:
 def _forward_dense(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callable]:
     tok2vec, hidden, output, *sparse = model.layers
     X, backprop_encoder = encode(tok2vec, words, is_train)
-    sums, backprop_hidden = hidden(X, is_train)
+    if not is_train:
+
+        def score(block: slice) -> Floats:
+            return output.predict(affine.rectify(hidden.predict(X[block]))[0])
+
+        scores = in_blocks(score, len(X))
+        for layer in sparse:
+            scores += layer.predict(words)
+        return scores, ignore
+    sums, backprop_hidden = hidden(X[:], is_train)
     vectors, backprop_rectifier = affine.rectify(sums)
-    rate = model.attrs["dropout_rate"] if is_train else 0
+    rate = model.attrs["dropout_rate"]
     mask = dropout_mask(rate / 2, *vectors.shape) if rate else None
     scores, backprop_output = output(vectors if mask is None else vectors * mask, is_train)
     added = [layer(words, is_train) for layer in sparse]

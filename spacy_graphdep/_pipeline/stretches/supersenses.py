@@ -10,9 +10,8 @@ from spacy.training import Example
 from spacy.util import registry
 from thinc.api import Model
 
-from ..._annotations.storage import write_layer_columns
+from ..._annotations.storage import layer_keys, store_keys
 from ..._annotations.supersenses import SUPERSENSES_KEY, UNKNOWN, Stretch, read_supersenses
-from ..._models.words import Words
 from .labeller import Found, StretchLabeller
 from .scorers import SENSE_TEMPLATES, default_model
 
@@ -57,11 +56,6 @@ class SupersenseLabeller(StretchLabeller):
         return read_supersenses(doc)
 
     def set_annotations(self, docs: Iterable[Doc], found: Found) -> None:
-        words, (starts, ends, labels) = Words(docs), found
+        words, starts, ends, labels = found
         names = list(map(self.labels.__getitem__, labels.tolist()))
-        rows = starts.searchsorted(words.token_starts).tolist()
-        for doc, base, first, last in zip(words.docs, words.token_starts.tolist(), rows, rows[1:]):
-            bounds = (starts[first:last] - base).tolist(), (ends[first:last] - base).tolist()
-            write_layer_columns(
-                doc, SUPERSENSES_KEY, *bounds, names[first:last], [""] * (last - first)
-            )
+        store_keys(docs, SUPERSENSES_KEY, layer_keys(words, SUPERSENSES_KEY, starts, ends, names))

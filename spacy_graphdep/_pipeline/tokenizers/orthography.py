@@ -3,6 +3,7 @@
 import re
 import zlib
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -20,6 +21,7 @@ LOWER, NUMBER, NAME, OPENER, END = "lower", "number", "name", "opener", "end"
 
 # In fewer words than this, many an ordinary short word is missing.
 LARGE_TEXT = 1_000_000
+MAX_CACHED_WORDS = 20_000
 
 _FIRST_WORD = re.compile(r"[\s\"'(\[*_«¿¡]*(?:([,;:&])|([\d$€£§#])|([^\W\d_]+)(\.|\d)?)")
 _ROMAN = re.compile(r"[IVX]{2,}")
@@ -86,7 +88,11 @@ class Orthography:
             return OPENER
         return NAME if len(word) > 1 else NUMBER
 
-    def followers(self, word: str) -> list[str]:
+    @cached_property
+    def followers(self) -> Callable[[str], list[str]]:
+        return lru_cache(MAX_CACHED_WORDS)(self._followers)
+
+    def _followers(self, word: str) -> list[str]:
         """What may follow the word and a full stop within a sentence, and END if it may close one.
 
         A word that the text did not show is judged by its twin in another case, or by its shape.

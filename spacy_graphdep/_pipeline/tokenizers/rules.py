@@ -25,6 +25,7 @@ from ..._typography import FALSE_APOSTROPHES
 from .context import Edit, edits, line_end_hyphens
 from .orthography import Orthography
 from .patterns import Split, learn_patterns, split_of
+from .plain_words import cannot_match
 from .punkt import learn_orthography, read_raw_text
 
 Rules = dict[str, list[dict]]
@@ -84,6 +85,15 @@ class TreebankTokenizer(Tokenizer):
         super().add_special_case(string, tokens := list(substrings))
         if not is_reloaded and (twin := self._plain_case(string, tokens))[0] != string:
             super().add_special_case(*twin)
+
+    def find_prefix(self, string: str) -> int:
+        return 0 if cannot_match(self.prefix_search, string) else super().find_prefix(string)
+
+    def find_suffix(self, string: str) -> int:
+        return 0 if cannot_match(self.suffix_search, string) else super().find_suffix(string)
+
+    def find_infix(self, string: str) -> list[re.Match]:
+        return [] if cannot_match(self.infix_finditer, string) else super().find_infix(string)
 
     def _plain_case(self, string: str, tokens: list[dict]) -> tuple[str, list[dict]]:
         if (plain := self._plain(string)) == string or "".join(split_of(tokens)) != string:

@@ -31,6 +31,8 @@ def capitalised(text: str, dotless: bool = False) -> str:
 
 def name_case(text: str, dotless: bool = False) -> str:
     """As a name is written, if it could be one: `Jean-Paul`, but `l.p.` stays as it is."""
+    if text.isalpha() and len(text) > 1:
+        return capitalised(text, dotless)
     parts = text.split("-")
     is_name = all(part[:1].isalpha() and part[1:2].isalpha() for part in parts) and "." not in text
     return "-".join(capitalised(part, dotless) for part in parts) if is_name else text
@@ -48,7 +50,8 @@ def case_of(form: str) -> int:
 
 def cased_like(form: str, lemma: str, dotless: bool = False) -> str:
     """A lower-case lemma in its word's case: `PhDs` gives `PhD`, and `WENT` gives `GO`."""
-    shared = len(commonprefix([lower_case(form, dotless), lemma]))
+    lower = lower_case(form, dotless)
+    shared = len(lemma) if lower.startswith(lemma) else len(commonprefix([lower, lemma]))
     case = case_of(form)
     if case == Case.CAPITALS:
         return form[:shared] + upper_case(lemma[shared:], dotless)

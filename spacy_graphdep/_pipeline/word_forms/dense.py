@@ -9,7 +9,7 @@ from thinc.api import Model
 
 from ..._arrays import Floats, Ints
 from ..._models import affine
-from ..._models.dense.word_vectors import encode, initialize_encoder
+from ..._models.dense.word_vectors import encode, initialize_encoder, project
 from ..._models.numerics.blas import one_thread
 from ..._models.storage import StoredModel
 from ..._models.words import Words
@@ -43,18 +43,18 @@ def add_classes(model: Model, Y: int) -> None:
     affine.add_outputs(model.layers[-1], Y)
 
 
-def score_some(model: Model, words: Words, some: Ints) -> Floats:
-    """The rows `some` of `model.predict(words)`, without the work for the others."""
+def word_scorer(model: Model, words: Words) -> Callable[[slice | Ints], Floats]:
+    """From some words to their rows of `model.predict(words)`. Call it under `one_thread`."""
     tok2vec, reduce, output = model.layers
-    with one_thread():
-        return output.predict(reduce.predict(encode(tok2vec, words, False)[0][some]))
+    vectors, _ = encode(tok2vec, words, False)
+    return lambda some: output.predict(reduce.predict(vectors[some]))
 
 
 def forward(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callable[[Floats], None]]:
     tok2vec, reduce, output = model.layers
     with one_thread():
-        X, backprop_encoder = encode(tok2vec, words, is_train)
-        reduced, backprop_reduce = reduce(X, is_train)
+        vectors, backprop_encoder = encode(tok2vec, words, is_train)
+        reduced, backprop_reduce = project(reduce, vectors, is_train)
         scores, backprop_output = output(reduced, is_train)
 
     def backprop(d_scores: Floats) -> None:

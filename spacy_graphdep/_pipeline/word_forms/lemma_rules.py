@@ -1,6 +1,5 @@
 """Rules that turn a form into its lemma by changing its ends: `gemacht` drops `ge` and `t`."""
 
-from collections.abc import Sequence
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple
 
@@ -45,32 +44,3 @@ class Rule(NamedTuple):
         if start > end or not (form.startswith(self.old_prefix) and form.endswith(self.old_suffix)):
             return ""
         return self.new_prefix + form[start:end] + self.new_suffix
-
-
-class RuleIndex:
-    def __init__(self, rules: Sequence[Rule]) -> None:
-        self.rules = rules
-        # Without and with lower-casing, a tree of the old suffixes from their last letter. Under
-        # "", a node has the numbers of its rules by their old prefix's first letter, or by "".
-        self._trees: dict[bool, dict[str, Any]] = {}
-        for number, rule in enumerate(rules):
-            node = self._trees.setdefault(rule.lower, {})
-            for letter in reversed(rule.old_suffix):
-                node = node.setdefault(letter, {})
-            node.setdefault("", {}).setdefault(rule.old_prefix[:1], []).append(number)
-
-    def fitting(self, form: str) -> list[int]:
-        """The numbers of the rules that give the form a lemma."""
-        found: list[int] = []
-        for lower, node in self._trees.items():
-            text = form.lower() if lower else form
-            for end in range(len(text), -1, -1):
-                if by_initial := node.get(""):
-                    found += by_initial.get("", ()) if end else ()
-                    # These need more of a prefix, or leave no stem and so perhaps no lemma.
-                    for number in by_initial.get(text[0] if end else "", ()):
-                        if self.rules[number].apply(form):
-                            found.append(number)
-                if not end or (node := node.get(text[end - 1])) is None:  # type: ignore[assignment]
-                    break
-        return found

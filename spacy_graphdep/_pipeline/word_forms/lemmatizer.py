@@ -18,12 +18,14 @@ from thinc.api import Model, Optimizer
 from ..._arrays import Flags, Floats, Hashes, Ints
 from ..._errors import GraphdepError
 from ..._formats.lemma_lists import read_lexicon
+from ..._models.numerics.blas import one_thread
 from ..._models.params import resize_output
 from ..._models.words import Words, plain_form
 from ..._packing import distinct, mix
 from ..alignment import WordAlignment
+from ..syntax import TREE_COLUMNS
 from .chooser import LemmaChooser, best_chances, reopen_chooser
-from .dense import score_some
+from .dense import word_scorer
 from .lemma_rules import checked_pair
 from .word_classifier import DEFAULT_MODEL, WordClassifier
 
@@ -158,7 +160,7 @@ class Lemmatizer(WordClassifier, EditTreeLemmatizer):  # type: ignore[misc]
 
     def predict(self, docs: Iterable[Doc]) -> Hashes:  # type: ignore[override]
         self._require_trained()
-        words = Words(docs)
+        words = Words(docs, TREE_COLUMNS)
         values = words.token_columns([ORTH])[:, 0]
         if len(words):
             if self._chooser.is_fitted:
@@ -169,10 +171,11 @@ class Lemmatizer(WordClassifier, EditTreeLemmatizer):  # type: ignore[misc]
                 lemmas, numbers = self._apply_trees(*words.types, self.model.predict(words))
             keys = np.fromiter(map(words.docs[0].vocab.strings.add, lemmas), np.uint64, len(lemmas))
             values[words.tokens] = keys[numbers]
-        return values
+        return self._filling(words, values)
 
     def _guess(self, words: Words, some: Ints) -> tuple[list[str], Floats]:
-        (forms, types), scores = words.types, score_some(self.model, words, some)
+        with one_thread():
+            (forms, types), scores = words.types, word_scorer(self.model, words)(some)
         forms = [self._chooser.fold(forms[form]) for form in types[some].tolist()]
         chances = best_chances(scores)
         lemmas, numbers = self._apply_trees(forms, np.arange(len(forms), dtype=np.int32), scores)

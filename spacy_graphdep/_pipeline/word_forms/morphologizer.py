@@ -14,10 +14,14 @@ from thinc.api import Model
 
 from ..._arrays import Flags, Hashes
 from ..._errors import GraphdepError
+from ..._models.dense.word_vectors import in_blocks
+from ..._models.numerics.blas import one_thread
+from ..._models.numerics.kernels import sum_rows
 from ..._models.params import resize_output
 from ..._models.words import Words
 from ..._packing import distinct, mix
 from ..alignment import WordAlignment
+from .dense import word_scorer
 from .word_classifier import DEFAULT_MODEL, WordClassifier
 
 
@@ -90,19 +94,25 @@ class FeatureTagger(WordClassifier, Morphologizer):
 
     def predict(self, docs: Iterable[Doc]) -> Hashes:
         self._require_trained()
-        words = Words(docs)
+        words = Words(docs, [POS, MORPH])
         values = np.zeros(words.token_starts[-1], np.uint64)
         if len(words):
-            names, upos = self._classes()
-            tags = words.columns([POS])
-            firsts, rows = distinct(tags[:, 0])
-            scores = self.model.predict(words)
-            scores += (np.float32(1e3) * (tags[firsts] == upos))[rows]
-            best = scores.argmax(axis=1)
+            best, (names, _) = self._best_classes(words), self._classes()
             firsts, rows = distinct(best)
             add = words.docs[0].vocab.morphology.add
             keys = np.array([add(names[index]) for index in best[firsts].tolist()], np.uint64)
             if words.has_spaces:
                 values[:] = add("")
             values[words.tokens] = keys[rows]
-        return values
+        return self._filling(words, values)
+
+    def _best_classes(self, words: Words) -> np.ndarray:
+        tags = words.columns([POS])
+        firsts, rows = distinct(tags[:, 0])
+        bonuses = np.float32(1e3) * (tags[firsts] == self._classes()[1])
+        with one_thread():
+            score = word_scorer(self.model, words)
+            return in_blocks(
+                lambda block: sum_rows(bonuses, rows[block, None], score(block)).argmax(axis=1),
+                len(words),
+            )

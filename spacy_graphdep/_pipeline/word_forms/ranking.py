@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,15 +21,9 @@ TUNING_MARGIN = 4.0
 # for one that the lexicon gives with it. So the noun `leaves` is not read as the verb was.
 SEEN, GIVEN = np.float32(3), np.float32(10)
 
-
-class Options(NamedTuple):
-    """`evidence` has a row of 64-bit integers for each text.
-
-    The first is a prior score, and the next two are the sets of UPOS for SEEN and GIVEN.
-    """
-
-    texts: list[str]
-    evidence: bytes
+# Some texts, and for each a row of 64-bit integers. The first is a prior score, and the next two
+# are the sets of UPOS for SEEN and GIVEN. Plain tuples, which the garbage collector stops visiting.
+Options = tuple[tuple[str, ...], bytes]
 
 
 class Choices:

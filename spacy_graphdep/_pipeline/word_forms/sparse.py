@@ -20,7 +20,8 @@ from ..._models.storage import StoredModel
 from ..._models.words import Words
 from ..parser.sparse import templates as default
 from .chooser import LemmaChooser, best_chances, reopen_chooser
-from .lemma_rules import Rule, RuleIndex
+from .lemma_rules import Rule
+from .rule_index import RuleIndex
 
 LEARNING = Learning(rate=0.25, floor=0.03)
 MAX_CACHED_FORMS = 50_000

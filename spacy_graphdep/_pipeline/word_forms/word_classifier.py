@@ -96,12 +96,14 @@ class WordClassifier(FormLearner):
         backprop(d_scores)
         return loss
 
+    def _filling(self, words: Words, values: Hashes) -> Hashes:
+        """The tokens' own values, and these where they have none yet."""
+        own = words.token_columns([self.attribute])[:, 0]
+        return np.where(own, own, values)
+
     def set_annotations(self, docs: Iterable[Doc], values: Hashes) -> None:
-        """Fill in the tokens that have no value yet."""
         start = 0
         for doc in docs:
-            if len(doc):
-                own = doc.to_array(self.attribute)
-                merged = np.where(own, own, values[start : start + len(doc)])
-                write_columns(doc, [self.attribute], merged)
-            start += len(doc)
+            if count := len(doc):
+                write_columns(doc, [self.attribute], values[start : start + count])
+            start += count

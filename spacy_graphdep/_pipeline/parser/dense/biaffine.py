@@ -6,10 +6,9 @@ import numpy as np
 from thinc.api import Model
 
 from ...._arrays import Floats, Ints
-from ...._models.numerics.kernels import backprop_products, products
+from ...._models.numerics.kernels import ArcBlocks
 from ...._models.numerics.rounding import multiplier
 from ...._models.params import grad, param, set_param
-from ...._packing import block_cells, columns_of
 
 REACH = 24  # distances beyond this share a bias
 
@@ -32,21 +31,16 @@ def forward(
     model: Model, batch: tuple[Floats, Floats, Ints], is_train: bool
 ) -> tuple[Floats, Callable[[Floats], tuple[Floats, Floats]]]:
     dependents, heads, starts = batch
-    count, W = len(heads), param(model, "W")
+    W = param(model, "W")
     queries = multiplier(W, param(model, "b"), is_train)(dependents)
-    table = np.concatenate([queries, heads, param(model, "root")])
-    dep, head = block_cells(starts)
-    rows = columns_of(dep, np.where(dep == head, 2 * count, count + head))
-    distance = np.minimum(np.maximum(head - dep, -REACH), REACH) + REACH
+    blocks = ArcBlocks(queries, heads, param(model, "root")[0], param(model, "distance"), starts)
 
     def backprop(d_scores: Floats) -> tuple[Floats, Floats]:
-        d_queries, d_heads, d_root = np.split(
-            backprop_products(table, rows, d_scores), [count, 2 * count]
-        )
+        d_queries, d_heads, d_root, d_distance = blocks.gradients(d_scores)
         grad(model, "W")[...] += dependents.T @ d_queries
         grad(model, "b")[...] += d_queries.sum(axis=0)
         grad(model, "root")[...] += d_root
-        grad(model, "distance")[...] += np.bincount(distance, d_scores, 2 * REACH + 1)
+        grad(model, "distance")[...] += d_distance
         return d_queries @ W.T, d_heads
 
-    return products(table, rows) + param(model, "distance")[distance], backprop
+    return blocks.scores(), backprop

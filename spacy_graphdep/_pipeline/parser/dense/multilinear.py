@@ -13,7 +13,7 @@ from thinc.api import Model
 
 from ...._arrays import Floats, Ints
 from ...._decoders.lattice import Lattice
-from ...._models.numerics.kernels import add_to_rows, backprop_products, products
+from ...._models.numerics.kernels import add_to_rows, backprop_products, products, sum_rows
 from ...._models.numerics.rounding import multiplier
 from ...._models.numerics.table_rows import part_rows
 from ...._models.params import grad, grow, normal, param, set_param
@@ -69,20 +69,23 @@ def forward(
     tag_table, shapes = param(model, "tags"), param(model, "shapes")
     # Node -1 becomes row 0.
     tags = np.concatenate(([len(tag_table) - 1], lattice.node_tags), dtype=np.int32)
-    vectors = tag_table[tags]
+    tables = [shapes] if layout.upper_arc is None else [shapes, param(model, "labels")]
+    first_shape = len(tags) * layout.nodes
+    table = np.empty((first_shape + sum(map(len, tables)), shapes.shape[1]), np.float32)
+    np.concatenate(tables, out=table[first_shape:])
+    vectors = table[:first_shape].reshape(len(tags), -1)
+    tag_table.take(tags, axis=0, out=vectors, mode="wrap")  # which needs no buffer
     if layout.encoded:
-        vectors[1:] += multiplier(param(model, "W"), None, is_train)(X)[lattice.node_words]
-    tables = [vectors.reshape(-1, shapes.shape[1]), shapes]
-    rows = part_rows(parts, layout.nodes, layout.arcs, len(tables[0]))
+        projected = multiplier(param(model, "W"), None, is_train)(X)
+        sum_rows(projected, lattice.node_words[:, None], vectors[1:])
+    rows = part_rows(parts, layout.nodes, layout.arcs, first_shape)
     if layout.upper_arc is not None:
         labels = lattice.arc_labels[parts[:, layout.upper_arc]] + 1
-        rows = np.column_stack([rows, labels + len(tables[0]) + len(shapes)])
-        tables.append(param(model, "labels"))
-    table = np.concatenate(tables)
+        rows = np.column_stack([rows, labels + first_shape + len(shapes)])
 
     def backprop(d_scores: Floats) -> Floats | None:
-        ends = np.cumsum([len(part) for part in tables])
-        d_vectors, d_shapes, d_labels = np.split(backprop_products(table, rows, d_scores), ends[:2])
+        ends = [first_shape, first_shape + len(shapes)]
+        d_vectors, d_shapes, d_labels = np.split(backprop_products(table, rows, d_scores), ends)
         d_vectors = d_vectors.reshape(vectors.shape)
         grad(model, "shapes")[...] += d_shapes
         add_to_rows(grad(model, "tags"), tags[:, None], d_vectors)

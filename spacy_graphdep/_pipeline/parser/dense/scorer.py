@@ -1,6 +1,7 @@
 """The parser's dense scorer: small layers over an encoder, for each stage of `Scoring`."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 from spacy.tokens import Doc
@@ -11,13 +12,14 @@ from ...._arrays import Floats, Ints
 from ...._decoders.parts import BaseChart
 from ...._errors import GraphdepError
 from ...._models import affine
-from ...._models.dense.word_vectors import encode, initialize_encoder
-from ...._models.numerics.kernels import add_to_rows
+from ...._models.dense.word_vectors import encode, in_blocks, initialize_encoder
+from ...._models.numerics.kernels import add_to_rows, pair_features
+from ...._models.numerics.word_rows import WordRows
 from ...._models.params import dropout_mask, grad, grow, normal, param, set_param
-from ...._models.scoring import ScorerSetup, Scores, Scoring
+from ...._models.scoring import ScorerSetup, Scores, Scoring, ignore
 from ...._models.storage import StoredModel
-from ...._models.words import Words
-from ...._packing import block_index
+from ...._models.words import BATCH_WORDS, Words
+from ...._packing import block_index, columns_of
 from ..inventory import Inventory
 from . import biaffine, multilinear
 
@@ -86,12 +88,16 @@ def add_classes(model: Model, Y: Inventory) -> None:
 
 
 def forward(model: Model, words: Words, is_train: bool) -> tuple[Scoring, Callable]:
-    X, backprop_encoder = encode(model.get_ref("tok2vec"), words, is_train)
-    sums, backprop_hidden = model.get_ref("hidden")(X, is_train)
+    vectors, backprop_encoder = encode(model.get_ref("tok2vec"), words, is_train)
+    scoring = DenseScoring(model, vectors, is_train)
+    if not is_train:
+        return scoring, ignore
+    sums, backprop_hidden = model.get_ref("hidden")(scoring.X, True)
     hidden, backprop_rectifier = affine.rectify(sums)
-    rate = model.attrs["dropout_rate"] if is_train else 0
+    rate = model.attrs["dropout_rate"]
     mask = dropout_mask(rate / 2, *hidden.shape) if rate else None
-    scoring = DenseScoring(model, X, hidden if mask is None else hidden * mask, is_train)
+    scoring.hidden = hidden if mask is None else hidden * mask
+    scoring.dX, scoring.d_hidden = np.zeros_like(scoring.X), np.zeros_like(hidden)
 
     def backprop(_: None) -> None:
         d_hidden = scoring.d_hidden if mask is None else scoring.d_hidden * mask
@@ -103,10 +109,11 @@ def forward(model: Model, words: Words, is_train: bool) -> tuple[Scoring, Callab
 class DenseScoring:
     """Each stage's callback adds to `dX` and `d_hidden`, which reach the encoder at the end."""
 
-    def __init__(self, model: Model, X: Floats, hidden: Floats, is_train: bool) -> None:
-        self.model, self.X, self.hidden, self.is_train = model, X, hidden, is_train
-        if is_train:
-            self.dX, self.d_hidden = np.zeros_like(X), np.zeros_like(hidden)
+    dX: Floats
+    d_hidden: Floats
+
+    def __init__(self, model: Model, vectors: WordRows, is_train: bool) -> None:
+        self.model, self._vectors, self.is_train = model, vectors, is_train
         arc_width, label_width, _ = model.attrs["widths"]
         self._arc_columns = slice(0, 2 * arc_width)
         self._label_columns = slice(2 * arc_width, 2 * (arc_width + label_width))
@@ -115,15 +122,30 @@ class DenseScoring:
     def _run(self, layer: str, inputs: object) -> tuple[Floats, Callable]:
         return self.model.get_ref(layer)(inputs, self.is_train)
 
+    @cached_property
+    def X(self) -> Floats:
+        return self._vectors[:]
+
+    @cached_property
+    def hidden(self) -> Floats:
+        return self._hidden_of(self.X)
+
+    def _hidden_of(self, X: Floats) -> Floats:
+        return affine.rectify(self._run("hidden", X)[0])[0]
+
     def boundaries(self) -> Scores:
-        after, closing = affine.halves(self.hidden[:, self._boundary_columns])
-        before = np.concatenate([closing[-1:], closing[:-1]])
-        scores, backprop_output = self._run("boundaries", _pair_features(after, before))
+        count, columns = len(self._vectors), self._boundary_columns
+        if self.is_train or count <= BATCH_WORDS:
+            ends = np.ascontiguousarray(self.hidden[:, columns])
+        else:  # a long Doc is asked for nothing else, and then searched in sections
+            ends = in_blocks(lambda block: self._hidden_of(self._vectors[block])[:, columns], count)
+        own = np.arange(count, dtype=np.int32)
+        features = pair_features(ends, columns_of(own, (own - 1) % count), True)
+        scores, backprop_output = self._run("boundaries", features)
 
         def backprop(d_scores: Floats) -> None:
-            d_after, d_before = _unpair(backprop_output(d_scores[:, None]), after, before)
-            d_closing = np.roll(d_before, -1, axis=0)
-            self.d_hidden[:, self._boundary_columns] += np.hstack([d_after, d_closing])
+            d_after, d_before = _unpair(backprop_output(d_scores[:, None]), features)
+            self.d_hidden[:, columns] += np.hstack([d_after, np.roll(d_before, -1, axis=0)])
 
         return scores[:, 0], backprop
 
@@ -174,16 +196,15 @@ class DenseScoring:
         return [k for k in kinds if k != "tag" and self.model.get_ref(k).has_param("tags")]
 
     def labels(self, heads: Ints, deps: Ints, tags: Ints, bigrams: bool = True) -> Scores:
-        vectors = self.hidden[:, self._label_columns] + param(self.model, "label_tags")[tags]
-        as_dependent, as_head = affine.halves(vectors)
-        dependent, head = as_dependent[deps], as_head[heads]
-        columns = [_pair_features(dependent, head, bigrams), (heads < deps)[:, None]]
-        features = np.concatenate(columns, axis=1)
+        vectors = param(self.model, "label_tags").take(tags, axis=0)
+        vectors += self.hidden[:, self._label_columns]
+        features = pair_features(vectors, columns_of(deps, heads), bigrams, spare=1)
+        features[:, -1] = heads < deps
         scores, backprop_output = self._run("labels", features)
 
         def backprop(d_scores: Floats) -> None:
-            d_pairs = _unpair(backprop_output(d_scores)[:, :-1], dependent, head, bigrams)
-            d_halves = np.zeros((2, *as_head.shape), np.float32)
+            d_pairs = _unpair(backprop_output(d_scores)[:, :-1], features[:, :-1], bigrams)
+            d_halves = np.zeros((2, len(vectors), vectors.shape[1] // 2), np.float32)
             for d_half, words, d_side in zip(d_halves, (deps, heads), d_pairs):
                 add_to_rows(d_half, words[:, None], d_side)
             d_vectors = np.hstack(list(d_halves))
@@ -204,12 +225,7 @@ class DenseScoring:
         return present @ W, backprop
 
 
-def _pair_features(left: Floats, right: Floats, joined: bool = True) -> Floats:
-    return np.concatenate([left, right, left * right if joined else np.zeros_like(left)], axis=1)
-
-
-def _unpair(
-    d_features: Floats, left: Floats, right: Floats, joined: bool = True
-) -> tuple[Floats, Floats]:
-    d_left, d_right, d_joined = np.hsplit(d_features, 3)
+def _unpair(d_features: Floats, features: Floats, joined: bool = True) -> tuple[Floats, Floats]:
+    """The gradient of the two vectors that made `pair_features`."""
+    (d_left, d_right, d_joined), (left, right, _) = np.hsplit(d_features, 3), np.hsplit(features, 3)
     return d_left + d_joined * right * joined, d_right + d_joined * left * joined

@@ -1,0 +1,9 @@
+from collections.abc import Sequence
+
+from .lemma_rules import Rule
+
+class RuleIndex:
+    rules: Sequence[Rule]
+    def __init__(self, rules: Sequence[Rule]) -> None: ...
+    def fitting(self, form: str) -> list[int]: ...
+    def lemmas(self, form: str) -> list[tuple[int, str]]: ...

@@ -1,0 +1,39 @@
+"""A pattern is passed over only where it could not have matched."""
+
+import re
+
+import pytest
+import spacy
+from hypothesis import given
+from hypothesis import strategies as st
+from spacy.tokenizer import Tokenizer
+
+from spacy_graphdep._pipeline.tokenizers.plain_words import cannot_match
+
+ATOMS = ["a", "B", "-", ".", r"\d", r"\w", r"\W", r"\b", "$", "[a-]", "[^a]", "[0-9-]", "(?i:ſ)"]
+SHAPES = ["{}{}", "(?:{}|{})", "({})?{}", "(?:{})+{}", "(?={}){}", "(?!{}){}", "(?:{})*?{}"]
+PATTERNS = st.recursive(
+    st.sampled_from(ATOMS),
+    lambda inner: st.builds(str.format, st.sampled_from(SHAPES), inner, inner),
+    max_leaves=6,
+)
+
+
+@given(PATTERNS, st.lists(st.text("aBs-1é", min_size=1, max_size=4), min_size=8, max_size=8))
+def test_any_pattern(pattern, strings):
+    search = re.compile(pattern).search
+    assert not any(cannot_match(search, string) and search(string) for string in strings)
+
+
+@pytest.mark.parametrize("lang", ["en", "de"])
+def test_a_languages_patterns_are_passed_over_until_a_user_adds_one(lang):
+    config = {"nlp": {"tokenizer": {"@tokenizers": "graphdep.Tokenizer.v1"}}}
+    tokenizer = spacy.blank(lang, config=config).tokenizer
+    for rule in (tokenizer.prefix_search, tokenizer.suffix_search, tokenizer.infix_finditer):
+        assert cannot_match(rule, "camelCase") and not cannot_match(rule, "10km")
+    for string in ("camelCase", "US$5", "10km", "(well-known)", "x"):
+        assert tokenizer.find_prefix(string) == Tokenizer.find_prefix(tokenizer, string)
+        assert tokenizer.find_suffix(string) == Tokenizer.find_suffix(tokenizer, string)
+    tokenizer.infix_finditer = re.compile("(?<=[a-z])(?=[A-Z])").finditer
+    tokenizer.suffix_search = lambda string: re.search("(?<=.)s$", string)
+    assert [token.text for token in tokenizer("camelCases")] == ["camel", "Case", "s"]
