@@ -108,12 +108,12 @@ def write_layer(doc: Doc, name: str, entries: Iterable[Entry]) -> None:
 def layer_keys(
     words: Words,
     name: str,
-    starts: Ints,
-    ends: Ints,
+    starts: np.ndarray,
+    ends: np.ndarray,
     labels: list[str],
     notes: list[str] | None = None,
     scores: Floats | None = None,
-    order: Ints | None = None,
+    order: np.ndarray | None = None,
 ) -> list[str]:
     """For each Doc of a batch, the key that `write_layer` would give it. `store_keys` sets them.
 

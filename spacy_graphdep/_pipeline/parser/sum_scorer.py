@@ -41,6 +41,11 @@ class SumScoring:
     def __init__(self, members: tuple[Any, ...]) -> None:
         self.members = members
 
+    def within(self, start: int, end: int) -> Callable:
+        """The one stage of an `ActionScoring` that gives a function, and no callback."""
+        scorers = [member.within(start, end) for member in self.members]
+        return lambda states: sum(scorer(states) for scorer in scorers)
+
     def __getattr__(self, stage: str) -> Callable[..., Scores]:
         def run(*args: Any, **kwargs: Any) -> Scores:
             scores, callbacks = zip(*(getattr(m, stage)(*args, **kwargs) for m in self.members))

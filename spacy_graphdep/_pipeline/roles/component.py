@@ -203,7 +203,7 @@ class RoleLabeller(TreeReader, Component):
         frames = words.is_word[predicates.tokens].nonzero()[0].astype(np.int32)
         if not len(frames):
             return frame_keys(words, predicates)
-        origins = words.tokens.searchsorted(predicates.tokens)
+        origins = words.tokens.searchsorted(predicates.tokens).astype(np.int32)
         search, parts = SpanSearch(syntax, words.strings(tree.labels)), []
         with one_thread():
             scoring, _ = self.model(syntax, False)
