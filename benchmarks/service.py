@@ -5,8 +5,9 @@
 
 A request is one sentence of DATA/en_ewt/train.conllu, or with --paragraphs one paragraph, and is
 answered in JSON. The clients share the machine with the server. Each answer must hold its own
-text, and is compared with the pipeline's analysis. Then come rounds in which every word is
-one that the server has never seen, with the memory of all its processes after each.
+text, and is compared with the pipeline's analysis. The CPU time of a request is given for each
+side. Then come rounds in which every word is one that the server has never seen, with the memory
+of all its processes after each.
 """
 
 import argparse
@@ -81,6 +82,12 @@ def megabytes(process):
     return sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]) / 1e6
 
 
+def cpu_seconds(process):
+    """Of the clients, of the process that answers them, and of those that parse."""
+    workers = sum(sum(child.cpu_times()[:2]) for child in process.children())
+    return time.process_time(), sum(process.cpu_times()[:2]), workers
+
+
 def slowest_health(port, text):
     """The longest wait for /health while the text is parsed, and how long that takes."""
     connection, waits = HTTPConnection("127.0.0.1", port), []
@@ -116,9 +123,9 @@ def main():
 
     nlp = spacy_graphdep.load(arguments.model)
     list(nlp.pipe(warm_up))
-    start = time.perf_counter()
+    start, cpu_start = time.perf_counter(), time.process_time()
     relations = [doc.to_array(["DEP", "IS_SPACE"]) for doc in nlp.pipe(texts)]
-    in_pipe = time.perf_counter() - start
+    in_pipe, cpu_in_pipe = time.perf_counter() - start, time.process_time() - cpu_start
     labels = [
         [nlp.vocab.strings[key].lower() for key, is_space in rows.tolist() if not is_space]
         for rows in relations
@@ -128,7 +135,9 @@ def main():
 
     with server("--model", arguments.model, "--jobs", arguments.jobs) as (port, process):
         send(port, warm_up, arguments.clients)
+        before = cpu_seconds(process)
         answers, seconds = send(port, texts, arguments.clients)
+        spent = [cpu_in_pipe, *(b - a for a, b in zip(before, cpu_seconds(process)))]
         same = sum(
             status == 200 and [word["deprel"].lower() for word in words_of(answer)] == expected
             for (status, answer), expected in zip(answers, labels)
@@ -139,6 +148,8 @@ def main():
             f"{megabytes(process):.1f} MB",
             flush=True,
         )
+        sides = zip(("nlp.pipe", "clients", "server", "workers"), spent)
+        print("CPU µs a request:", ", ".join(f"{n} {1e6 * t / len(texts):,.0f}" for n, t in sides))
         chance = random.Random(0)
         for _ in range(arguments.rounds):
             novel = [with_new_words(text, chance) for text in texts]

@@ -103,10 +103,11 @@ def parse(
     constituents = FORMATS[destination.format].constituents
     recipe = Recipe(model or lang or "en", tuple(settings or ()), kept, kbest, constituents)
     recipe = replace(recipe, enable=options.listed_names(enable))
+    collect_seldom()
     annotator = recipe.load()
     _check_model(annotator, lang, destination.format)
-    recipe = recipe.pinned(annotator.nlp)
-    collect_seldom()
+    if jobs > 1 or scheduler is not None or destination.is_folder:
+        recipe = recipe.pinned(annotator.nlp)
     if not files and text is None and sys.stdin and sys.stdin.isatty():
         print("graphdep: type the text, then press Ctrl-D.", file=sys.stderr)
     sources: Iterable[Source] = (s for path in paths for s in choose_sources(path, choosing))

@@ -4,6 +4,7 @@ import unicodedata
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, takewhile
 from typing import Any
 
@@ -13,14 +14,17 @@ from spacy.tokens import Doc, Span
 from .._annotations.frames import FrameRecord
 from .._errors import GraphdepError
 from .._formats.contractions import CONTRACTIONS_KEY, expanded
+from .._formats.doc_columns import WordNumbers, as_cell
 from .._formats.docs import ROOT, set_sentence_starts, to_doc
 from .._formats.forests import has_heads, holding_trees, without_lists
-from .._formats.from_docs import DocTokens, as_cell
+from .._formats.from_docs import DocTokens
 from .._formats.plain import Passage, place_sentences, split_long_runs
 from .._formats.sentence import BLANK, Sentence, is_filled
+from .._formats.spacing import word_gaps
 from .._formats.stretches import LAYER_NAMES, read_stretches, with_stretches, without_marks
 from .._formats.writing import with_root_label
 from .._models.words import BATCH_WORDS
+from .vocabulary import VocabularyLimit
 
 PARSER = "graphdep_parser"
 CONSTITUENCY = "graphdep_constituency"
@@ -82,33 +86,43 @@ class Annotator:
     nlp: Language
     keep: frozenset[str] = frozenset()
     kbest: int | None = None
+    # For a pipeline that nothing else uses. Without it, each batch has a memory zone.
+    vocabulary: VocabularyLimit | None = None
 
     def __call__(self, items: Iterable[Item]) -> Iterator[Sentence]:
         return chain.from_iterable(map(self.annotate, batches(items)))
 
-    @property
+    @cached_property
     def constituency_parsers(self) -> list[str]:
         names = self.nlp.pipe_names
         return [name for name in names if self.nlp.get_pipe_meta(name).factory == CONSTITUENCY]
 
-    def annotate(self, batch: Sequence[Item], constituents: bool = True) -> list[Sentence]:
-        # The zone forgets the batch's words afterwards. Sentences hold nothing of the vocabulary.
-        with self.nlp.memory_zone():
-            return list(chain.from_iterable(self.annotate_each(batch, constituents)))
+    @cached_property
+    def _meta(self) -> dict[str, Any]:
+        return self.nlp.meta  # which spaCy works out anew each time
 
-    def annotate_each(self, batch: Sequence[Item], constituents: bool) -> Iterator[list[Sentence]]:
-        """The sentences of each item. Outside a memory zone, the vocabulary keeps their words."""
+    def annotate(self, batch: Sequence[Item], constituents: bool = True) -> list[Sentence]:
+        return list(chain.from_iterable(self.annotate_each(batch, constituents)))
+
+    def annotate_each(self, batch: Sequence[Item], constituents: bool) -> list[list[Sentence]]:
+        """The sentences of each item. They hold nothing of the vocabulary, which forgets words."""
+        if self.vocabulary:
+            self.vocabulary.make_room(sum(map(estimated_words, batch)))
+            return self._annotate_each(batch, constituents)
+        with self.nlp.memory_zone():
+            return self._annotate_each(batch, constituents)
+
+    def _annotate_each(self, batch: Sequence[Item], constituents: bool) -> list[list[Sentence]]:
         disable = [] if constituents else self.constituency_parsers
         docs = self.nlp.pipe(list(map(self._make_doc, batch)), disable=disable)
-        found: Iterable[list[Sentence]] = map(self._sentences, batch, docs)
-        root = self.nlp.meta.get("graphdep_root_label", ROOT)
+        found = list(map(self._sentences, batch, docs))
+        root = self._meta.get("graphdep_root_label", ROOT)
         if root != ROOT and "trees" not in self.keep:
-            found = ([with_root_label(s, root) for s in sentences] for sentences in found)
-        if CONTRACTIONS_KEY in self.nlp.meta:
-            found = list(found)
+            found = [[with_root_label(s, root) for s in sentences] for sentences in found]
+        if CONTRACTIONS_KEY in self._meta:
             of_text = [each for item, each in zip(batch, found) if isinstance(item, Passage)]
             self._spell_out_contractions(of_text, constituents)
-        return iter(found)
+        return found
 
     def _spell_out_contractions(self, found: list[list[Sentence]], constituents: bool) -> None:
         """Parse the sentences that have any again, with the words that the treebank gives them."""
@@ -116,16 +130,20 @@ class Annotator:
             (sentences, index, words)
             for sentences in found
             for index, sentence in enumerate(sentences)
-            if (words := expanded(sentence, self.nlp.meta[CONTRACTIONS_KEY]))
+            if (words := expanded(sentence, self._meta[CONTRACTIONS_KEY]))
         ]
         if again:
-            parsed = self.annotate_each([words for _, _, words in again], constituents)
+            parsed = self._annotate_each([words for _, _, words in again], constituents)
             for (sentences, index, words), (sentence,) in zip(again, parsed):
                 sentences[index] = replace(sentence, origin=words.origin, row=sentences[index].row)
 
     def _make_doc(self, item: Item) -> Doc:
         if isinstance(item, Sentence):
-            return to_doc(self.nlp.vocab, [self._given(item)])
+            if self.keep or not len(item):
+                return to_doc(self.nlp.vocab, [self._given(item)])
+            doc = Doc(self.nlp.vocab, list(item.forms), list(map(bool, word_gaps(item)[1:])))
+            set_sentence_starts(doc, [0])
+            return doc
         # Not `make_doc`: passages have their own limit on length.
         docs = list(map(self.nlp.tokenizer, split_long_runs(item.text)))
         doc = (
@@ -202,8 +220,8 @@ class Annotator:
         for analysis in parser.kbest(span, self.kbest):
             other = Sentence.from_words(best.forms)
             labels = list(map(as_cell, analysis.deps))
-            other.heads, other.deprels = DocTokens.tree(
-                places, list(map(int, analysis.heads)), labels
+            other.heads, other.deprels = WordNumbers(places).tree(
+                list(map(int, analysis.heads)), labels
             )
             other.upos, other.xpos = (
                 tuple(as_cell(analysis.tags[place][kind] or "") for place in places)

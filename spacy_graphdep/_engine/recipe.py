@@ -13,6 +13,7 @@ from .._errors import GraphdepError
 from .._loading import load
 from .annotating import CONSTITUENCY, PARSER, Annotator
 from .overrides import parse_settings
+from .vocabulary import VocabularyLimit
 
 # For each layer of --keep: the component that must leave it alone, and the setting for that.
 KEEP = {
@@ -41,7 +42,7 @@ class Recipe:
                 "the command started with; give every worker the same."
             )
         _enable(nlp, self.enable)
-        return Annotator(nlp, frozenset(self.keep), self.kbest)
+        return Annotator(nlp, frozenset(self.keep), self.kbest, VocabularyLimit(nlp))
 
     def pinned(self, nlp: Language) -> "Recipe":
         """The recipe that gives this very pipeline, from any working folder, or else fails."""

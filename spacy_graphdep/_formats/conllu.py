@@ -1,16 +1,17 @@
 """CoNLL-U, the format of Universal Dependencies."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from .blocks import Block, join_rows, split_cells
+from .blocks import Block, split_cells
 from .forests import forest_faults
-from .misc_frames import join_frames, split_frames
+from .misc_frames import split_frames
 from .options import ReadOptions
 from .sentence import BLANK, EmptyNode, Multiword, Sentence
 from .stretches import mark_faults
-from .trees import check_ids, head_cells, read_heads, word_ids
+from .trees import check_ids, read_heads, word_ids
+from .word_lines import column_lines, join_frames
 
 _RANGE = re.compile(r"([1-9][0-9]{0,8})-([1-9][0-9]{0,8})")
 _DECIMAL = re.compile(r"(0|[1-9][0-9]{0,8})\.[1-9][0-9]*")
@@ -108,29 +109,19 @@ def write(sentence: Sentence) -> str:
     as_read = sentence.own_columns.get("MISC")
     if as_read and join_frames(*split_frames(as_read, _ignore)) == misc:
         misc = as_read
-    return join_rows(sentence.comments, write_rows(sentence, misc))
+    return write_block(sentence, sentence.comments, misc)
 
 
 def _ignore(word: int, message: str) -> None:
     pass
 
 
-def write_rows(
-    sentence: Sentence, misc: Sequence[str], further_columns: Sequence[Sequence[str]] = ()
-) -> Iterator[Sequence[str]]:
-    words = zip(
-        word_ids(len(sentence)),
-        sentence.forms,
-        sentence.lemmas,
-        sentence.upos,
-        sentence.xpos,
-        sentence.feats,
-        head_cells(sentence.heads),
-        sentence.deprels,
-        sentence.enhanced,
-        misc,
-        *further_columns,
-    )
+def write_block(
+    sentence: Sentence,
+    comments: Sequence[str],
+    misc: Sequence[str],
+    further_columns: Sequence[Sequence[str]] = (),
+) -> str:
     padding = (BLANK,) * len(further_columns)
     above: dict[int, list[Sequence[str]]] = {}
     for after, cells in sentence.empty_nodes:
@@ -138,8 +129,6 @@ def write_rows(
     for start, end, form, token_misc, middle in sentence.multiwords:
         row = (f"{start + 1}-{end}", form, *middle, token_misc, *padding)
         above.setdefault(start, []).append(row)
-    for word, cells in enumerate(words):
-        if word in above:
-            yield from above[word]
-        yield cells
-    yield from above.get(len(sentence), ())
+    words = sentence.forms, sentence.lemmas, sentence.upos, sentence.xpos, sentence.feats
+    tree = sentence.heads, sentence.deprels, sentence.enhanced
+    return column_lines(comments, (*words, *tree, misc, *further_columns), above)

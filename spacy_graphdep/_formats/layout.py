@@ -1,9 +1,10 @@
 """Where the words of sentences stand in their text."""
 
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from .sentence import Sentence
-from .spacing import space_after, space_before, written_form
+from .spacing import NO_SPACE, space_after, space_before, written_form, written_tokens
 
 
 class Layout(NamedTuple):
@@ -20,19 +21,29 @@ class Layout(NamedTuple):
 
 
 def lay_out(sentence: Sentence) -> Layout:
-    pieces, offsets, position = [], [], 0
-    for start, end, form, misc in sentence.tokens():
-        before, after = "", " "
-        if "Space" in misc:
-            before, form, after = space_before(misc), written_form(form, misc), space_after(misc)
-        position += len(before)
-        if end - start > 1 and "".join(sentence.forms[start:end]) == form:
-            for part in sentence.forms[start:end]:
-                offsets.append((position, position + len(part)))
-                position += len(part)
+    pieces: list[str] = []
+    offsets, position = [], 0
+    for form, misc in written_tokens(sentence):
+        after = "" if misc == NO_SPACE else " "
+        if after and "Space" in misc:
+            pieces.append(before := space_before(misc))
+            form, after = written_form(form, misc), space_after(misc)
+            position += len(before)
+        offsets.append((position, end := position + len(form)))
+        pieces += form, after
+        position = end + len(after)
+    text = "".join(pieces)
+    return Layout(text, _by_words(sentence, text, offsets) if sentence.multiwords else offsets)
+
+
+def _by_words(
+    sentence: Sentence, text: str, of_tokens: list[tuple[int, int]]
+) -> list[tuple[int, int]]:
+    offsets: list[tuple[int, int]] = []
+    for token, (start, end) in zip(sentence.tokens(), of_tokens):
+        forms = sentence.forms[token.start : token.end]
+        if "".join(forms) == text[start:end]:
+            offsets += pairwise(accumulate(map(len, forms), initial=start))
         else:
-            offsets += [(position, position + len(form))] * (end - start)
-            position += len(form)
-        position += len(after)
-        pieces += [before, form, after]
-    return Layout("".join(pieces), offsets)
+            offsets += [(start, end)] * len(forms)
+    return offsets

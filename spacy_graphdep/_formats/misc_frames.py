@@ -3,21 +3,20 @@
 SrlPred=give.01             on a predicate; `_` if its sense is not known
 SrlArg=3:ARG0:1-2,7:ARG1    on a head word: the predicate's ID, the role, and maybe the span
 SrlEmpty=Yes                on the first word of an annotated sentence without predicates
+
+`join_frames` in `word_lines.pyx` writes them.
 """
 
 import re
 from collections.abc import Callable, Sequence
-from urllib.parse import quote as percent_encode
 from urllib.parse import unquote
 
 from .._annotations.frames import ArgumentRecord, FrameRecord
 from .faults import quote
 from .sentence import BLANK
-from .spacing import add_misc
 
 _ARGUMENT = re.compile(r"([0-9]{1,9}):([^:]+)(?::([0-9]{1,9})-([0-9]{1,9}))?")
 _ENCODED_BREAK = re.compile(r"Srl(Pred|Arg)=[^|]*%0[09AaDd]")
-_RESERVED = re.compile(r"[%|,:=\s]")
 
 
 def split_frames(
@@ -59,27 +58,3 @@ def split_frames(
             roles[int(found[1]) - 1].append(ArgumentRecord(unquote(found[2]), word, span))
     frames = [FrameRecord(word, sense, tuple(roles[word])) for word, sense in senses.items()]
     return tuple(rest), frames if frames or annotated else None
-
-
-def join_frames(misc: Sequence[str], frames: Sequence[FrameRecord] | None) -> tuple[str, ...]:
-    if frames is None:
-        return tuple(misc)
-    cells = list(misc)
-    if not frames:
-        cells[0] = add_misc(cells[0], "SrlEmpty=Yes")
-    arguments: dict[int, list[str]] = {}
-    for frame in frames:
-        cells[frame.predicate] = add_misc(
-            cells[frame.predicate], f"SrlPred={_escape(frame.sense) or BLANK}"
-        )
-        for argument in frame.arguments:
-            span = f":{argument.span[0] + 1}-{argument.span[1]}" if argument.span else ""
-            item = f"{frame.predicate + 1}:{_escape(argument.role)}{span}"
-            arguments.setdefault(argument.head, []).append(item)
-    for word, listed in arguments.items():
-        cells[word] = add_misc(cells[word], "SrlArg=" + ",".join(listed))
-    return tuple(cells)
-
-
-def _escape(name: str) -> str:
-    return _RESERVED.sub(lambda found: percent_encode(found[0]), name)

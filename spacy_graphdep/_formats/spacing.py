@@ -1,13 +1,14 @@
 """The whitespace around tokens, which MISC records as Universal Dependencies describes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 from .sentence import BLANK, Sentence
 
 _ESCAPES = {" ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n", "|": r"\p", "\\": r"\\"}
 _CHARACTERS = {escape: character for character, escape in _ESCAPES.items()}
 _ESCAPE = re.compile(r"\\(?:[strnp\\]|u(?![dD][89a-fA-F])[0-9a-fA-F]{4})")
+NO_SPACE = "SpaceAfter=No"
 SPACING_KEYS = ("SpaceAfter=", "SpacesAfter=", "SpacesBefore=", "SpacesInToken=")
 
 
@@ -27,7 +28,7 @@ def add_misc(misc: str, *items: str) -> str:
 def spacing_items(before: str, after: str) -> list[str]:
     items = [f"SpacesBefore={escape(before)}"] if before else []
     if after != " ":
-        items.append(f"SpacesAfter={escape(after)}" if after else "SpaceAfter=No")
+        items.append(f"SpacesAfter={escape(after)}" if after else NO_SPACE)
     return items
 
 
@@ -50,6 +51,8 @@ def space_before(misc: str) -> str:
 def space_after(misc: str) -> str:
     if "Space" not in misc:
         return " "
+    if misc == NO_SPACE:
+        return ""
     if value := misc_value(misc, "SpacesAfter"):
         return _unescape(value)
     return "" if misc_value(misc, "SpaceAfter") == "No" else " "
@@ -75,11 +78,17 @@ def word_gaps(sentence: Sentence) -> list[str]:
     return gaps
 
 
+def written_tokens(sentence: Sentence) -> Iterable[tuple[str, str]]:
+    """The FORM and MISC of each multiword token, and of each word outside any."""
+    if sentence.multiwords:
+        return [(token.form, token.misc) for token in sentence.tokens()]
+    return zip(sentence.forms, sentence.misc)
+
+
 def one_line_text(sentence: Sentence) -> str:
     """The sentence as the `# text` comment gives it."""
-
-    def pieces() -> Iterator[str]:
-        for token in sentence.tokens():
-            yield token.form + " " if space_after(token.misc) else token.form
-
-    return "".join(pieces()).rstrip(" ")
+    pieces = [
+        form + " " if misc == BLANK or space_after(misc) else form
+        for form, misc in written_tokens(sentence)
+    ]
+    return "".join(pieces).rstrip(" ")

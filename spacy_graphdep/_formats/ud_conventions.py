@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from .copying import copied
 from .sentence import BLANK, Sentence
 from .spacing import one_line_text
 
@@ -18,7 +19,8 @@ def complete_comments(
                 comments.append(f"# sent_id = {number}")
             if sentence.comment("text") is None:
                 comments.append(f"# text = {one_line_text(sentence)}")
-            sentence = replace(sentence, comments=tuple(comments))
+            sentence = copied(sentence)
+            sentence.comments = tuple(comments)
         yield sentence
 
 

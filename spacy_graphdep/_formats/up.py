@@ -5,8 +5,8 @@ other languages:  eight columns of CoNLL-U, Y, the roleset, a column a predicate
 """
 
 from .._annotations.frames import ArgumentRecord, FrameRecord
-from .blocks import Block, join_rows, require_width, split_cells
-from .conllu import read_words, with_misc_frames, write_rows
+from .blocks import Block, require_width, split_cells
+from .conllu import read_words, with_misc_frames, write_block
 from .options import ReadOptions
 from .role_columns import read_roles, write_roles
 from .sentence import BLANK, NOT_ANNOTATED, Sentence, is_filled
@@ -61,4 +61,4 @@ def write(sentence: Sentence) -> str:
     if sentence.frames is None and not sentence.marked_unannotated:
         comments = (*comments, NOT_ANNOTATED)
     columns = write_roles(sentence, [_marked(frame) for frame in sentence.frames or ()])
-    return join_rows(comments, write_rows(sentence, sentence.misc, columns))
+    return write_block(sentence, comments, sentence.misc, columns)

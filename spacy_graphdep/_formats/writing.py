@@ -2,16 +2,17 @@
 
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import replace
+from itertools import repeat
 from pathlib import PurePath
 
 from .._errors import GraphdepError
-from . import shared_tasks
 from .catalog import FORMATS, WRITERS
+from .copying import copied
 from .docs import UNIVERSAL_TAGS
 from .faults import logger
 from .layers import DETAILS, LAYERS, own_column_names
 from .sentence import BLANK, Origin, Sentence
+from .shared_tasks import SHARED_TASK_FORMATS
 
 _Stream = Iterable[Sentence]
 
@@ -56,9 +57,10 @@ class Losses:
     def note(self, sentence: Sentence) -> Sentence:
         if (needed := FORMATS[self.format].needs) and not self._has_needed and len(sentence):
             self._has_needed = sentence.frames is not None or bool(LAYERS[needed](sentence))
-        for name in [name for name in self._unseen if _TESTS[name](sentence)]:
-            self._unseen.remove(name)
-            self.found.append(name)
+        for name in self._unseen:
+            if _TESTS[name](sentence):
+                self._unseen = [other for other in self._unseen if other != name]
+                self.found.append(name)
         if sentence.own_columns and self.format not in (sentence.origin.format, "table"):
             self._columns |= dict.fromkeys(own_column_names(sentence))
         if FORMATS[self.format].nfc and not self._not_composed:
@@ -95,19 +97,19 @@ def encode_sentences(sentences: _Stream, format: str, as_csv: bool = False) -> I
 def _spell_root(sentence: Sentence, format: str) -> Sentence:
     """Only `root` and `ROOT` stand for each other. The shared tasks keep a treebank's choice."""
     root, origin = FORMATS[format].root, sentence.origin.format
-    if (
-        root is None
-        or origin == format
-        or {origin, format} <= set(shared_tasks.SHARED_TASK_FORMATS)
-    ):
+    between_tasks = format in SHARED_TASK_FORMATS and origin in SHARED_TASK_FORMATS
+    if root is None or origin == format or between_tasks:
         return sentence
     return with_root_label(sentence, root) if root.swapcase() in sentence.deprels else sentence
 
 
 def with_root_label(sentence: Sentence, root: str) -> Sentence:
-    deprels = tuple(
-        root if head == 0 and label in ("root", "ROOT") else label
-        for head, label in zip(sentence.heads, sentence.deprels)
-    )
-    others = tuple(with_root_label(other, root) for other in sentence.alternatives)
-    return replace(sentence, deprels=deprels, alternatives=others)
+    labels = list(sentence.deprels)
+    word = -1
+    for _ in range(sentence.heads.count(0)):
+        if labels[word := sentence.heads.index(0, word + 1)] in ("root", "ROOT"):
+            labels[word] = root
+    sentence = copied(sentence)
+    sentence.deprels = tuple(labels)
+    sentence.alternatives = tuple(map(with_root_label, sentence.alternatives, repeat(root)))
+    return sentence

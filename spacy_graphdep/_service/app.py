@@ -1,7 +1,10 @@
 """The service's routes."""
 
 import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from importlib.metadata import version
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +14,14 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from .._engine.annotating import NEEDS_CONSTITUENCY, batches
 from .._errors import GraphdepError
 from .._formats.catalog import FORMATS, WRITERS
-from .._formats.plain import split_paragraphs
 from .._formats.sentence import Sentence
 from .admission import Admission, Limits, client_gone, overloaded
+from .answers import Question
 from .draining import DrainBody
-from .messages import ParseRequest, read_request, without_mark, write_answer
+from .messages import ParseRequest, read_request
 from .parsing import Model
 from .pool import Pool, WorkerLost
 
-_SHORT_REQUEST_BYTES = 2000  # its answer takes less time to write than to hand to a thread
 _POLICY = (
     "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'unsafe-inline'; "
     "img-src data:"
@@ -42,9 +44,17 @@ _ANSWERS: dict[int | str, dict[str, Any]] = {
 
 
 def make_app(pool: Pool, model: Model, limits: Limits) -> FastAPI:
-    # FastAPI's pages of documentation would fetch their scripts from elsewhere.
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        await pool.connect()
+        yield
+
     app = FastAPI(
-        title="graphdep", version=version("spacy-graphdep"), docs_url=None, redoc_url=None
+        title="graphdep",
+        version=version("spacy-graphdep"),
+        docs_url=None,  # FastAPI's pages of documentation would fetch their scripts from elsewhere
+        redoc_url=None,
+        lifespan=lifespan,
     )
     app.add_middleware(DrainBody)
     admission = Admission(limits)
@@ -65,16 +75,14 @@ def make_app(pool: Pool, model: Model, limits: Limits) -> FastAPI:
     async def parse(request: Request) -> Response:
         """Tags, trees and frames for running text."""
         async with admission.admit(request) as body:
-            asked = read_request(body)
-            format = asked.format or "json"
-            if format == "ptb" and not model.has_constituency:
+            question = read_request(body)
+            if question.format == "ptb" and not model.has_constituency:
                 raise HTTPException(422, f"the format ptb {NEEDS_CONSTITUENCY}")
-            parsed = await _parse(pool, request, asked.all_texts, FORMATS[format].constituents)
-            if len(body) <= _SHORT_REQUEST_BYTES:
-                answer = write_answer(asked, parsed)
-            else:
-                answer = await asyncio.to_thread(write_answer, asked, parsed)
-        return Response(answer, media_type=FORMATS[format].media_type)
+            try:
+                answer = await _answer(pool, request, question)
+            except WorkerLost as error:
+                raise overloaded(str(error)) from None
+        return Response(answer, media_type=FORMATS[question.format].media_type)
 
     @app.get("/health")
     async def health() -> dict[str, Any]:
@@ -94,21 +102,16 @@ def make_app(pool: Pool, model: Model, limits: Limits) -> FastAPI:
     return app
 
 
-async def _parse(
-    pool: Pool, request: Request, texts: list[str], constituents: bool
-) -> list[list[Sentence]]:
-    """The sentences of each text. A long request queues a batch at a time, so others get turns."""
-    parsed: dict[str, list[Sentence]] = {str(number): [] for number in range(len(texts))}
-    passages = (
-        p for name, text in zip(parsed, texts) for p in split_paragraphs(name, [without_mark(text)])
-    )
-    for number, batch in enumerate(batches(passages)):
+async def _answer(pool: Pool, request: Request, question: Question) -> bytes:
+    """A long request queues a batch at a time, so others get turns, and is written in a thread."""
+    constituents = FORMATS[question.format].constituents
+    rest = batches(question.passages())
+    first = list(islice(rest, 2))
+    if len(first) == 1:
+        return await pool.annotate(first[0], constituents, question)
+    sentences: list[Sentence] = []
+    for number, batch in enumerate(chain(first, rest)):
         if number and await request.is_disconnected():
             raise client_gone()
-        try:
-            sentences = await pool.annotate(batch, constituents)
-        except WorkerLost as error:
-            raise overloaded(str(error)) from None
-        for sentence in sentences:
-            parsed[sentence.origin.file].append(sentence)
-    return list(parsed.values())
+        sentences += await pool.annotate(batch, constituents)
+    return await asyncio.to_thread(question.answer, sentences)

@@ -1,19 +1,13 @@
-"""What `POST /parse` takes, and what it answers."""
+"""What `POST /parse` takes."""
 
 import json
-from collections.abc import Iterator, Sequence
-from itertools import chain
 
 from fastapi import HTTPException
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
-from pydantic_core import to_json
 
 from .._formats.catalog import WRITERS
 from .._formats.faults import quote
-from .._formats.json_writer import sentence_record
-from .._formats.layout import lay_out
-from .._formats.sentence import Sentence
-from .._formats.writing import encode_sentences
+from .answers import Question
 
 MAX_TEXTS = 10_000
 _EXAMPLE = 'send {"text": "..."} or {"texts": ["...", "..."]}'
@@ -31,12 +25,8 @@ class ParseRequest(BaseModel):
     texts: list[str] | None = Field(None, max_length=MAX_TEXTS)
     format: str | None = Field("json", json_schema_extra={"enum": [*WRITERS]})
 
-    @property
-    def all_texts(self) -> list[str]:
-        return self.texts or [] if self.text is None else [self.text]
 
-
-def read_request(body: bytes) -> ParseRequest:
+def read_request(body: bytes) -> Question:
     """The body is JSON whatever its header says, since `curl -d` calls it a form."""
     try:
         # Pydantic's reader takes neither UTF-16 nor a byte-order mark, which Windows tools send.
@@ -54,35 +44,9 @@ def read_request(body: bytes) -> ParseRequest:
         raise HTTPException(
             422, f"no format {quote(request.format)}: choose from {', '.join(WRITERS)}."
         )
-    for number, text in enumerate(request.all_texts):
+    texts = request.texts or [] if request.text is None else [request.text]
+    for number, text in enumerate(texts):
         if "\0" in text:
             place = "text" if request.texts is None else f"texts.{number}"
             raise HTTPException(422, f"'{place}': character U+0000 is not text; remove it.")
-    return request
-
-
-def without_mark(text: str) -> str:
-    """A text that was read from a file may still have its byte-order mark."""
-    return text.lstrip("\ufeff")
-
-
-def write_answer(request: ParseRequest, parsed: Sequence[list[Sentence]]) -> bytes:
-    """`parsed` holds the sentences of each text."""
-    if request.format not in (None, "json"):
-        return b"".join(encode_sentences(chain.from_iterable(parsed), str(request.format)))
-    documents = b",".join(map(_document, request.all_texts, parsed))
-    return b"[%b]" % documents if request.text is None else documents
-
-
-def _document(text: str, sentences: list[Sentence]) -> bytes:
-    """As a line of `json`, but in one part however long."""
-
-    def records() -> Iterator[bytes]:
-        position = len(text) - len(without_mark(text))
-        for sentence in sentences:
-            layout = lay_out(sentence)
-            # One call for them all would keep the GIL, and so hold up /health.
-            yield to_json(sentence_record(sentence, layout, position))
-            position += len(layout.text)
-
-    return b'{"text":%b,"offset":0,"sentences":[%b]}' % (to_json(text), b",".join(records()))
+    return Question(texts, request.format or "json", request.text is None)

@@ -6,12 +6,11 @@ again at once, so the worker gives them a moment to join it.
 """
 
 import signal
+import socket
 import time
 import traceback
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from itertools import chain, islice
-from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 from .._engine.annotating import Annotator, Item, estimated_words
@@ -21,9 +20,9 @@ from .._engine.workers import collect_seldom
 from .._errors import GraphdepError
 from .._formats.sentence import Sentence
 from .._models.words import BATCH_WORDS
+from .answers import Question
+from .channel import Inbox, packed
 
-# A zone for each small batch would make the commonest words anew every time.
-WORDS_A_ZONE = 20_000
 SECONDS_TO_JOIN = 0.02
 LOADING = 0  # the number under which a worker describes its model
 
@@ -39,77 +38,60 @@ class Job(NamedTuple):
     number: int
     passages: list[Item]
     constituents: bool
+    question: Question | None = None  # if these are all its passages, to be answered here
 
     @property
     def words(self) -> int:
         return sum(map(estimated_words, self.passages))
 
 
-class JobRunner:
-    """A pipeline that now and then forgets the words it has met.
-
-    It keeps the very first, since the tokenizer caches nothing inside a memory zone.
-    """
-
-    def __init__(self, annotator: Annotator) -> None:
-        self._annotator = annotator
-        self._zone = ExitStack()
-        self._words_left = WORDS_A_ZONE
-
-    def answer(self, jobs: list[Job]) -> Iterator[tuple[int, list[Sentence] | Exception]]:
-        """Each job's number and outcome, as soon as it is ready."""
-        if self._words_left <= 0:
-            self._zone.close()
-            self._zone.enter_context(self._annotator.nlp.memory_zone())
-            self._words_left = WORDS_A_ZONE
-        self._words_left -= sum(job.words for job in jobs)
-        batch = [passage for job in jobs for passage in job.passages]
-        done = 0
-        try:
-            found = self._annotator.annotate_each(batch, jobs[0].constituents)
-            for job in jobs:
-                yield job.number, list(chain(*islice(found, len(job.passages))))
-                done += 1
-        except Exception as error:
-            if len(jobs) == 1:
-                yield jobs[0].number, _portable(error)
-                return
-            for job in jobs[done:]:  # one text must not fail the others
-                yield from self.answer([job])
+def outcomes(annotator: Annotator, jobs: list[Job]) -> list[list[Sentence] | bytes | Exception]:
+    """For each job: its sentences, or the answer to its question, or what went wrong."""
+    batch = [passage for job in jobs for passage in job.passages]
+    try:
+        found = iter(annotator.annotate_each(batch, jobs[0].constituents))
+        each = (list(chain(*islice(found, len(job.passages)))) for job in jobs)
+        return [job.question.answer(own) if job.question else own for job, own in zip(jobs, each)]
+    except Exception as error:
+        if len(jobs) == 1:
+            return [_portable(error)]
+    return [outcomes(annotator, [job])[0] for job in jobs]  # one text must not fail the others
 
 
-def answer_jobs(recipe: Recipe, pipe: Connection) -> None:
+def answer_jobs(recipe: Recipe, server: socket.socket) -> None:
     """The worker's life. It ends when the server does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     collect_seldom()
-    with suppress(EOFError, ConnectionError):
+    with server, suppress(EOFError, ConnectionError):
         try:
             annotator = recipe.load()
         except Exception as error:
-            pipe.send((LOADING, _portable(error)))
+            server.sendall(packed((LOADING, _portable(error))))
             return
-        pipe.send((LOADING, _describe(annotator)))
-        _work(JobRunner(annotator), pipe)
+        server.sendall(packed((LOADING, _describe(annotator))))
+        _work(annotator, server)
 
 
-def _work(runner: JobRunner, pipe: Connection) -> None:
+def _work(annotator: Annotator, server: socket.socket) -> None:
+    inbox = Inbox()
     waiting: list[Job] = []
     clients = 0  # who had a job here when the last batch was parsed
 
     def receive(expected: int) -> None:
         deadline = time.monotonic() + SECONDS_TO_JOIN
-        while pipe.poll(max(deadline - time.monotonic(), 0) if len(waiting) < expected else 0):
-            waiting.append(pipe.recv())
+        while jobs := inbox.receive(
+            server, max(deadline - time.monotonic(), 0) if len(waiting) < expected else 0
+        ):
+            waiting.extend(jobs)
 
     while True:
-        waiting = waiting or [pipe.recv()]
+        waiting = waiting or inbox.receive(server)
         receive(clients)
         batch, waiting = next_batch(waiting)
-        for index, answer in enumerate(runner.answer(batch)):
-            if index == 0:
-                receive(0)
-                clients = len(batch) + len(waiting)
-            pipe.send(answer)
+        results = zip((job.number for job in batch), outcomes(annotator, batch))
+        receive(0)
+        clients = len(batch) + len(waiting)
+        server.sendall(b"".join(map(packed, results)))
 
 
 def next_batch(waiting: list[Job]) -> tuple[list[Job], list[Job]]:

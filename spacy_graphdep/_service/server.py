@@ -14,8 +14,7 @@ from .app import make_app
 from .pool import Pool
 
 _SECONDS_TO_FINISH = 10
-# A worker waits while a thread takes its answers, and by default that thread could wait 5 ms for
-# each turn beside the one that writes them out.
+# By default, the event loop would wait 5 ms for each turn beside a thread that writes an answer.
 _SECONDS_A_THREAD = 0.0002
 
 

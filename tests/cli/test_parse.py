@@ -11,6 +11,7 @@ from udtools import Validator
 from spacy_graphdep._annotations.frames import FrameRecord
 from spacy_graphdep._engine import annotating
 from spacy_graphdep._formats import plain
+from spacy_graphdep._formats.docs import to_doc
 from spacy_graphdep._formats.layout import lay_out
 from spacy_graphdep._formats.sentence import Sentence
 from tests import tiny
@@ -229,3 +230,10 @@ def test_text_past_max_length_streams_and_leaves_no_words_behind(tiny_nlp, monke
     assert passages.__length_hint__() > 0
     assert text_of([first, *sentences]) == text
     assert "Owl30" not in tiny_nlp.vocab.strings
+
+
+def test_bare_words_become_the_doc_that_the_general_way_makes(tiny_nlp):
+    annotator = annotating.Annotator(tiny_nlp)
+    for sentence in read(CONLLU):
+        general = to_doc(tiny_nlp.vocab, [annotator._given(sentence)])
+        assert annotator._make_doc(sentence).to_bytes() == general.to_bytes()

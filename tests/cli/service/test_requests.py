@@ -11,11 +11,14 @@ import pytest
 import spacy
 from spacy.language import Language
 
+from spacy_graphdep._engine import vocabulary
 from spacy_graphdep._engine.annotating import BATCH_WORDS, Annotator
 from spacy_graphdep._engine.recipe import Recipe
 from spacy_graphdep._formats.catalog import READERS, WRITERS
 from spacy_graphdep._formats.sentence import Sentence
 from spacy_graphdep._service import parsing
+from spacy_graphdep._service.answers import Question
+from spacy_graphdep._service.channel import Inbox, packed
 from tests.cli.waiting import ended, wait_until
 from tests.formats.samples import read
 
@@ -206,17 +209,34 @@ def test_health_and_openapi(server):
     assert server.parse(**schema["examples"][0]).status == 200
 
 
-def test_worker_forgets_words(monkeypatch):
-    monkeypatch.setattr(parsing, "WORDS_A_ZONE", 20)
+@pytest.mark.parametrize("limit", ["NEW_WORDS_A_PERIOD", "WORDS_A_PERIOD"])
+def test_worker_forgets_words(monkeypatch, limit):
+    monkeypatch.setattr(vocabulary, limit, 20)
     annotator = Recipe("en").load()
-    parser, strings = parsing.JobRunner(annotator), annotator.nlp.vocab.strings
-    sizes = []
+    strings, sizes = annotator.nlp.vocab.strings, []
     for number in range(100, 160):
         job = parsing.Job(number, read(f"Owl{number} hunt at night{number}."), True)
-        assert dict(parser.answer([job]))[number][0].forms[0] == f"Owl{number}"
+        assert parsing.outcomes(annotator, [job])[0][0].forms[0] == f"Owl{number}"
         # A feature, such as Number=Plur, is kept from the first time that it is predicted.
         sizes.append(sum("=" not in string for string in strings))
-    assert max(sizes[30:]) <= max(sizes[:30]) and "Owl130" not in strings
+    assert max(sizes[30:]) <= max(sizes[:30]) and "Owl130" not in strings and "Owl100" in strings
+
+
+def test_worker_answers_as_the_server_would_from_its_sentences():
+    annotator = Recipe("en").load()
+    for format in ("json", "conllu"):
+        question = Question(["\ufeffOwls hunt.\n\nMice hide.", "", TEXT], format, True)
+        jobs = [parsing.Job(1, list(question.passages()), True, q) for q in (question, None)]
+        (answer,), (sentences,) = (parsing.outcomes(annotator, [job]) for job in jobs)
+        assert len(sentences) == 3 and answer == question.answer(sentences)
+
+
+def test_messages_arrive_whole_however_they_are_cut():
+    messages = [(1, b""), "x" * 300, None]
+    data = b"".join(map(packed, messages))
+    for size in (1, 7, 8, 9, len(data)):
+        inbox, starts = Inbox(), range(0, len(data), size)
+        assert [each for at in starts for each in inbox.add(data[at : at + size])] == messages
 
 
 def test_text_that_breaks_the_pipeline_fails_alone():
@@ -228,7 +248,7 @@ def test_text_that_breaks_the_pipeline_fails_alone():
     nlp = spacy.blank("en")
     nlp.add_pipe("refuse_owls")
     jobs = [parsing.Job(n, read(text), True) for n, text in enumerate(["Hi", "Owls", "Bye"])]
-    (first,), error, (last,) = dict(parsing.JobRunner(Annotator(nlp)).answer(jobs)).values()
+    (first,), error, (last,) = parsing.outcomes(Annotator(nlp), jobs)
     assert (first.forms, last.forms) == (("Hi",), ("Bye",)) and "no owls" in str(error)
 
 
