@@ -2,7 +2,10 @@
 
 import json
 import pickle
+import zlib
+from itertools import product, repeat
 
+import numpy as np
 import pytest
 import spacy
 import srsly
@@ -17,6 +20,11 @@ from spacy_graphdep._formats.reading import read_sentences
 from spacy_graphdep._formats.sentence import Sentence
 from spacy_graphdep._models.words import Words
 from spacy_graphdep._pipeline.tokenizers import word_breaks
+from spacy_graphdep._pipeline.tokenizers.character_chain import (
+    adagrad_step,
+    best_states,
+    state_scores,
+)
 from spacy_graphdep._pipeline.tokenizers.segmenter import Segmenter, is_unspaced
 from spacy_graphdep._training.corpus import make_corpus
 from tests import tiny
@@ -35,9 +43,9 @@ def conllu(sentences):
     return "".join("".join(rows(words)) + "\n" for words in sentences)
 
 
-def fitted(sentences):
+def fitted(sentences, tags=None):
     vocab = spacy.blank("xx").vocab
-    docs = [Doc(vocab, words=words) for words in sentences]
+    docs = [Doc(vocab, words, pos=pos) for words, pos in zip(sentences, tags or repeat(None))]
     segmenter = Segmenter(vocab)
     segmenter.initialize(lambda: [Example(doc, doc) for doc in docs])
     return segmenter
@@ -119,11 +127,69 @@ def test_saving(segmenter):
     ):
         assert [token.text for token in copy("小貓需要自行車.")] == ["小貓", "需要", "自行車", "."]
     saved = srsly.msgpack_loads(data)
-    for damaged in (data[:-9], b"", srsly.msgpack_dumps({**saved, "weights": saved["lexicon"]})):
+    for damaged in (data[:-9], b"", srsly.msgpack_dumps({**saved, "weights": saved["tags"]})):
         with pytest.raises(GraphdepError, match="segmenter is damaged"):
             Segmenter(segmenter.vocab).from_bytes(damaged)
     with pytest.raises(GraphdepError, match="format 99"):
         Segmenter(segmenter.vocab).from_bytes(srsly.msgpack_dumps({**saved, "format": 99}))
+
+
+def test_a_segmenter_of_the_first_release_splits_as_it_did(segmenter):
+    weights = np.arange(1 << 21) * 7919 % 201 - 106
+    tables = {"weights": weights.astype("<f2").tobytes(), "lexicon": b""}
+    data = srsly.msgpack_dumps({"format": 1} | {k: zlib.compress(v, 1) for k, v in tables.items()})
+    released = Segmenter(segmenter.vocab).from_bytes(data)
+    for each in (released, Segmenter(segmenter.vocab).from_bytes(released.to_bytes())):
+        assert (
+            "/".join(t.text for t in each("小貓需要自行車，老師喜歡 3 本書。"))
+            == "小貓需/要/自行/車/，/老/師喜歡/3/本書。"
+        )
+
+
+def test_an_untrained_one_is_saved_as_that(segmenter):
+    untrained = Segmenter(segmenter.vocab).from_bytes(Segmenter(segmenter.vocab).to_bytes())
+    assert [token.text for token in untrained("老師")] == ["老", "師"]
+
+
+def path_scores(scores, transitions):
+    paths = np.array(list(product(range(len(transitions)), repeat=len(scores))))
+    steps = transitions[paths[:, :-1], paths[:, 1:]].sum(axis=1, dtype=float)
+    return paths, scores[np.arange(len(scores)), paths].sum(axis=1, dtype=float) + steps
+
+
+@pytest.mark.parametrize("length", [1, 2, 5])
+def test_the_search_and_the_gradient_against_enumeration(length):
+    chance = np.random.default_rng(length)
+    for _ in range(5):
+        scores, transitions = (chance.normal(size=(n, 4)).astype("f") for n in (length, 4))
+        paths, totals = path_scores(scores, transitions)
+        assert best_states(scores, transitions).tolist() == paths[totals.argmax()].tolist()
+    truth = chance.integers(len(paths))
+
+    def loss():
+        totals = path_scores(scores, transitions)[1]
+        return np.logaddexp.reduce(totals) - totals[truth]
+
+    gradients = word_breaks.chain_gradient(scores, transitions, paths[truth])
+    for values, gradient in zip((scores, transitions), gradients):
+        for cell in np.ndindex(values.shape):
+            before = loss()
+            values[cell] += 1e-3
+            assert (loss() - before) / 1e-3 == pytest.approx(gradient[cell], abs=0.01)
+            values[cell] -= 1e-3
+
+
+def test_rows_are_summed_and_learn_and_are_checked():
+    weights, rows = np.arange(6, dtype="f").reshape(3, 2), np.array([[2, -1], [0, 2]], np.int32)
+    for table in (weights, weights.astype(np.int8)):
+        assert state_scores(table, rows).tolist() == [[4, 5], [4, 6]]
+    squares, gradient = np.full((3, 2), 16, "f"), np.array([[0, 0.01], [3, 0]], "f")
+    adagrad_step(weights, squares, rows, gradient, 5, 0.1)
+    assert weights.tolist() == [[-3, 1], [2, 3], [1, 5]]
+    with pytest.raises(ValueError, match="outside the table"):
+        state_scores(weights, rows + 1)
+    with pytest.raises(ValueError, match="must be"):
+        adagrad_step(weights, squares, rows, gradient[:1], 1, 0)
 
 
 def test_settings_for_pkuseg_are_refused(segmenter):
@@ -141,16 +207,18 @@ def test_which_treebanks_get_one(tmp_path):
     assert is_unspaced(english)
 
 
-def test_word_f1_on_real_chinese(data_dir):
+@pytest.mark.parametrize(
+    ("files", "least"), [("zh_gsd/{}.conllu", 0.94), ("ja_gsd/{}.spacy", 0.97)]
+)
+def test_word_f1_on_real_text(data_dir, files, least):
     def spans(words):
         starts = [len("".join(words[:i])) for i in range(len(words))]
         return set(zip(starts, words))
 
     train, dev = (
-        [sentence.forms for sentence in read_sentences(data_dir / "zh_gsd" / f"{split}.conllu")]
-        for split in ("train", "dev")
+        list(read_sentences(data_dir / files.format(split))) for split in ("train", "dev")
     )
-    segmenter = fitted(train)
-    pairs = [(spans(words), spans([t.text for t in segmenter("".join(words))])) for words in dev]
+    segmenter = fitted([list(s.forms) for s in train], [list(s.upos) for s in train])
+    pairs = [(spans(s.forms), spans([t.text for t in segmenter("".join(s.forms))])) for s in dev]
     f1 = 2 * sum(len(a & b) for a, b in pairs) / sum(len(a) + len(b) for a, b in pairs)
-    assert f1 > 0.88
+    assert f1 > least

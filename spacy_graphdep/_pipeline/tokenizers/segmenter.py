@@ -4,7 +4,7 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,8 @@ from ..._formats.spacing import word_gaps
 from ..._models.storage import FORMAT_VERSION, check_version
 from ..._typography import learn_punctuation
 from .orthography import Orthography
-from .word_breaks import TABLE_BITS, WordBreaks
+from .released_breaks import ReleasedBreaks
+from .word_breaks import WordBreaks
 
 _RUN = re.compile(r"\S+")
 # Thai, Lao and Tibetan; Myanmar; Khmer; kana; Han.
@@ -54,15 +55,19 @@ class Segmenter:
     """Whitespace always ends a word. Until it is initialised, so does every character."""
 
     def __init__(self, vocab: Vocab) -> None:
-        self.vocab, self._model = vocab, WordBreaks()
+        self.vocab = vocab
+        self._model: WordBreaks | ReleasedBreaks | None = None
 
     def __call__(self, text: str) -> Doc:
         runs = _RUN.findall(text)
         letters = "".join(runs)
-        breaks = np.append(self._model.breaks(letters), True)
-        breaks[[i for i in np.flatnonzero(breaks[:-1]).tolist() if _clings(letters, i)]] = False
-        breaks[np.cumsum([0, *map(len, runs)])] = True
-        words = [letters[start:end] for start, end in pairwise(np.flatnonzero(breaks).tolist())]
+        given = np.full(len(letters), -1, np.int32)
+        if any(map(_may_cling, set(letters))):
+            given[[i for i in range(len(letters)) if _clings(letters, i)]] = 0
+        given[np.cumsum([0, *map(len, runs)])[:-1]] = 1
+        breaks = self._model.breaks(letters, given) if self._model else given
+        starts = [*np.flatnonzero(breaks).tolist(), len(letters)]
+        words = [letters[start:end] for start, end in pairwise(starts)]
         return Doc(self.vocab, *_with_whitespace(words, text))
 
     def initialize(
@@ -83,30 +88,27 @@ class Segmenter:
         docs = (eg.reference for eg in get_examples() if EXTRA_KEY not in eg.reference.user_data)
         # A sentence may come twice, and must then not be in two folds.
         sentences = dict.fromkeys(
-            tuple(word for token in sentence for word in token.text.split())
+            tuple(
+                (word, token.pos or token.tag) for token in sentence for word in token.text.split()
+            )
             for doc in docs
             for sentence in (doc.sents if doc.has_annotation("SENT_START") else [doc])
         )
-        self._model = WordBreaks.fit(list(sentences))
-        learn_punctuation(self.vocab, chain.from_iterable(sentences))
+        self._model = WordBreaks.fit(list(sentences)) if any(sentences) else None
+        learn_punctuation(self.vocab, (word for words in sentences for word, _ in words))
         # Without spaces there is no spelling to learn, but the parser will heed line breaks.
         Orthography().save_in(self.vocab)
 
     def to_bytes(self, **_: Any) -> bytes:
-        return srsly.msgpack_dumps(
-            {
-                "format": FORMAT_VERSION,
-                "weights": zlib.compress(self._model.weights.astype("<f2").tobytes()),
-                "lexicon": zlib.compress(self._model.lexicon.astype("<u8").tobytes()),
-            }
-        )
+        tables = self._model.to_dict() if self._model else {}
+        return srsly.msgpack_dumps({"format": FORMAT_VERSION, **tables})
 
     def from_bytes(self, data: bytes, **_: Any) -> "Segmenter":
         try:
             saved = dict(srsly.msgpack_loads(data))
-            check_version(saved.get("format"), "word segmenter")
-            weights = np.frombuffer(zlib.decompress(saved["weights"]), "<f2", 1 << TABLE_BITS)
-            lexicon = np.frombuffer(zlib.decompress(saved["lexicon"]), "<u8")
+            check_version(saved.pop("format", None), "word segmenter")
+            kind = ReleasedBreaks if "lexicon" in saved else WordBreaks
+            self._model = kind.from_dict(saved) if saved else None
         except GraphdepError:
             raise
         except (ValueError, TypeError, KeyError, zlib.error) as error:
@@ -114,7 +116,6 @@ class Segmenter:
                 f"The saved word segmenter is damaged ({error}): restore the pipeline from a "
                 "copy, or train it again."
             ) from error
-        self._model = WordBreaks(weights.astype(np.float32), lexicon)
         return self
 
     def to_disk(self, path: str | Path, **_: Any) -> None:
@@ -126,10 +127,14 @@ class Segmenter:
 
 def _clings(text: str, index: int) -> bool:
     """Whether a character is drawn as one with the one before: a mark, or a part of an emoji."""
+    return _may_cling(text[index]) or text[index - 1 : index] == _JOINER
+
+
+def _may_cling(character: str) -> bool:
     return (
-        unicodedata.category(text[index]).startswith("M")
-        or _JOINER in text[max(index - 1, 0) : index + 1]
-        or "\U0001f3fb" <= text[index] <= "\U0001f3ff"
+        unicodedata.category(character).startswith("M")
+        or character == _JOINER
+        or "\U0001f3fb" <= character <= "\U0001f3ff"
     )
 
 

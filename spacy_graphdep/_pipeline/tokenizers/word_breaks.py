@@ -1,153 +1,148 @@
-"""Where words break in text without spaces: logistic regression on each gap between characters.
+"""Where words break in text without spaces: a linear-chain CRF over the characters.
 
-The features are the n-grams of characters and of their kinds around the gap, and the lengths of
-the known words that end at it, start at it, or run across it.
+A character's state is its place in its word (first, middle, last or only), together with the
+word's class, a part of speech. The class is then forgotten, but guessing it gives better words.
 """
 
-import unicodedata
+import zlib
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cache
-from itertools import chain, pairwise
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from ..._arrays import Flags, Floats, Hashes, Ints
-from ..._models.losses import sigmoid
-from ..._typography import narrow_form
+from ..._arrays import Flags, Floats, Ints
+from ..._features.chain import chain_marginals
+from .break_features import EDGE, MAX_TAGS, KnownWords, count_words, feature_rows
+from .character_chain import adagrad_step, best_states, state_scores
 
-TABLE_BITS = 21
-REACH = 3  # characters on each side of a gap
-MAX_WORD = 6
-FOLDS, EPOCHS, BATCH, RATE, DROPOUT = 10, 12, 256, 0.15, 0.15
-SECTION = 20_000  # gaps scored at a time
+FIRST, MIDDLE, LAST, ONLY = range(4)
+CLASSES = 8  # the rarer parts of speech share the last
+MAX_TABLE_BITS = 19
+FOLDS, EPOCHS, BATCH, RATE, DROPOUT = 10, 8, 128, 0.1, 0.3
+LEAST_GRADIENT = 0.005  # which keeps most weights at zero
+STEP, MAX_WEIGHTS = 1 / 16, 700_000  # only the largest are kept, as whole steps
+SECTION = 20_000  # characters scored at a time
+ILLEGAL = -1e4
 
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
-_NUMERALS = frozenset("〇零一二三四五六七八九十百千万萬亿億两兩")
+TaggedWords = Sequence[tuple[str, int]]
 
 
 @dataclass
 class WordBreaks:
-    """Untrained, it breaks everywhere."""
+    weights: np.ndarray  # (rows, states), in steps
+    transitions: Floats  # [previous state, next state]
+    known: KnownWords
 
-    weights: Floats = field(default_factory=lambda: np.zeros(1 << TABLE_BITS, np.float32))
-    lexicon: Hashes = field(default_factory=lambda: np.zeros(0, np.uint64))
-
-    def breaks(self, text: str) -> Flags:
-        """For each character, whether a word starts there."""
-        scores = np.zeros(len(text), np.float32)
+    def breaks(self, text: str, given: Ints) -> Flags:
+        """For each character, whether a word starts there. `given` says so too, or else is -1."""
+        scores = np.zeros((len(text), len(self.transitions)), np.float32)
         for start in range(0, len(text), SECTION):
-            low = max(start - MAX_WORD, 0)
-            rows = _features(text[low : start + SECTION + MAX_WORD], self.lexicon)
-            scores[start : start + SECTION] = self.weights[rows[start - low :][:SECTION]].sum(1)
-        return scores >= 0
+            low = max(start - len(EDGE), 0)
+            piece = text[low : start + SECTION + len(EDGE)]
+            rows = feature_rows(piece, self.known, len(self.weights))[start - low :][:SECTION]
+            scores[start : start + SECTION] = state_scores(self.weights, rows)
+        scores *= STEP * (1 - DROPOUT)
+        opens, closes = _opening_and_closing(len(self.transitions))
+        scores[given[:, None] == ~opens] = ILLEGAL
+        scores[-1:, ~closes] = ILLEGAL
+        return opens[best_states(scores, self.transitions)]
 
     @classmethod
-    def fit(cls, sentences: Sequence[Sequence[str]]) -> "WordBreaks":
+    def fit(cls, sentences: Sequence[TaggedWords]) -> "WordBreaks":
+        """From each sentence's words, with any number for each one's part of speech."""
+        ranked = Counter(tag for words in sentences for _, tag in words).most_common()
+        ranks = {tag: min(rank, MAX_TAGS - 1) for rank, (tag, _) in enumerate(ranked)}
+        sentences = [[(word, ranks[tag]) for word, tag in words] for words in sentences]
+        truths = np.array([s for words in sentences for each in words for s in _states(*each)], int)
+        table_rows = 1 << min(len(truths).bit_length() + 4, MAX_TABLE_BITS)
+
         bounds = np.linspace(0, len(sentences), FOLDS + 1).astype(int).tolist()
-        folds = [list(chain(*sentences[start:end])) for start, end in pairwise(bounds)]
-        lexicons = [_lexicon(words) for words in folds]
-        rows, truths = [], []
-        for index, words in enumerate(folds):
-            # With its own words in the lexicon, a fold would teach that every word is known.
-            others = np.unique(np.concatenate(lexicons[:index] + lexicons[index + 1 :]))
-            rows.append(_features("".join(words), others))
-            truths += [place == 0 for word in words for place in range(len(word))]
-        weights = _regression(np.concatenate(rows), np.array(truths, np.float32))
-        # Rounded as they are saved, so that a loaded model breaks at the same places.
-        weights = weights.astype(np.float16).astype(np.float32)
-        return cls(weights, np.unique(np.concatenate(lexicons)))
+        folds = [sentences[start:end] for start, end in pairwise(bounds)]
+        # With its own words known, a fold would teach that every word is.
+        *others, known = count_words([[each for words in f for each in words] for f in folds])
+        rows = np.concatenate([_rows(*pair, table_rows) for pair in zip(folds, others)])
+        weights, transitions = _learn(
+            rows, truths, table_rows, 4 * max(min(len(ranks), CLASSES), 1)
+        )
+        return cls(_in_steps(weights), transitions, known)
+
+    def to_dict(self) -> dict[str, bytes]:
+        arrays = self.weights, self.transitions, *self.known
+        return {
+            name: zlib.compress(array.astype(dtype).tobytes())
+            for (name, dtype), array in zip(_SAVED.items(), arrays)
+        }
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, bytes]) -> "WordBreaks":
+        weights, transitions, *known = (
+            np.frombuffer(zlib.decompress(saved[name]), dtype) for name, dtype in _SAVED.items()
+        )
+        states = round(len(transitions) ** 0.5)
+        weights = weights.reshape(-1, states)
+        if states % 4 or len(weights).bit_count() != 1 or len(set(map(len, known))) != 1:
+            raise ValueError("its tables do not fit each other")
+        return cls(weights, transitions.reshape(states, states), KnownWords(*known))
 
 
-def _regression(rows: Ints, truths: Floats) -> Floats:
+_SAVED = {"weights": "i1", "transitions": "<f4", "words": "<u8", "shares": "u1", "tags": "u1"}
+
+
+def _states(word: str, tag: int) -> list[int]:
+    places = [ONLY] if len(word) == 1 else [FIRST, *[MIDDLE] * (len(word) - 2), LAST]
+    return [4 * min(tag, CLASSES - 1) + place for place in places]
+
+
+def _opening_and_closing(states: int) -> tuple[Flags, Flags]:
+    places = np.arange(states) % 4
+    return (places == FIRST) | (places == ONLY), places >= LAST
+
+
+def _rows(sentences: Sequence[TaggedWords], known: KnownWords, table_rows: int) -> Ints:
+    """Sentences are read in twos, so that each meets a neighbour at one end, and none at one."""
+    texts = ["".join(word for word, _ in words) for words in sentences]
+    pairs = ["".join(texts[at : at + 2]) for at in range(0, len(texts), 2)]
+    is_text = np.array(
+        [flag for p in pairs for flag in [True] * len(p) + [False] * len(EDGE)], bool
+    )
+    return feature_rows("".join(pair + EDGE for pair in pairs), known, table_rows)[is_text]
+
+
+def chain_gradient(scores: Floats, transitions: Floats, truths: Ints) -> tuple[Floats, Floats]:
+    """Of -log P(truths), by the scores (characters, states) and by the transitions."""
+    bounds = np.array([0, len(truths)], np.int32)
+    d_scores, d_transitions = chain_marginals(scores, transitions, bounds, 1e-6)
+    d_scores[np.arange(len(truths)), truths] -= 1
+    np.subtract.at(d_transitions, (truths[:-1], truths[1:]), 1)
+    return d_scores, d_transitions
+
+
+def _learn(rows: Ints, truths: Ints, table_rows: int, states: int) -> tuple[Floats, Floats]:
     """AdaGrad. Dropping features keeps the rare ones from doing all the work."""
     chance = np.random.default_rng(0)
-    weights = np.zeros(1 << TABLE_BITS, np.float32)
-    squares = np.full_like(weights, 0.1)
+    (opens, closes), classes = _opening_and_closing(states), np.arange(states) // 4
+    is_legal = np.where(closes[:, None], opens, ~opens & (classes[:, None] == classes))
+    weights = np.zeros((table_rows, states), np.float32)
+    transitions = np.where(is_legal, 0, ILLEGAL).astype(np.float32)
+    squares, transition_squares = np.full_like(weights, 0.1), np.full_like(transitions, 0.1)
     for _ in range(EPOCHS):
-        for batch in np.array_split(chance.permutation(len(rows)), len(rows) // BATCH + 1):
-            features = rows[batch]
-            kept = chance.random(features.shape, np.float32) >= DROPOUT
-            errors = sigmoid((weights[features] * kept).sum(axis=1)) - truths[batch]
-            used, inverse = np.unique(features.ravel(), return_inverse=True)
-            gradient = np.bincount(inverse, (errors[:, None] * kept).ravel())
-            squares[used] += gradient**2
-            weights[used] -= RATE * gradient / np.sqrt(squares[used])
-    return weights
+        for start in BATCH * chance.permutation(-(-len(rows) // BATCH)):
+            batch = rows[start : start + BATCH]
+            batch = np.where(chance.random(batch.shape, np.float32) < DROPOUT, -1, batch)
+            d_scores, d_transitions = chain_gradient(
+                state_scores(weights, batch), transitions, truths[start : start + BATCH]
+            )
+            adagrad_step(weights, squares, batch, d_scores, RATE, LEAST_GRADIENT)
+            transition_squares += d_transitions**2
+            transitions -= RATE * d_transitions / np.sqrt(transition_squares)
+    return weights, transitions
 
 
-@cache
-def _describe(character: str) -> tuple[int, int]:
-    """The code of its plain form, and of its kind: a script, or else a Unicode category."""
-    plain = narrow_form(character).lower()[0]
-    kind = unicodedata.category(plain)
-    if plain in _NUMERALS:
-        kind = "numeral"
-    elif kind.startswith("L"):
-        kind = unicodedata.name(plain, kind)
-    return ord(plain), int.from_bytes(kind[:3].encode(), "big")
-
-
-def _codes(text: str) -> Hashes:
-    return np.array(list(map(_describe, text)), np.uint64).reshape(-1, 2).T
-
-
-def _mix(keys: Hashes, values: Hashes) -> Hashes:
-    return ((keys ^ (keys >> np.uint64(29))) + values) * _MIXER
-
-
-def _ngrams(codes: Hashes, longest: int) -> list[Hashes]:
-    """For each length from 1, the hash of the n-gram that starts at each place."""
-    ngrams = [codes * _MIXER]
-    for length in range(1, longest):
-        ngrams.append(_mix(ngrams[-1], np.roll(codes, -length)))
-    return ngrams
-
-
-def _lexicon(words: Sequence[str]) -> Hashes:
-    short = [word for word in set(words) if len(word) <= MAX_WORD]
-    lengths = np.array(list(map(len, short)), int)
-    ngrams = np.array(_ngrams(_codes("".join(short))[0], MAX_WORD))
-    return ngrams[lengths - 1, np.cumsum(lengths) - lengths]
-
-
-def _features(text: str, lexicon: Hashes) -> Ints:
-    """A row of weight indices for the gap before each character."""
-    characters, kinds = np.pad(_codes(text), ((0, 0), (MAX_WORD, MAX_WORD)))
-
-    def at(values: Hashes, offset: int) -> Hashes:
-        return values[MAX_WORD + offset :][: len(text)]
-
-    columns = [
-        at(ngrams, offset)
-        for codes in (characters, kinds)
-        for length, ngrams in enumerate(_ngrams(codes, 3), 1)
-        for offset in range(-REACH, REACH - length + 1)
-    ]
-    ending, starting, across = np.zeros((3, len(text)), np.uint64)
-    for length, ngrams in enumerate(_ngrams(characters, MAX_WORD), 1):
-        known = _among(ngrams, lexicon) * np.uint64(length)
-        ending, starting = (
-            np.maximum(ending, at(known, -length)),
-            np.maximum(starting, at(known, 0)),
-        )
-        for offset in range(1 - length, 0):
-            across = np.maximum(across, at(known, offset))
-        columns += [at(known, offset) for offset in range(-length, 1) if length <= 4]
-    before, after = at(characters, -1), at(characters, 0)
-    columns += [
-        _mix(_mix(ending * _MIXER, starting), across),
-        _mix(before * _MIXER, _mix(ending * _MIXER, across)),
-        _mix(after * _MIXER, _mix(starting * _MIXER, across)),
-        _mix(before * _MIXER, starting),
-        _mix(after * _MIXER, ending),
-        (before == after) + np.uint64(2) * (at(characters, -2) == after),
-    ]
-    keys = _mix(np.column_stack(columns) * _MIXER, np.arange(len(columns), dtype=np.uint64))
-    return (keys >> np.uint64(64 - TABLE_BITS)).astype(np.int32)
-
-
-def _among(keys: Hashes, ordered: Hashes) -> Flags:
-    if not len(ordered):
-        return np.zeros(len(keys), bool)
-    return ordered[np.searchsorted(ordered, keys) % len(ordered)] == keys
+def _in_steps(weights: Floats) -> np.ndarray:
+    used = np.flatnonzero(weights)
+    kept = used[np.argsort(-np.abs(weights.flat[used]), kind="stable")[:MAX_WEIGHTS]]
+    steps = np.zeros(weights.shape, np.int8)
+    steps.flat[kept] = np.clip(np.rint(weights.flat[kept] / STEP), -127, 127)
+    return steps

@@ -1,0 +1,9 @@
+import numpy as np
+
+from ..._arrays import Floats, Ints
+
+def state_scores(weights: np.ndarray, rows: Ints) -> Floats: ...
+def adagrad_step(
+    weights: Floats, squares: Floats, rows: Ints, d_scores: Floats, rate: float, least: float
+) -> None: ...
+def best_states(scores: Floats, transitions: Floats) -> np.ndarray: ...
