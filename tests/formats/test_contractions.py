@@ -1,14 +1,17 @@
 """Multiword tokens in raw text. The sentences here are model-labelled."""
 
 import json
+from dataclasses import replace
 
 import pytest
 import spacy
 
+from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
 from spacy_graphdep._cli import run
 from spacy_graphdep._formats.contractions import contracted, expanded, learn_contractions
 from spacy_graphdep._formats.reading import read_sentences
 from spacy_graphdep._formats.sentence import Multiword, Sentence
+from spacy_graphdep._formats.spacing import word_gaps
 
 GERMAN = """\
 1 Wir wir PRON _ _ 2 nsubj _ _
@@ -44,7 +47,8 @@ def test_the_commonest_reading_is_learned(read):
     sentences = read(GERMAN)
     assert learn_contractions(sentences) == {"im": ["in", "dem"], "zum": ["zu", "dem"]}
     as_word = Sentence.from_words(["im", "Im"])
-    assert learn_contractions([*sentences, as_word]) == {"zum": ["zu", "dem"]}
+    table = learn_contractions([*sentences, as_word])
+    assert table == {"im\tADP": ["in", "dem"], "zum": ["zu", "dem"]}
 
 
 def test_a_contraction_is_analysed_as_its_highest_word(read):
@@ -71,6 +75,60 @@ def test_spelling_out_keeps_case_spacing_and_entities():
         Multiword(4, 6, "im", "SpaceAfter=No"),
     )
     assert expanded(Sentence.from_words(["Imker"]), table) is None
+
+
+def tokenised(text):
+    """From tokens written as form/UPOS, or as form=word+word/UPOS."""
+    forms, tags, multiwords = [], [], []
+    for token in text.split():
+        form, _, words = token.rpartition("/")[0].partition("=")
+        if words := words and words.split("+"):
+            multiwords.append(Multiword(len(forms), len(forms) + len(words), form))
+        forms += words or [form]
+        tags += [token.rpartition("/")[2]] * len(words or [form])
+    return replace(Sentence.from_words(forms), upos=tags, multiwords=multiwords)
+
+
+PORTUGUESE = tokenised(
+    "nos=em+os/ADP Nos=Em+os/ADP nos/PRON vende-se=vende+se/VERB viu-se=viu+se/VERB "
+    "dir-se-á=dirá+se/VERB guarda-chuva/NOUN ao=a+o/ADP ao=a+o/ADP"
+)
+
+
+@pytest.mark.parametrize(
+    ("token", "words"),
+    [
+        ("nos/ADP", ("em", "os")),
+        ("nos/X", ("em", "os")),
+        ("Nos/PRON", None),
+        ("Aluga-SE/VERB", ("Aluga", "SE")),
+        ("Dir-se-á/VERB", ("Dirá", "se")),
+        ("para-chuva/NOUN", None),
+        ("-se/PRON", None),
+    ],
+)
+def test_a_reading_follows_the_tag_and_a_clitic_any_word(token, words):
+    found = expanded(tokenised(token), learn_contractions([PORTUGUESE]))
+    assert (found and found.forms) == words
+
+
+def test_words_that_spell_a_contraction_get_their_token_back(read):
+    sentence = Sentence.from_words(["A", "o", "a", "o"])
+    sentence.misc = (r"SpacesBefore=\t|SpaceAfter=No", r"SpacesAfter=\n", "_", "_")
+    words = expanded(sentence, learn_contractions([PORTUGUESE]))
+    assert words.multiwords == (Multiword(0, 2, "Ao", r"SpacesAfter=\n|SpacesBefore=\t"),)
+    assert word_gaps(words) == word_gaps(sentence) and set(words.misc) == {"_"}
+    english = tokenised("cannot=can+not/AUX cannot=can+not/AUX wanna=want+to/VERB")
+    assert learn_contractions([english]) == {"wanna": ["want", "to"]}
+
+
+def test_frames_move_to_the_contracted_words():
+    sentence = tokenised("deu-lhe=deu+lhe/VERB no=em+o/ADP Porto/PROPN")
+    sentence.heads = (0, 1, 5, 5, 1)
+    roles = (ArgumentRecord("A2", 1), ArgumentRecord("AM-LOC", 4, (2, 5)))
+    sentence.frames = [FrameRecord(0, "give.01", roles)]
+    moved = (ArgumentRecord("AM-LOC", 2, (1, 3)),)
+    assert contracted(sentence).frames == [FrameRecord(0, "give.01", moved)]
 
 
 def test_raw_text_in_python_and_in_files(read, tmp_path, capsys):
