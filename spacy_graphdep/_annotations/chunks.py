@@ -27,7 +27,12 @@ UD_RELATIONS = frozenset(
 _ONLY_UD = frozenset("cop discourse fixed flat iobj obj obl".split())  # noqa: SIM905
 _NOMINAL = ("NOUN", "PROPN", "PRON")
 _PREMODIFIERS = ("det", "amod", "nummod", "compound", "clf")
+_POSTMODIFIERS = ("det", "amod", "nummod", "compound")
+# Their chunks end at the noun or name, as spaCy's do: "something", not "something new".
+_HEAD_FINAL = ("en", "de")
 _NAME_PARTS = ("flat", "name", "goeswith")
+
+_CLOSERS = dict(["()", "（）", "“”", "«»", '""', "「」", "『』", "《》"])
 
 Chunker = Callable[[Doc | Span], Iterator[tuple[int, int, int]]]
 
@@ -99,13 +104,14 @@ def _is_premodifier(word: Token) -> bool:
 
 
 def _is_inside_chunk(word: Token) -> bool:
-    if _base(word.dep_) == "fixed":
+    relation = _base(word.dep_)
+    if relation == "fixed" or relation == "expl" and word.doc.lang_ not in _HEAD_FINAL:
         return True
-    return word.head.pos_ in _NOMINAL and (_is_premodifier(word) or _base(word.dep_) in _NAME_PARTS)
+    return word.head.pos_ in _NOMINAL and (_is_premodifier(word) or relation in _NAME_PARTS)
 
 
 def _chunk(head: Token) -> tuple[int, int]:
-    """A noun with what modifies it from the left, and the rest of its name."""
+    """A noun with what modifies it from the left, the rest of its name, and adjectives after it."""
     start, end = head.i, head.i + 1
     for child in reversed(list(head.lefts)):
         if _is_premodifier(child):
@@ -115,8 +121,35 @@ def _chunk(head: Token) -> tuple[int, int]:
     for child in head.rights:
         if _base(child.dep_) in _NAME_PARTS:
             end = child.i + 1
-    while start < head.i and (head.doc[start].is_space or head.doc[start].dep_ == "punct"):
+    if head.doc.lang_ not in _HEAD_FINAL:
+        end = _past_postmodifiers(head, end)
+    return _balanced(head.doc, start, head.i, end)
+
+
+def _past_postmodifiers(head: Token, end: int) -> int:
+    """ "casas muito velhas e sujas": each must follow at once, with no comma or phrase between."""
+    for child in head.rights:
+        relation = _base(child.dep_)
+        joined = relation == "conj" and child.pos_ == head.pos_ == "ADJ"
+        if child.i >= end and (relation in _POSTMODIFIERS or joined) and child.left_edge.i <= end:
+            between = head.doc[end : child.i]
+            if any(w.dep_ == "case" or w.dep_ == "punct" and not joined for w in between):
+                break
+            end = _past_postmodifiers(child, child.i + 1)
+        elif child.is_space and child.i == end:
+            end += 1
+    return end
+
+
+def _balanced(doc: Doc, start: int, head: int, end: int) -> tuple[int, int]:
+    """Less the punctuation and spaces at its edges, but for a bracket that closes inside it."""
+    while start < head and (doc[start].is_space or doc[start].dep_ == "punct"):
+        closer = _CLOSERS.get(doc[start].text)
+        if doc.lang_ not in _HEAD_FINAL and any(w.text == closer for w in doc[start + 1 : end]):
+            break
         start += 1
+    while end - 1 > head and doc[end - 1].is_space:
+        end -= 1
     return start, end
 
 
