@@ -8,7 +8,13 @@ from .._evaluation.statistics import Statistics
 from .._formats.faults import Fault, Invalid, Unreadable, count
 from .._formats.options import ReadOptions
 from .._formats.plain import Passage
-from .._formats.reading import NOT_A_TREEBANK, check_request, choose_sources, scan
+from .._formats.reading import (
+    NOT_A_TREEBANK,
+    check_request,
+    choose_sources,
+    joined_with_trees,
+    scan,
+)
 from .._formats.sentence import Sentence
 from .._formats.sources import Source
 from . import options
@@ -19,9 +25,16 @@ def check(
     from_format: options.From = None,
     encoding: options.Encoding = None,
     predicted: options.Predicted = False,
+    trees: options.Trees = None,
 ) -> None:
     """Report every fault in treebanks, then their statistics."""
-    reading = ReadOptions(from_format, encoding, predicted=predicted, check_marks=True)
+    reading = ReadOptions(
+        *(from_format, encoding, False, trees, predicted),
+        check_marks=True,
+        need_words=False,
+        need_roles=False,
+        stand_off=True,
+    )
     check_request(files, reading)
     faults = 0
     first: Fault | None = None
@@ -37,7 +50,7 @@ def check(
                     faults, first = faults + 1, first or item
 
     statistics = Statistics()
-    for sentence in with_progress(valid_sentences()):
+    for sentence in with_progress(joined_with_trees(valid_sentences(), reading)):
         statistics.add(sentence)
     if report := statistics.report():
         print(

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Annotated
 
 import typer
@@ -12,7 +13,9 @@ from .._errors import GraphdepError
 from .._evaluation.pairing import Treebank
 from .._evaluation.report import as_object, as_table
 from .._evaluation.scoring import score
+from .._formats.conllup import is_stand_off
 from .._formats.faults import logger
+from .._formats.joining import join_roles
 from .._formats.options import ReadOptions
 from .._formats.reading import check_request, read_in_step, read_treebank
 from .._formats.sentence import Sentence, is_filled
@@ -45,13 +48,16 @@ def evaluate(
     paths = [gold, system, *([against] if against is not None else [])]
     if paths.count(STANDARD_INPUT) > 1:
         raise GraphdepError("only one of the files can be standard input.")
-    reading = ReadOptions(from_format, encoding, trees=trees, several_roots=True, need_roles=False)
+    reading = ReadOptions(
+        from_format, encoding, trees=trees, several_roots=True, need_roles=False, stand_off=True
+    )
     check_request(paths, reading)
     requests = [
         (gold, reading),
         *((path, replace(reading, predicted=predicted)) for path in paths[1:]),
     ]
     streams = read_in_step(requests) if skip_invalid else [read_treebank(*r) for r in requests]
+    streams = _with_shared_words(streams)
     systems = [
         Treebank(path, stream if predicted else _noting_predictions(stream))
         for path, stream in zip(paths[1:], streams[1:])
@@ -62,6 +68,28 @@ def evaluate(
         print(json.dumps(as_object(scores)))
     else:
         print(as_table(scores), end="")
+
+
+def _with_shared_words(streams: list[Iterator[Sentence]]) -> list[Iterator[Sentence]]:
+    """A `conllup` file takes the words, and no annotation, of the first file that has words."""
+    firsts = [next(stream, None) for stream in streams]
+    streams = [chain([first] if first else [], rest) for first, rest in zip(firsts, streams)]
+    lack_words = [first is not None and is_stand_off(first) for first in firsts]
+    if all(lack_words) or not any(lack_words):
+        return streams
+    lender = lack_words.index(False)
+    sentences = list(streams[lender])
+    streams[lender] = iter(sentences)
+    words = [
+        replace(
+            Sentence.from_words(s.forms),
+            comments=s.comments,
+            multiwords=s.multiwords,
+            origin=s.origin._replace(format="conllup"),
+        )
+        for s in sentences
+    ]
+    return [join_roles(list(s), words) if lacks else s for s, lacks in zip(streams, lack_words)]
 
 
 def _noting_predictions(sentences: Iterable[Sentence]) -> Iterator[Sentence]:

@@ -11,7 +11,7 @@ from .._formats.layers import LAYERS
 from .._formats.sentence import Sentence, is_filled
 from .._formats.shared_tasks import SHARED_TASK_FORMATS
 from .._formats.stretches import LAYER_NAMES, Convention
-from .._formats.verbs_only import is_verbs_only, mark_verbs_only
+from .._formats.verbs_only import has_only_some_predicates, is_verbs_only, mark_verbs_only
 from .alignment import PlacedWords, align
 from .brackets import count_brackets
 from .metrics import METRICS, Measures, Metric
@@ -69,11 +69,12 @@ def score(
     ]
     tallies = [Tally() for _ in systems]
     by_segment: list[list[defaultdict[str, Counts]]] = [[] for _ in systems]
-    verbs_only = False
+    verbs_only = only_some = False
     conventions = list(map(Convention, LAYER_NAMES))
     for gold_part, *parts in (pair_by_characters if ud_rules else pair_by_words)(files):
         gold_words = PlacedWords(gold_part)
         verbs_only = verbs_only or any(map(is_verbs_only, gold_part))
+        only_some = only_some or any(map(has_only_some_predicates, gold_part))
         for convention, sentence in product(conventions, gold_part):
             convention.note(sentence)
         for part, tally, history in zip(parts, tallies, by_segment):
@@ -95,6 +96,8 @@ def score(
             tally.measures = _summed(history)
     if verbs_only:
         logger.warning(f"{gold.name} annotates only verbs, so other predicates are not scored.")
+    if only_some:
+        logger.warning(f"{gold.name} lists only some predicates, so no others are scored.")
     lacking = set().union(*unseen)
     for layer, measure in (("frames", "predicates"), *((n, n) for n in LAYER_NAMES.values())):
         if tallies[0].measures[measure] == Counts():

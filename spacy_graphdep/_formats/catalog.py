@@ -7,6 +7,7 @@ from typing import NamedTuple
 from . import (
     allennlp,
     conllu,
+    conllup,
     docbin,
     iob,
     json_reader,
@@ -122,6 +123,7 @@ FORMATS = {
         nfc=True,
     ),
     "up": Format(_by_block(up.read), _write_up, (".up",), _NOT_IN_UP, "root", nfc=True),
+    "conllup": Format(conllup.read, None, (".conllup",)),
     "conll09": Format(
         _by_block(shared_tasks.read_conll09),
         _each(shared_tasks.write_conll09),

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence, Sized
 
 from .blocks import is_bracketed_row, split_row
 from .catalog import FORMATS, READERS
+from .conllup import looks_like_conllup
 from .decoding import sample_text
 from .delimited import sheets
 from .iob import looks_like_iob
@@ -55,6 +56,8 @@ def detect_format(source: Source, encoding: str | None) -> str:
         # A document's text comes first, and may fill the sample.
         endless = is_cut and len(lines) == 1 and sample.startswith('{"text":')
         return "json" if endless or _OUR_JSON.search(sample) else "jsonl"
+    if looks_like_conllup(lines):
+        return "conllup"
     if _is_most(sum(map(_is_propbank_row, filled)), filled):
         return "propbank"
     if looks_like_trees(source.name, lines):

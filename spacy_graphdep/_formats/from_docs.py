@@ -28,7 +28,7 @@ from .doc_columns import ATTRIBUTES, TokenColumns, WordNumbers, as_cell
 from .forest_docs import arcs_by_token, with_arcs
 from .sentence import BLANK, Sentence
 from .stretches import ENTITY, SUPERSENSE, stretches_of, with_stretches
-from .verbs_only import VERBS_ONLY
+from .verbs_only import SOME_PREDICATES, VERBS_ONLY
 
 _ATTRIBUTES = [IDS[name] for name in ATTRIBUTES]
 _ENTITY_TAGS = (UNKNOWN, "I-{}", "O", "B-{}")  # by ENT_IOB
@@ -86,9 +86,12 @@ class DocTokens:
             sentence = with_stretches(sentence, key, _stretches_over(stretches, words))
         if self.probs is not None:
             sentence.head_probs = numbers.probabilities(self.probs, sentence.heads)
-        if self.frames is not None and start not in self.unannotated:
+        if self.frames is not None and not self.unannotated.issuperset(words):
             sentence.frames = numbers.frames(_between(self.frames, _PREDICATE, start, end))
-            sentence.comments = (VERBS_ONLY,) if start in self.verbs_only else ()
+            if self.unannotated and not self.unannotated.isdisjoint(words):
+                sentence.comments = (SOME_PREDICATES,)
+            elif start in self.verbs_only:
+                sentence.comments = (VERBS_ONLY,)
         if self.trees and (trees := _between(self.trees, _START, start, end)):
             phrases = [phrase for tree in trees for phrase in tree.phrases]
             sentence.brackets = tuple(TreeRecord(0, 0, phrases).over(words))

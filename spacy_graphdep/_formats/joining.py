@@ -1,7 +1,9 @@
-"""Put PropBank's spans on the head words of dependency trees for the same sentences."""
+"""Put frames that are kept apart, in `propbank` or `conllup` files, on a treebank's sentences."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import chain
@@ -13,6 +15,8 @@ from .propbank import DOCUMENT, MASKED_LEMMA, MASKED_WORD
 from .sentence import BLANK, NOT_ANNOTATED, Sentence, is_filled
 
 _FILE_ENDING = re.compile(r"(\.(xml|txt|gold_conll|gold_skel|conllu))+$")
+_HEADLESS = ("flat", "fixed", "goeswith", "name", "mwe")
+_COVERAGE = re.compile(r"#\s*propbank\s*=")
 
 
 def join_trees(annotated: Sequence[Sentence], trees: Iterable[Sentence]) -> Iterator[Sentence]:
@@ -27,7 +31,7 @@ def join_trees(annotated: Sequence[Sentence], trees: Iterable[Sentence]) -> Iter
     pairs = [
         pair
         for own, others in zip(tree_documents, partners)
-        for pair in zip(own, _pair_sentences(own, others))
+        for pair in zip(own, _pair_sentences(own, others, _agree))
     ]
     paired = sum(partner is not None for _, partner in pairs)
     if not paired:
@@ -42,6 +46,93 @@ def join_trees(annotated: Sequence[Sentence], trees: Iterable[Sentence]) -> Iter
         )
     for tree, partner in pairs:
         yield _joined(tree, partner)
+
+
+def join_roles(listed: Sequence[Sentence], treebank: Iterable[Sentence]) -> Iterator[Sentence]:
+    """Every sentence of the treebank, with the frames that a `conllup` file lists for it.
+
+    Sentences pair by `sent_id`, or in order if they share none. One without a partner, or whose
+    words have changed since the frames were made, is marked as not annotated.
+    """
+    trees = list(treebank)
+    by_id: dict[str | None, list[Sentence]] = defaultdict(list)
+    for sentence in listed:
+        by_id[sentence.comment("sent_id")].append(sentence)
+    by_id.pop(None, None)
+    namesakes = [by_id.get(tree.comment("sent_id"), ()) for tree in trees]
+    if any(namesakes):
+        partners = [
+            next((other for other in others if _has_words_of(tree, other)), None)
+            for tree, others in zip(trees, namesakes)
+        ]
+    else:
+        partners = _pair_sentences(trees, listed, _has_words_of)
+    left = [tree for tree, partner in zip(trees, partners) if partner is None]
+    paired, file = len(trees) - len(left), listed[0].origin.file
+    # Without ids, a few sentences of any two files agree by chance.
+    if not paired or not any(namesakes) and 2 * paired < min(len(trees), len(listed)):
+        raise GraphdepError(
+            f"{file}: its sentences are not those of {trees[0].origin.file if trees else '--trees'}"
+            "; give the same part of the treebank that it annotates."
+        )
+    if left:
+        logger.warning(
+            f"left {count(len(left), 'sentence')} of {len(trees):,} unannotated, which {file} "
+            f"lacks or has with other words; the first: {left[0].origin}."
+        )
+    elif paired < len(listed):
+        lost = count(len(listed) - paired, "sentence")
+        logger.warning(f"{file}: left out {lost} that the treebank lacks.")
+    for tree, partner in zip(trees, partners):
+        coverage = f"# propbank = {partner.comment('propbank')}" if partner else NOT_ANNOTATED
+        comments = [line for line in tree.comments if not _COVERAGE.match(line)]
+        frames = partner.frames if partner else None
+        yield replace(tree, frames=frames, comments=(*comments, coverage))
+
+
+def as_lesson(sentence: Sentence) -> Sentence:
+    """The sentence with projected frames mended for training, in two ways.
+
+    Most of their spans are cut short, so they go. A role that is on a later word of a name or a
+    fixed expression moves to its head, where the tree has it.
+    """
+
+    def mended(frame: FrameRecord) -> FrameRecord:
+        roles: dict[int, ArgumentRecord] = {}
+        for role, word, *_ in frame.arguments:
+            while sentence.deprels[word].partition(":")[0] in _HEADLESS and (
+                (head := sentence.heads[word]) and frame.predicate != head - 1 < word
+            ):
+                word = head - 1
+            roles.setdefault(word, ArgumentRecord(role, word))
+        return frame._replace(arguments=tuple(roles[word] for word in sorted(roles)))
+
+    return replace(sentence, frames=sentence.frames and list(map(mended, sentence.frames)))
+
+
+def _has_words_of(tree: Sentence, other: Sentence) -> bool:
+    """By all that a stand-off sentence shows: its length, its multiword tokens and its opening."""
+    ranges = [{token[:2] for token in each.multiwords} for each in (tree, other)]
+    if len(tree) != len(other) or ranges[0] - ranges[1] and ranges[1] - ranges[0]:
+        return False
+    if MASKED_WORD not in other.forms:
+        return opens_with(tree.forms, other.forms)
+    return opens_with((token.form for token in tree.tokens()), other.comment("text") or "")
+
+
+def _letters(words: Iterable[str]) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", "".join(words)).casefold()))
+
+
+def opens_with(words: Iterable[str], first_words: Iterable[str]) -> bool:
+    """By letters and digits. Some ideographs may differ, as between Chinese's two scripts."""
+    text, opening = _letters(words), _letters(first_words)
+    changed = [ours + theirs for ours, theirs in zip(text, opening) if ours != theirs]
+    return (
+        len(text) >= len(opening)
+        and 3 * len(changed) <= 2 * len(opening)
+        and all(unicodedata.name(letter, "").startswith("CJK") for letter in "".join(changed))
+    )
 
 
 def _split_documents(trees: Iterable[Sentence]) -> list[list[Sentence]]:
@@ -65,15 +156,19 @@ def _pair_documents(
     return [by_name.get(trees[0].comment("newdoc id") or "") or [] for trees in tree_documents]
 
 
-def _pair_sentences(trees: list[Sentence], others: list[Sentence]) -> list[Sentence | None]:
+def _pair_sentences(
+    trees: Sequence[Sentence],
+    others: Sequence[Sentence],
+    agree: Callable[[Sentence, Sentence], bool],
+) -> list[Sentence | None]:
     """In order; by their lengths where the two counts differ."""
     if len(trees) == len(others):
-        return [other if _agree(tree, other) else None for tree, other in zip(trees, others)]
+        return [other if agree(tree, other) else None for tree, other in zip(trees, others)]
     partners: list[Sentence | None] = [None] * len(trees)
     matcher = SequenceMatcher(None, list(map(len, trees)), list(map(len, others)), autojunk=False)
     for first, other_first, size in matcher.get_matching_blocks():
         for step in range(size):
-            if _agree(trees[first + step], other := others[other_first + step]):
+            if agree(trees[first + step], other := others[other_first + step]):
                 partners[first + step] = other
     return partners
 

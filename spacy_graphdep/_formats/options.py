@@ -10,7 +10,7 @@ class ReadOptions:
     format: str | None = None  # None: the content decides
     encoding: str | None = None  # None: UTF-8, or what a byte-order mark says
     skip_invalid: bool = False
-    trees: str | Path | None = None  # dependency trees for the spans of `propbank` files
+    trees: str | Path | None = None  # the treebank for `propbank` or `conllup` files
     predicted: bool = False  # prefer the predicted columns of CoNLL-2008 and CoNLL-2009
     # A caller that ignores a layer need not be stopped by its faults.
     check_trees: bool = True
@@ -19,6 +19,7 @@ class ReadOptions:
     several_roots: bool = False  # allow them in the shared tasks' formats, as their scorers do
     need_words: bool = True
     need_roles: bool = True
+    stand_off: bool = False  # the caller takes `conllup` without its treebank
     column: str | None = None  # the name or number of a table's column of texts
     empty_rows: bool = False  # give a sentence without words for a row of `json` that has none
     # Of the files in a folder:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from .._errors import GraphdepError
 from . import propbank
 from .catalog import FORMATS, READERS, Item
+from .conllup import is_stand_off
 from .decoding import check_encoding, is_binary
 from .detection import (
     detect_format,
@@ -20,7 +21,7 @@ from .detection import (
     was_parsed_from_text,
 )
 from .faults import Invalid, count, logger
-from .joining import join_trees
+from .joining import join_roles, join_trees
 from .options import ReadOptions
 from .plain import Passage
 from .sentence import Sentence
@@ -35,6 +36,7 @@ _BY_NAME = "; to read one, name it"
 _CURES = {
     "treebank": _BY_NAME,
     "earlier result": _BY_NAME,
+    "conllup file": _BY_NAME,
     "text file": _BY_NAME,
     "table": "; to read tables, give `graphdep parse` their --column",
     "JSON file": "",
@@ -59,6 +61,17 @@ def read_treebank(path: str | Path, options: ReadOptions) -> Iterator[Sentence]:
     return _only_sentences(read_inputs([path], options))
 
 
+def read_role_file(path: str | Path, options: ReadOptions) -> list[Sentence]:
+    """The sentences of a `conllup` file, for `join_roles`."""
+    listed = list(read_treebank(path, replace(options, format=None, trees=None, stand_off=True)))
+    if not listed or listed[0].origin.format != "conllup":
+        raise GraphdepError(
+            f"{path} is no conllup file: give roles from Universal Propositions 2.0. A treebank "
+            "that holds its own frames needs none."
+        )
+    return listed
+
+
 def _only_sentences(items: Iterable[Sentence | Passage]) -> Iterator[Sentence]:
     for item in items:
         if isinstance(item, Passage):
@@ -75,7 +88,7 @@ def read_inputs(paths: Iterable[str | Path], options: ReadOptions) -> Iterator[S
 
 def read_sources(sources: Iterable[Source], options: ReadOptions) -> Iterator[Sentence | Passage]:
     items = (item for source in sources for item in scan(source, options))
-    return _with_trees(_valid(items, options.skip_invalid), options)
+    return joined_with_trees(_valid(items, options.skip_invalid), options)
 
 
 def read_in_step(requests: Sequence[tuple[str, ReadOptions]]) -> list[Iterator[Sentence]]:
@@ -86,7 +99,7 @@ def read_in_step(requests: Sequence[tuple[str, ReadOptions]]) -> list[Iterator[S
 
     def column(rows: Iterable[tuple[Any, ...]], index: int) -> Iterator[Sentence]:
         present = (row[index] for row in rows if row[index] is not None)
-        return _only_sentences(_with_trees(present, requests[index][1]))
+        return _only_sentences(joined_with_trees(present, requests[index][1]))
 
     rows = (
         next((item for item in row if isinstance(item, Invalid)), row)
@@ -152,6 +165,8 @@ def _kind(source: Source, options: ReadOptions) -> str:
     if not source.head:
         return "empty file"
     format = detect_format(source, options.encoding)
+    if format == "conllup":
+        return "conllup file"
     if FORMATS[format].annotated or has_treebank_name(source.name):
         # A damaged treebank must be reported, not passed over.
         parsed = options.prefer_texts and was_parsed_from_text(source, options.encoding)
@@ -172,8 +187,13 @@ def _wanted_kinds(kinds: Iterable[str], options: ReadOptions) -> set[str]:
     found = set()
     for kind in kinds:
         found.add(kind)
-        if kind == "treebank":
+        if kind == "treebank" and not options.trees and options.format != "conllup":
             break
+    # Beside their treebank, these are read only if they are asked for.
+    if "conllup file" in found and (
+        options.trees or options.format == "conllup" or "treebank" not in found
+    ):
+        return {"conllup file"}
     if "treebank" in found or "earlier result" in found and "text file" not in found:
         return {"treebank", "earlier result"}
     # A treebank that is too odd to be recognised is read once its format is named.
@@ -193,12 +213,21 @@ def _valid(items: Iterable[_T | Invalid], skip_invalid: bool) -> Iterator[_T]:
         logger.warning(f"left out {count(skipped, 'invalid sentence')}; the first: {first}")
 
 
-def _with_trees(
-    items: Iterable[Sentence | Passage], options: ReadOptions
-) -> Iterator[Sentence | Passage]:
-    annotated = []
+def joined_with_trees(items: Iterable[_T], options: ReadOptions) -> Iterator[_T | Sentence]:
+    """The items, and after the others those that `options.trees` completes."""
+    annotated, stand_off = [], []
     for item in items:
-        if isinstance(item, Passage) or item.origin.format != "propbank":
+        if isinstance(item, Sentence) and is_stand_off(item):
+            if options.trees:
+                stand_off.append(item)
+            elif options.stand_off:
+                yield item
+            else:
+                raise GraphdepError(
+                    f"{item.origin}: a conllup file has frames, but no words; give its treebank "
+                    "with --trees FILE, or train on the treebank with --roles."
+                )
+        elif not isinstance(item, Sentence) or item.origin.format != "propbank":
             yield item
         elif options.trees:
             annotated.append(item)
@@ -209,6 +238,7 @@ def _with_trees(
             )
         else:
             yield item
-    if annotated and options.trees:
-        tree_options = replace(options, format=None, trees=None, check_trees=True)
-        yield from join_trees(annotated, read_treebank(options.trees, tree_options))
+    tree_options = replace(options, format=None, trees=None, check_trees=True, stand_off=False)
+    for sentences, join in ((annotated, join_trees), (stand_off, join_roles)):
+        if sentences and options.trees:
+            yield from join(sentences, read_treebank(options.trees, tree_options))
