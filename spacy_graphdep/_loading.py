@@ -1,5 +1,6 @@
 """Find and open a trained pipeline."""
 
+import re
 from collections.abc import Container
 from pathlib import Path
 from typing import Any
@@ -13,17 +14,34 @@ from thinc.api import ConfigValidationError
 from ._errors import GraphdepError
 
 BUNDLED = Path(__file__).parent / "trained"
+# A treebank to suggest for a language. The workflow `language` takes any other too.
+TREEBANKS = {
+    "de": "UD_German-GSD",
+    "es": "UD_Spanish-AnCora",
+    "fr": "UD_French-GSD",
+    "it": "UD_Italian-ISDT",
+    "ja": "UD_Japanese-GSD",
+    "pt": "UD_Portuguese-Bosque",
+    "zh": "UD_Chinese-GSDSimp",
+}
+_LANGUAGE_CODE = re.compile("[a-z]{2,3}")
 
 
 def load(name: str | Path = "en", **options: Any) -> Language:
-    """Open a bundled pipeline by language code, or any pipeline by folder or package name.
+    """Open a language's pipeline by its code, or any pipeline by folder or package name.
+
+    English is bundled. Another language's is an installed package, such as `pt_graphdep`.
 
     `options` go to `spacy.load`: `exclude`, `disable`, `config` and so on.
     """
     bundled = sorted(path.parent.name for path in BUNDLED.glob("*/meta.json"))
     if isinstance(name, str) and name in bundled:
         name = BUNDLED / name
+    elif isinstance(name, str) and (package := language_package(name)):
+        name = name if Path(name, "meta.json").exists() else package
     elif not Path(name).exists() and not spacy.util.is_package(str(name)):
+        if isinstance(name, str) and (cure := how_to_get(name)):
+            raise GraphdepError(f"No pipeline '{name}' is installed: {cure}.")
         raise GraphdepError(
             f"No pipeline '{name}': give a bundled one ({', '.join(bundled)}), an installed "
             "package, or a folder such as the model-best that `graphdep train` writes."
@@ -48,6 +66,28 @@ def load(name: str | Path = "en", **options: Any) -> Language:
         raise GraphdepError(
             f"Cannot load {name} ({cause}). If its files are damaged, restore them from a copy."
         ) from error
+
+
+def language_package(code: str) -> str | None:
+    """The language's installed package. That of a language which spaCy lacks is filed under xx."""
+    names = (f"{code}_graphdep", f"xx_{code}_graphdep") if _LANGUAGE_CODE.fullmatch(code) else ()
+    return next(filter(spacy.util.is_package, names), None)
+
+
+def how_to_get(name: str) -> str | None:
+    """The commands that give a language its pipeline. None if the name is no language's."""
+    code = name.removesuffix("_graphdep")
+    if not _LANGUAGE_CODE.fullmatch(code) or code == "xx" or (BUNDLED / code).exists():
+        return None
+    try:
+        language = spacy.util.get_lang_class(code).__name__
+    except ImportError:
+        return None
+    treebank = TREEBANKS.get(code, f"UD_{language}-NAME")
+    return (
+        "in a clone of spacy-graphdep, build it with `spacy project run language . "
+        f"--vars.treebank {treebank}`, and `pip install` the wheel that this makes"
+    )
 
 
 def _require_files(nlp: Language, exclude: Container[str]) -> None:

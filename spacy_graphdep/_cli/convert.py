@@ -19,6 +19,7 @@ from .._formats.ptb import with_dependencies
 from .._formats.reading import NOT_A_TREEBANK, read_inputs
 from .._formats.sentence import BLANK, Sentence
 from .._formats.spacing import SPACING_KEYS
+from .._loading import how_to_get, language_package, load
 from . import options
 
 
@@ -55,7 +56,7 @@ def convert(
     destination.refuse_to_replace_input()
     rules = choose_head_rules(head_rules, lang)
     if lang:
-        _tokenizer(lang)
+        _require_language(lang)
     sentences = tokenised(items, lang or "en", expects_text=bool(from_format or lang or column))
     if lang:
         sentences = (replace(sentence, language=lang) for sentence in sentences)
@@ -95,14 +96,28 @@ def tokenised(items: Iterable[Item], lang: str, expects_text: bool) -> Iterator[
             yield from _tokenizer(lang).annotate(batch)
 
 
+def _require_language(lang: str) -> None:
+    try:
+        spacy.util.get_lang_class(lang)
+    except ImportError:
+        raise GraphdepError(
+            f"--lang {lang}: spaCy has no such language; give another code, such as xx for any."
+        ) from None
+
+
 @cache
 def _tokenizer(lang: str) -> Annotator:
+    """spaCy's own; or where that needs a package that is missing, our pipeline's."""
+    _require_language(lang)
     try:
         nlp = spacy.blank(lang)
     except ImportError as error:
-        raise GraphdepError(
-            f"--lang {lang}: spaCy has no tokenizer for it here; give another code, such as xx "
-            f"for any language ({error})"
-        ) from None
+        if not (package := language_package(lang)):
+            raise GraphdepError(
+                f"--lang {lang}: spaCy has no tokenizer for it here; give xx for any language, or "
+                f"use that of our pipeline: {how_to_get(lang)} ({error})"
+            ) from None
+        nlp = load(package)
+        nlp.select_pipes(enable=[])
     nlp.add_pipe("sentencizer")
     return Annotator(nlp)
