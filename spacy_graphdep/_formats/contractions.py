@@ -71,7 +71,7 @@ def _spelt_pairs(sentences: Sequence[Sentence]) -> dict[str, list[str]]:
 
 
 def _keys(form: str, tag: str) -> tuple[str, str]:
-    return f"{_key(form)}\t{tag}", _key(form)
+    return f"{(key := _key(form))}\t{tag}", key
 
 
 def _words(form: str, tag: str, contractions: Mapping[str, Sequence[str]]) -> list[str]:
@@ -80,7 +80,7 @@ def _words(form: str, tag: str, contractions: Mapping[str, Sequence[str]]) -> li
         if words := contractions.get(key):
             return [form] if len(words) == 1 else list(_cased_like(form, words))
     host, _, clitic = form.rpartition("-")
-    if host.isalpha() and f"*-{_key(clitic)}" in contractions:
+    if host.isalpha() and f"*-{clitic.lower()}" in contractions:
         return [host, clitic]
     return [form]
 
