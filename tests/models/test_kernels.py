@@ -227,3 +227,21 @@ def test_word_rows_are_those_of_the_joined_arrays():
     ):
         with pytest.raises(IndexError):
             bad()
+
+
+def test_choice_loss_equals_the_sums_in_doubles():
+    starts = offsets([1, 3, 16, 37, 70, 5, 5])
+    scores, allowed = 9 * floats(starts[-1]), np.random.random(starts[-1]) < 0.2
+    scores[[6, 50]], allowed[[1, 7, 20, 126]], allowed[-10:] = (
+        -np.inf,
+        True,
+        [False] * 5 + [True] * 5,
+    )
+    loss, gradient = kernels.choice_loss(scores, starts, allowed)
+    expected, total = np.zeros(len(scores)), 0
+    for run in map(slice, starts[1:5], starts[2:6]):
+        for sign, own in ((1, scores[run]), (-1, np.where(allowed[run], scores[run], -np.inf))):
+            total += sign * (log_z := np.logaddexp.reduce(own.astype("d")))
+            expected[run] += sign * np.exp(own - log_z)
+    assert loss == pytest.approx(total, abs=1e-4)
+    np.testing.assert_allclose(gradient, expected, atol=1e-5)

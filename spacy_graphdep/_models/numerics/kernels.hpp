@@ -71,11 +71,72 @@ INLINE void leak_body(ptrdiff_t size, float slope, const float* signs, float* va
 DISPATCH(leak, (ptrdiff_t size, float slope, const float* signs, float* values),
          (size, slope, signs, values))
 
+// Minus infinity if there is no score.
+template <int L>
+INLINE float highest_of(const float* scores, ptrdiff_t size) {
+    Vec<L> tops = Vec<L>{} - INFINITY;
+    ptrdiff_t k = 0;
+    for (; k + L <= size; k += L) tops = load<L>(scores + k) > tops ? load<L>(scores + k) : tops;
+    float lanes[L], top = -INFINITY;
+    store(lanes, tops);
+    for (float lane : lanes) top = std::max(top, lane);
+    for (; k < size; k++) top = std::max(top, scores[k]);
+    return top;
+}
+
+// Far from the best, exp() would give gradients so small that later products turn denormal.
+template <typename V>
+INLINE V exp_or_zero(V gaps) {
+    return gaps > -25.0f ? fast_exp(gaps) : V{};
+}
+
+// One run of `choice_loss`. Its gradient starts as zeros.
+template <int L>
+INLINE void add_choice_loss_body(ptrdiff_t size, const float* scores, const unsigned char* allowed,
+                                 float* gradient, double* loss) {
+    const auto for_each_allowed = [&](auto visit) {
+        for (ptrdiff_t k = 0; k < size; k++) {
+            const void* next = allowed[k] ? allowed + k : std::memchr(allowed + k, 1, size - k);
+            if (!next) break;
+            visit(k = static_cast<const unsigned char*>(next) - allowed);
+        }
+    };
+    float best_allowed = -INFINITY, total_allowed = 0;
+    ptrdiff_t count = 0, k = 0;
+    for_each_allowed([&](ptrdiff_t i) {
+        best_allowed = std::max(best_allowed, scores[i]);
+        count++;
+    });
+    if (best_allowed == -INFINITY || count == size) return;
+    const float best = highest_of<L>(scores, size);
+    Vec<L> totals{};
+    for (; k + L <= size; k += L) {
+        const Vec<L> shares = exp_or_zero(load<L>(scores + k) - best);
+        store(gradient + k, shares);
+        totals += shares;
+    }
+    float rest[L];
+    std::fill(std::copy(scores + k, scores + size, rest), rest + L, -INFINITY);
+    const Vec<L> shares = exp_or_zero(load<L>(rest) - best);
+    store(rest, shares);
+    std::copy(rest, rest + size - k, gradient + k);
+    const float sum = total<L>(totals + shares);
+    for (k = 0; k < size; k++) gradient[k] /= sum;
+    for_each_allowed([&](ptrdiff_t i) { total_allowed += std::exp(scores[i] - best_allowed); });
+    for_each_allowed(
+        [&](ptrdiff_t i) { gradient[i] -= std::exp(scores[i] - best_allowed) / total_allowed; });
+    *loss += best - best_allowed + std::log(double(sum)) - std::log(double(total_allowed));
+}
+DISPATCH(add_choice_loss,
+         (ptrdiff_t size, const float* scores, const unsigned char* allowed, float* gradient,
+          double* loss),
+         (size, scores, allowed, gradient, loss))
+
 // In place. A score that is far below its row's best gets a tiny probability, but never zero.
 template <int L>
 INLINE void softmax_rows_body(ptrdiff_t rows, ptrdiff_t width, float* values) {
     for (float* row = values; row < values + rows * width; row += width) {
-        const float best = *std::max_element(row, row + width);
+        const float best = highest_of<L>(row, width);
         for (ptrdiff_t k = 0; k < width; k++) row[k] -= best;
     }
     ptrdiff_t k = 0, size = rows * width;

@@ -1,7 +1,7 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True
 """Loops that NumPy would run in several passes, or on a copy of the rows that they choose."""
 
-from libc.math cimport INFINITY, expf, log, sqrtf
+from libc.math cimport sqrtf
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
@@ -44,6 +44,7 @@ cdef extern from "kernels.hpp" nogil:
     void add_pairs(int, Picks, const float*, const float*, float*)
     void leak(int, ptrdiff_t, float, const float*, float*)
     void softmax_rows(int, ptrdiff_t, ptrdiff_t, float*)
+    void add_choice_loss(int, ptrdiff_t, const float*, const unsigned char*, float*, double*)
     void sum_products(int, Picks, const float*, float*)
     void unsum_products(int, Picks, const float*, const float*, float*)
     void score_blocks(int, Blocks, const float*, float*)
@@ -271,32 +272,13 @@ def choice_loss(const float[::1] scores, const int[::1] starts, allowed):
     _check(flags.shape[0] == scores.shape[0], "allowed must have a flag for each score")
     _check_rows(starts, 0, scores.shape[0] + 1)
     cdef float[::1] gradient = np.zeros(scores.shape[0], np.float32)
-    cdef Py_ssize_t run, k, count
-    cdef float best, best_allowed, total, total_allowed
+    cdef Py_ssize_t run, first
     cdef double loss = 0
     with nogil:
         for run in range(starts.shape[0] - 1):
-            best = best_allowed = -INFINITY
-            count = 0
-            for k in range(starts[run], starts[run + 1]):
-                best = max(best, scores[k])
-                if flags[k]:
-                    best_allowed = max(best_allowed, scores[k])
-                    count += 1
-            if best_allowed == -INFINITY or count == starts[run + 1] - starts[run]:
-                continue
-            total = total_allowed = 0
-            for k in range(starts[run], starts[run + 1]):
-                # Far from the best, exp() gives denormals, which make later products crawl.
-                gradient[k] = expf(scores[k] - best) if scores[k] > best - 25 else 0
-                total += gradient[k]
-                if flags[k]:
-                    total_allowed += expf(scores[k] - best_allowed)
-            for k in range(starts[run], starts[run + 1]):
-                gradient[k] /= total
-                if flags[k]:
-                    gradient[k] -= expf(scores[k] - best_allowed) / total_allowed
-            loss += best - best_allowed + log(total) - log(total_allowed)
+            first = starts[run]
+            add_choice_loss(simd.level, starts[run + 1] - first, &scores[first], &flags[first],
+                            &gradient[first], &loss)
     return loss, gradient.base
 
 
