@@ -90,17 +90,14 @@ def write_trees(doc: Doc, trees: Iterable[TreeRecord]) -> None:
     write_layer(doc, CONSTITUENTS_KEY, spans)
 
 
-def read_trees(doc: Doc, first: int = 0, count: int | None = None) -> list[TreeRecord]:
-    """All the Doc's trees, or `count` of them from the layer's `first` entry."""
-    layer = read_layer(doc, CONSTITUENTS_KEY)
+def read_trees(doc: Doc, first: int = 0, last: int | None = None) -> list[TreeRecord]:
+    """All the Doc's trees, or those from the layer's `first` entry up to its `last`."""
     trees: list[TreeRecord] = []
-    for row in range(first, len(layer.labels)):
-        if (label := layer.labels[row]) == TOP:
-            if len(trees) == count:
-                break
-            trees.append(TreeRecord(*layer.tokens(doc, row), []))
+    for start, end, label, _ in read_layer(doc, CONSTITUENTS_KEY).entries(doc, first, last):
+        if label == TOP:
+            trees.append(TreeRecord(start, end, []))
         elif trees:
-            trees[-1].phrases.append(Bracket(label, *layer.tokens(doc, row)))
+            trees[-1].phrases.append(Bracket(label, start, end))
         else:
             raise GraphdepError(
                 f"{CONSTITUENTS_KEY} in doc.spans was edited and does not hold whole trees; "
@@ -115,7 +112,8 @@ def _tree_at(doc: Doc, token: int) -> TreeRecord | None:
     row = bisect_right(starts, doc[token].idx + len(doc[token]) - 1) - 1
     while row > 0 and labels[row] != TOP:
         row -= 1
-    return read_trees(doc, row, 1)[0] if row >= 0 else None
+    last = next((i for i in range(row + 1, len(labels)) if labels[i] == TOP), None)
+    return read_trees(doc, row, last)[0] if row >= 0 else None
 
 
 def _constituency(span: Span) -> Constituent | None:

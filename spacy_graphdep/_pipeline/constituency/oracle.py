@@ -1,6 +1,7 @@
 """From gold trees to the actions that build them: head binarisation (zhu2013 §3.1)."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 from spacy.attrs import DEP, HEAD, POS, TAG
@@ -13,15 +14,17 @@ from ..._decoders.transitions import FINISH, LEFT, RIGHT, SHIFT, UNARY, Action
 from ..._models.words import Words
 from ..alignment import WordAlignment
 
+_action = lru_cache(maxsize=4096)(Action)  # finding one is quicker than making it
+
 
 def oracle(brackets: Sequence[Bracket], tags: Sequence[str], choose: HeadChoice) -> list[Action]:
     """A head child takes its left sisters as soon as it ends, and each right one as that does."""
-    after_word = [[Action(SHIFT)] for _ in tags]
+    after_word = [[_action(SHIFT)] for _ in tags]
     for label, children, head in headed_phrases(brackets, tags, choose):
         joins = [(RIGHT, children[head].last)] * head
         joins += [(LEFT, child.last) for child in children[head + 1 :]]
         for number, (kind, word) in enumerate(joins or [(UNARY, children[0].last)], 1):
-            after_word[word].append(Action(kind, label, temporary=number < len(joins)))
+            after_word[word].append(_action(kind, label, number < len(joins)))
     return [action for actions in after_word for action in actions] + [Action(FINISH)]
 
 
