@@ -59,6 +59,7 @@ class Templates:
         self._members = np.array(
             [[atom in template for atom in atoms] for template in templates], dtype=np.uint8
         ).reshape(len(templates), len(atoms))
+        self.reach = max((abs(offset) for _, offset, _ in atoms), default=0)
         self.used_extras = {self.extras[column] for slot, _, column in atoms if slot == _EXTRA}
         self.used_slots = {self.slots[slot] for slot, _, _ in atoms if slot != _EXTRA}
         self.used_attributes = {

@@ -36,6 +36,8 @@ _OWN_TREE = (
 ATTRIBUTES = (*_OWN_TREE, *(f"second_{name}" for name in _OWN_TREE))
 # A word has these whatever its tree.
 TREELESS = ("word", "lemma", "tag", "pos", "feats", "suffix")
+# A longer batch is asked about a stretch at a time, and only that is put in the table.
+_WHOLE_TABLE_WORDS = 8000
 
 # Labels of Universal Dependencies, of spaCy's English models and of CoNLL-2009's English.
 _CORE = """nsubj nsubj:pass nsubjpass csubj obj dobj iobj dative ccomp xcomp expl cop aux:pass
@@ -186,10 +188,15 @@ class TreeTemplates:
     ) -> Hashes:
         """(rows, templates). `extra` gives an extra's value for each row, by its name."""
         templates, tree = self._templates, parsed.tree
-        table = np.empty((len(tree.heads), len(templates.attributes)), np.uint64)
+        first, end, starts = 0, len(tree.heads), tree.starts
+        if end > _WHOLE_TABLE_WORDS and (named := slots[slots >= 0]).size:
+            first = max(int(named.min()) - templates.reach, 0)
+            end = min(int(named.max()) + templates.reach + 1, end)
+            slots, starts = np.maximum(slots - first, -1), starts.clip(first, end) - first
+        table = np.empty((end - first, len(templates.attributes)), np.uint64)
         for column, name in enumerate(templates.attributes):
-            table[:, column] = attribute(parsed, name)
+            table[:, column] = attribute(parsed, name)[first:end]
         extras = np.empty((len(slots), len(templates.extras)), np.uint64)
         for column, name in enumerate(templates.extras):
             extras[:, column] = extra(name) if extra else 0
-        return templates.keys(table, slots, extras, starts=tree.starts)
+        return templates.keys(table, slots, extras, starts=starts)

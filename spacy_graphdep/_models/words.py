@@ -142,10 +142,9 @@ class Words:
     @cached_property
     def types(self) -> tuple[list[str], Ints]:
         """The distinct forms, made plain, and each word's index among them."""
-        forms, inverse, needs_mending = self.shared(_plain_types)
-        if needs_mending:
-            forms = mended(self.docs[0].vocab, forms)
-        return as_learned(self.docs[0].vocab, forms) if forms else forms, inverse
+        lookups = [doc.vocab.lookups for doc in self.docs[:1]]
+        tables = {name: each.get_table(name) for each in lookups for name in each.tables}
+        return self.shared(_plain_types, tables)
 
     @property
     def lower_types(self) -> tuple[list[str], Hashes]:
@@ -203,11 +202,14 @@ def _token_texts(words: Words) -> tuple[list[str], Ints]:
     return words.distinct_strings(words.token_columns([ORTH])[:, 0], owners(words.token_starts))
 
 
-def _plain_types(words: Words) -> tuple[list[str], Ints, bool]:
+def _plain_types(words: Words, _tables: object) -> tuple[list[str], Ints]:
+    """The vocabulary's lookup tables are an input, since they say how forms are mended."""
     forms, inverse = words.distinct_strings(words.orths) if words.has_spaces else words.token_texts
-    letters = "".join(forms)
-    plain = forms if letters.isascii() else list(map(plain_form, forms))
-    return plain, inverse, may_need_mending(letters)
+    if not (letters := "".join(forms)).isascii():
+        forms = list(map(plain_form, forms))
+    if may_need_mending(letters):
+        forms = mended(words.docs[0].vocab, forms)
+    return as_learned(words.docs[0].vocab, forms) if forms else forms, inverse
 
 
 def _lower_types(_: Words, forms: list[str]) -> tuple[list[str], Hashes]:

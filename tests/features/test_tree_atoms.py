@@ -5,7 +5,7 @@ import pytest
 import spacy
 
 from spacy_graphdep._features.paths import Walker
-from spacy_graphdep._features.tree_atoms import ATTRIBUTES
+from spacy_graphdep._features.tree_atoms import ATTRIBUTES, TreeTemplates
 from spacy_graphdep._models.words import Words
 from spacy_graphdep._pipeline.roles.pairs import EXTRAS, RolePairs, role_templates
 from spacy_graphdep._pipeline.syntax import Syntax
@@ -66,3 +66,13 @@ def test_every_atom_gives_a_key(tree):
     )
     lines = [*EXTRAS, *(f"arg.{name}" for name in ATTRIBUTES)]
     assert len(set(pairs.keys(role_templates(lines))[0])) == len(lines)
+
+
+def test_a_stretch_of_a_long_batch_has_the_same_keys(tree, monkeypatch):
+    templates = TreeTemplates(["a[-2].word b[1].label", "a[3].tag", "b.head_word"], "ab", (), "x")
+    parsed = SimpleNamespace(tree=tree)
+    for slots in np.array([[[5, -1], [6, 7]], [[0, 1], [1, 1]], [[11, 9], [-1, -1]]], np.int32):
+        whole = templates.keys(parsed, slots)
+        with monkeypatch.context() as patch:
+            patch.setattr("spacy_graphdep._features.tree_atoms._WHOLE_TABLE_WORDS", 0)
+            assert (templates.keys(parsed, slots) == whole).all()

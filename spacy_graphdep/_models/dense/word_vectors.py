@@ -10,7 +10,6 @@ from thinc.api import Model
 from ..._arrays import Floats
 from ..._errors import GraphdepError
 from ..numerics.word_rows import WordRows
-from ..scoring import ignore
 from ..words import Words
 
 # So many words' vectors and scores stay in the processor's cache.
@@ -54,13 +53,6 @@ def in_blocks(function: Callable[[slice], np.ndarray], count: int) -> np.ndarray
     for start in range(BLOCK, count, BLOCK):
         result[start : start + BLOCK] = function(slice(start, start + BLOCK))
     return result
-
-
-def project(layer: Model, vectors: WordRows, is_train: bool) -> tuple[Floats, Callable]:
-    """`layer(vectors[:], is_train)`. Prediction copies a block of the vectors at a time."""
-    if is_train:
-        return layer(vectors[:], True)
-    return in_blocks(lambda block: layer.predict(vectors[block]), len(vectors)), ignore
 
 
 def _check_tensors(listener: Tok2VecListener, words: Words, is_train: bool) -> None:

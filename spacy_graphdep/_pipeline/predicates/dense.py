@@ -11,10 +11,10 @@ from ..._arrays import Floats, Ints
 from ..._features.tree_atoms import TreeTemplates
 from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
-from ..._models.dense.word_vectors import encode, initialize_encoder, project
+from ..._models.dense.word_vectors import encode, in_blocks, initialize_encoder
 from ..._models.numerics.kernels import add_to_rows
 from ..._models.params import grad, grow, param, set_param
-from ..._models.scoring import Scores
+from ..._models.scoring import Scores, ignore
 from ..._models.storage import StoredModel
 from ..._models.words import Words
 from ..syntax import Syntax
@@ -68,18 +68,28 @@ def add_classes(model: Model, Y: int) -> None:
 def forward(model: Model, parsed: Syntax, is_train: bool) -> tuple[PredicateScoring, Callable]:
     tok2vec, hidden, embed, _ = model.layers
     X, backprop_encoder = encode(tok2vec, parsed.words, is_train)
-    sums, backprop_hidden = project(hidden, X, is_train)
-    templates = model.attrs["templates"]
+    templates, keys = model.attrs["templates"], None
     if len(templates):
         keys = templates.keys(parsed, np.arange(len(X), dtype=np.int32)[:, None])
-        embedded, backprop_embed = embed(keys, is_train)
+
+    def vectors_of(words: slice) -> Floats:
+        sums = hidden.predict(X[words])
+        if keys is not None:
+            sums += embed.predict(keys[words])
+        return affine.rectify(sums)[0]
+
+    if not is_train:
+        return DensePredicateScoring(model, in_blocks(vectors_of, len(X)), False), ignore
+    sums, backprop_hidden = hidden(X[:], True)
+    if keys is not None:
+        embedded, backprop_embed = embed(keys, True)
         sums += embedded
     vectors, backprop_rectifier = affine.rectify(sums)
     scoring = DensePredicateScoring(model, vectors, is_train)
 
     def backprop(_: None) -> None:
         d_sums = backprop_rectifier(scoring.d_vectors)
-        if len(templates):
+        if keys is not None:
             backprop_embed(d_sums)
         backprop_encoder(backprop_hidden(d_sums))
 
@@ -103,13 +113,17 @@ class DensePredicateScoring:
     def senses(self, predicates: Ints, candidates: Ints) -> Scores:
         rows, columns = (candidates >= 0).nonzero()
         words, senses = predicates[rows], candidates[rows, columns]
-        word_vectors, sense_vectors = self.vectors[words], param(self.model, "E")[senses]
+        table = param(self.model, "E")
+
+        def products(some: slice) -> Floats:
+            return np.add.reduce(self.vectors[words[some]] * table[senses[some]], axis=1)
+
         scores = np.zeros(candidates.shape, np.float32)
-        scores[rows, columns] = SENSE_SCALE * np.add.reduce(word_vectors * sense_vectors, axis=1)
+        scores[rows, columns] = SENSE_SCALE * in_blocks(products, len(words))
 
         def backprop(d_scores: Floats) -> None:
             weights = SENSE_SCALE * d_scores[rows, columns, None]
-            add_to_rows(self.d_vectors, words[:, None], weights * sense_vectors)
-            add_to_rows(grad(self.model, "E"), senses[:, None], weights * word_vectors)
+            add_to_rows(self.d_vectors, words[:, None], weights * table[senses])
+            add_to_rows(grad(self.model, "E"), senses[:, None], weights * self.vectors[words])
 
         return scores, backprop

@@ -14,7 +14,7 @@ from ..._errors import GraphdepError
 from ..._features.templates import Templates
 from ..._features.weights import ClassWeights, Learning
 from ..._models import affine
-from ..._models.dense.word_vectors import encode, in_blocks, initialize_encoder
+from ..._models.dense.word_vectors import BLOCK, encode, initialize_encoder
 from ..._models.params import dropout_mask, param
 from ..._models.scoring import ignore
 from ..._models.sparse.words import COLUMN, attributes_to, word_table
@@ -149,13 +149,11 @@ def _forward_dense(model: Model, words: Words, is_train: bool) -> tuple[Floats, 
     tok2vec, hidden, output, *sparse = model.layers
     X, backprop_encoder = encode(tok2vec, words, is_train)
     if not is_train:
-
-        def score(block: slice) -> Floats:
-            return output.predict(affine.rectify(hidden.predict(X[block]))[0])
-
-        scores = in_blocks(score, len(X))
-        for layer in sparse:
-            scores += layer.predict(words)
+        shape = len(X), len(param(output, "b"))
+        scores = sparse[0].predict(words) if sparse else np.zeros(shape, np.float32)
+        for start in range(0, len(X), BLOCK):
+            vectors, _ = affine.rectify(hidden.predict(X[start : start + BLOCK]))
+            scores[start : start + BLOCK] += output.predict(vectors)
         return scores, ignore
     sums, backprop_hidden = hidden(X[:], is_train)
     vectors, backprop_rectifier = affine.rectify(sums)

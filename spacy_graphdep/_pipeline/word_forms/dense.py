@@ -9,7 +9,7 @@ from thinc.api import Model
 
 from ..._arrays import Floats, Ints
 from ..._models import affine
-from ..._models.dense.word_vectors import encode, initialize_encoder, project
+from ..._models.dense.word_vectors import encode, initialize_encoder
 from ..._models.numerics.blas import one_thread
 from ..._models.storage import StoredModel
 from ..._models.words import Words
@@ -54,7 +54,7 @@ def forward(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callabl
     tok2vec, reduce, output = model.layers
     with one_thread():
         vectors, backprop_encoder = encode(tok2vec, words, is_train)
-        reduced, backprop_reduce = project(reduce, vectors, is_train)
+        reduced, backprop_reduce = reduce(vectors[:], is_train)
         scores, backprop_output = output(reduced, is_train)
 
     def backprop(d_scores: Floats) -> None:
