@@ -15,14 +15,13 @@ from itertools import cycle, product
 from pathlib import Path
 
 from common import graphdep, paragraphs, print_table, treebank_scores, ud_scores
-from peer import EVERYTHING, FRAMES, TREES, latencies, speeds, train_spacy
+from peer import EVERYTHING, FRAMES, TREES, latencies, short_sentences, speeds, train_spacy
 from udpipe import UDPipe, train_udpipe
 
 import spacy_graphdep
-from spacy_graphdep._formats.reading import read_sentences
 
 EXTENTS = (TREES, FRAMES, EVERYTHING)
-SHORT = range(7, 13)  # words
+LONG_DOC = 200_000  # words
 
 
 def footprint(model, train, words):
@@ -33,11 +32,28 @@ def footprint(model, train, words):
     docs = nlp.pipe(cycle(paragraphs(train)))
     while words > 0:
         words -= len(next(docs))
+    print(json.dumps({"seconds to load": seconds, "peak memory, MB": peak_megabytes()}))
+
+
+def long_doc_footprint(model, train):
+    """In a process of its own: peak megabytes after parsing one long Doc."""
+    nlp, texts, words = spacy_graphdep.load(model), [], 0
+    for text in cycle(paragraphs(train)):
+        if words >= LONG_DOC:
+            break
+        texts.append(text)
+        words += len(nlp.make_doc(text))
+    nlp.max_length = len(text := "\n\n".join(texts))
+    nlp(text)
+    print(json.dumps({f"peak memory, one Doc of {LONG_DOC:,} words": peak_megabytes()}))
+
+
+def peak_megabytes():
     if sys.platform == "linux":  # where getrusage would count the parent's peak too
         peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     else:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(json.dumps({"seconds to load": seconds, "peak memory, MB": round(peak / 1e6)}))
+    return round(peak / 1e6)
 
 
 def scores(words, text):
@@ -69,7 +85,7 @@ def speed(models, udpipe, gold, work):
     pipelines = [(peer, TREES), *product(models[1:], EXTENTS)]
     rates = speeds(pipelines, texts, paragraphs(gold.with_name("train.conllu"))[:400])
     rates[udpipe, TREES] = max(udpipe.words_per_cpu_second(texts[::3]) for _ in range(2))
-    short = [s.comment("text") for s in read_sentences(gold) if len(s) in SHORT]
+    short = short_sentences(gold)
     waits = latencies([(peer, EVERYTHING), *product(models[1:], EXTENTS)], short)
     for model in (*models, udpipe):
         ratios = {e: rates[model, e] / rates[peer, TREES] for e in EXTENTS if (model, e) in rates}
@@ -85,7 +101,8 @@ def size(models, udpipe, gold, work):
         line = [sys.executable, __file__, gold.parents[1], "--footprint", model]
         files = spacy_graphdep.load(model).path.rglob("*")
         megabytes = sum(file.stat().st_size for file in files if file.is_file()) / 1e6
-        yield json.loads(subprocess.check_output(line)) | {"size, MB": megabytes}
+        found = json.loads(subprocess.check_output(line)) | {"size, MB": megabytes}
+        yield found | json.loads(subprocess.check_output([*line, "--long-doc"]))
     yield {"size, MB": udpipe.path.stat().st_size / 1e6}
 
 
@@ -99,8 +116,11 @@ def main():
     options.add_argument("--spacy-steps", type=int, default=20000, help="the most that it trains")
     options.add_argument("--work", type=Path, default=Path("work"))
     options.add_argument("--footprint", help=argparse.SUPPRESS)
+    options.add_argument("--long-doc", action="store_true", help=argparse.SUPPRESS)
     args = options.parse_args()
     gold = args.data / "en_ewt" / f"{args.split}.conllu"
+    if args.long_doc:
+        return long_doc_footprint(args.footprint, gold.with_name("train.conllu"))
     if args.footprint:
         return footprint(args.footprint, gold.with_name("train.conllu"), 1_000_000)
 

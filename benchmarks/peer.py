@@ -12,7 +12,8 @@ from spacy_graphdep._formats.docs import to_doc
 from spacy_graphdep._formats.reading import read_sentences
 from spacy_graphdep._models.sparse.words import spelling_row
 
-ROUNDS = 4
+ROUNDS = 5
+SHORT = range(7, 13)  # words
 SYNTAX = {"tok2vec", "tagger", "parser", "graphdep_parser"}
 TREES, FRAMES, EVERYTHING = "tags and trees", "all but constituents", "every component"
 
@@ -50,19 +51,23 @@ def load(model, extent):
     return nlp
 
 
-def speeds(pipelines, texts, warm_up):
-    """The fastest of interleaved passes, each by a newly loaded (model, extent).
+def speeds(pipelines, texts, warm_up, rounds=ROUNDS):
+    """Words a second: the median of interleaved passes, each by a newly loaded (model, extent).
 
     A first pass over other text maps the memory, whose cost would fall mostly on spaCy.
     """
     runs = {key: [] for key in pipelines}
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         for key, measured in runs.items():
             spelling_row.cache_clear()  # the sparse models' outlives a pipeline
             nlp = load(*key)
             words_per_cpu_second(nlp, warm_up)
             measured.append(words_per_cpu_second(nlp, texts))
-    return {key: max(measured) for key, measured in runs.items()}
+    return {key: median(measured) for key, measured in runs.items()}
+
+
+def short_sentences(treebank):
+    return [s.comment("text") for s in read_sentences(treebank) if len(s) in SHORT]
 
 
 def latencies(pipelines, sentences):
