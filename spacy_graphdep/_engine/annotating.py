@@ -22,7 +22,6 @@ from .._formats.plain import Passage, place_sentences, split_long_runs
 from .._formats.sentence import BLANK, Sentence, is_filled
 from .._formats.spacing import word_gaps
 from .._formats.stretches import LAYER_NAMES, read_stretches, with_stretches, without_marks
-from .._formats.writing import with_root_label
 from .._models.words import BATCH_WORDS
 from .vocabulary import VocabularyLimit
 
@@ -101,6 +100,10 @@ class Annotator:
     def _meta(self) -> dict[str, Any]:
         return self.nlp.meta  # which spaCy works out anew each time
 
+    @cached_property
+    def _root_label(self) -> str:
+        return ROOT if "trees" in self.keep else self._meta.get("graphdep_root_label", ROOT)
+
     def annotate(self, batch: Sequence[Item], constituents: bool = True) -> list[Sentence]:
         return list(chain.from_iterable(self.annotate_each(batch, constituents)))
 
@@ -116,9 +119,6 @@ class Annotator:
         disable = [] if constituents else self.constituency_parsers
         docs = self.nlp.pipe(list(map(self._make_doc, batch)), disable=disable)
         found = list(map(self._sentences, batch, docs))
-        root = self._meta.get("graphdep_root_label", ROOT)
-        if root != ROOT and "trees" not in self.keep:
-            found = [[with_root_label(s, root) for s in sentences] for sentences in found]
         if CONTRACTIONS_KEY in self._meta:
             of_text = [each for item, each in zip(batch, found) if isinstance(item, Passage)]
             self._spell_out_contractions(of_text, constituents)
@@ -180,7 +180,7 @@ class Annotator:
         else:
             groups = tokens.words_by_sentence()
             groups = [[word for words in groups for word in words]] if item.is_sentence else groups
-        sentences = [tokens.sentence(words) for words in groups]
+        sentences = [tokens.sentence(words, self._root_label) for words in groups]
         for sentence, words in zip(sentences, groups):
             if not "".join(sentence.lemmas).isascii():
                 sentence.lemmas = tuple(map(_composed_like, sentence.lemmas, sentence.forms))
@@ -221,7 +221,7 @@ class Annotator:
             other = Sentence.from_words(best.forms)
             labels = list(map(as_cell, analysis.deps))
             other.heads, other.deprels = WordNumbers(places).tree(
-                list(map(int, analysis.heads)), labels
+                list(map(int, analysis.heads)), labels, self._root_label
             )
             other.upos, other.xpos = (
                 tuple(as_cell(analysis.tags[place][kind] or "") for place in places)

@@ -26,9 +26,10 @@ def counting_words(bar: bool = True) -> Iterator[Callable[[Sentence], Sentence]]
 
     def note(sentence: Sentence) -> Sentence:
         nonlocal words, due
-        words += len(sentence)
-        counter.update(len(sentence))
-        if not on_terminal and time.monotonic() >= due:
+        words += (size := len(sentence.forms))
+        if on_terminal:
+            counter.update(size)
+        elif time.monotonic() >= due:
             print(f"graphdep: {words:,} words so far", file=sys.stderr, flush=True)
             due = time.monotonic() + _SECONDS_BETWEEN_LINES
         return sentence

@@ -1,21 +1,21 @@
 # cython: auto_pickle=False
-"""The loops of `from_docs.py`: from the array of a Doc's tokens to the columns of its sentences."""
+"""The loops of `from_docs.py`: from a Doc's array and stored layers to its sentences' columns."""
 
 from cpython.unicode cimport Py_UNICODE_ISSPACE
 from libc.math cimport rint
 from libc.stdint cimport int64_t, uint64_t
-from libcpp.algorithm cimport lower_bound
+from libcpp.algorithm cimport lower_bound, upper_bound
 from libcpp.vector cimport vector
 
+from .._annotations.brackets import TOP, Bracket
 from .._annotations.frames import ArgumentRecord, FilledSpan, FrameRecord
-from .docs import ROOT
 from .sentence import BLANK
 from .spacing import NO_SPACE, escape, spacing_items
 
-ATTRIBUTES = "ORTH", "LEMMA", "POS", "TAG", "MORPH", "DEP", "HEAD", "SENT_START", "SPACY", "ENT_IOB"
+ATTRIBUTES = "ORTH LEMMA POS TAG MORPH DEP HEAD SENT_START SPACY ENT_IOB IDX".split()
 
 cdef enum:
-    ORTH, LEMMA, POS, TAG, MORPH, DEP, HEAD, SENT_START, SPACY, ENT_IOB
+    ORTH, LEMMA, POS, TAG, MORPH, DEP, HEAD, SENT_START, SPACY, ENT_IOB, IDX
 
 cdef enum:
     SLOTS = 1 << 14
@@ -95,7 +95,7 @@ cdef class WordNumbers:
     cdef tuple pick(self, list values):
         return tuple([values[token] for token in self.tokens])
 
-    cpdef tuple tree(self, heads, labels):
+    cpdef tuple tree(self, heads, labels, root_label):
         """HEAD and DEPREL among the words alone, from the heads and labels of all tokens."""
         cdef Py_ssize_t word, token, head, found, root = -1, count = self.tokens.size()
         cdef list own_heads = [], own_labels = []
@@ -109,7 +109,7 @@ cdef class WordNumbers:
             head, label = heads[token], labels[token]
             if head == token:
                 own_heads.append(None if label == BLANK else 0)
-                own_labels.append(BLANK if label == BLANK else ROOT)
+                own_labels.append(BLANK if label == BLANK else root_label)
                 continue
             found = self.find(head)
             if found < 0:  # other parsers let whitespace head words
@@ -119,53 +119,18 @@ cdef class WordNumbers:
                     head = heads[head]
                 found = root if self.find(head) < 0 else self.find(head)
             if found < 0:
-                root, label = word, ROOT
+                root, label = word, root_label
             own_heads.append(found + 1)
             own_labels.append(label)
         return tuple(own_heads), tuple(own_labels)
 
-    def frames(self, records):
-        """The frames by words, from those by tokens. Whitespace is no predicate or argument."""
-        cdef Py_ssize_t predicate, head, start, end, word
-        cdef dict frames = {}
-        cdef list roles
-        for frame in records:
-            predicate, sense, arguments, score, definition = <tuple>frame
-            roles = []
-            for argument in arguments:
-                label, head, tokens, role_score, description = <tuple>argument
-                word = self.find(head)
-                if word < 0:
-                    continue
-                start, end = (head, head + 1) if tokens is None else (tokens[0], tokens[1])
-                span = self.before(min(start, head)), self.before(max(end, head + 1))
-                own = span
-                if tokens is None or isinstance(tokens, FilledSpan):
-                    own = record(FilledSpan, span)
-                roles.append(
-                    record(ArgumentRecord, (as_cell(label), word, own, role_score, description))
-                )
-            word = self.find(predicate)
-            # Retokenising can merge two predicates into one token.
-            if word >= 0 and word not in frames:
-                fields = word, sense and as_cell(sense), tuple(roles), score, definition
-                frames[word] = record(FrameRecord, fields)
-        return list(frames.values())
-
-    def probabilities(self, const double[:] probs, heads):
-        """Those of the words that have `heads`, to four decimals, from those of all tokens."""
-        cdef size_t word
-        return tuple([
-            None if heads[word] is None else rint(probs[self.tokens[word]] * 10000) / 10000
-            for word in range(self.tokens.size())
-        ])
-
 
 cdef class TokenColumns:
-    """A Doc's tokens, from its StringStore and its array whose first columns are ATTRIBUTES."""
+    """A Doc's tokens, from its StringStore and its array of ATTRIBUTES."""
 
     cdef list texts, forms, lemmas, upos, xpos, feats, labels, heads
     cdef vector[char] is_word, has_space, is_start
+    cdef vector[Py_ssize_t] firsts, lasts  # where each starts and ends in the text
     cdef Py_ssize_t size, first_word
     cdef readonly bint has_entities
 
@@ -190,6 +155,8 @@ cdef class TokenColumns:
             self.heads.append(token + <int64_t>table[token, HEAD])
             is_word = self.forms[token] is text or not text.isspace()
             self.is_word.push_back(is_word)
+            self.firsts.push_back(table[token, IDX])
+            self.lasts.push_back(table[token, IDX] + len(text))
             self.has_space.push_back(table[token, SPACY] != 0)
             self.is_start.push_back(table[token, SENT_START] == 1)
             self.has_entities |= table[token, ENT_IOB] != 0
@@ -215,10 +182,10 @@ cdef class TokenColumns:
                 words.append(token)
         return [*sentences, words] if words else sentences
 
-    def of(self, WordNumbers words not None):
+    def of(self, WordNumbers words not None, root_label):
         """The nine columns from FORM to MISC."""
         forms = words.pick(self.forms)  # first, since it checks that the Doc has those tokens
-        heads, labels = words.tree(self.heads, self.labels)
+        heads, labels = words.tree(self.heads, self.labels, root_label)
         return (
             forms,
             words.pick(self.lemmas),
@@ -249,3 +216,161 @@ cdef class TokenColumns:
             text += self.texts[start] + " " * self.has_space[start]
             start += 1
         return text
+
+
+cdef double _score(str note, Py_ssize_t first) except? -1:
+    """The number that the note has from `first` on."""
+    cdef Py_ssize_t place, steps = 0
+    cdef Py_UCS4 digit
+    if len(note) != first + 6 or note[first + 1] != ".":
+        return float(note[first:])
+    for place in range(first, first + 6):
+        digit = note[place]
+        if place != first + 1:
+            if not "0" <= digit <= "9":
+                return float(note[first:])
+            steps = 10 * steps + <int>digit - 48
+    return steps / 10000.0
+
+
+cdef class HeadProbs:
+    """What `read_head_probs` gives, to four decimals."""
+
+    cdef vector[double] probs
+
+    def __cinit__(self, TokenColumns tokens not None, layer):
+        cdef list starts = layer.starts, ends = layer.ends, notes = layer.notes
+        cdef Py_ssize_t token, row = 0
+        self.probs.assign(tokens.size, 1)
+        for token in range(tokens.size):
+            while row < len(ends) and <Py_ssize_t>ends[row] <= tokens.firsts[token]:
+                row += 1
+            if row < len(ends) and <Py_ssize_t>starts[row] < tokens.lasts[token]:
+                self.probs[token] = rint(_score(notes[row], 0) * 10000) / 10000
+
+    def of(self, WordNumbers words not None, heads):
+        """None for a word whose head is."""
+        cdef size_t word
+        return tuple([
+            None if heads[word] is None else self.probs.at(words.tokens[word])
+            for word in range(words.tokens.size())
+        ])
+
+
+cdef class _Records:
+    """A layer's rows by tokens, in which each record is a run. ValueError if they are none."""
+
+    cdef vector[Py_ssize_t] starts, ends
+    cdef list labels, notes
+    cdef vector[Py_ssize_t] first_rows, first_tokens  # of each record
+
+    def __cinit__(self, TokenColumns tokens not None, layer):
+        cdef Py_ssize_t start, end
+        cdef vector[Py_ssize_t].iterator first = tokens.firsts.begin(), last = tokens.firsts.end()
+        self.labels, self.notes = layer.labels, layer.notes
+        for start, end in zip(layer.starts, layer.ends):
+            if start < 0 or not tokens.size or end > tokens.lasts[tokens.size - 1]:
+                raise ValueError("a row of the layer lies outside the text")
+            self.starts.push_back(upper_bound(first, last, start) - first - 1)
+            self.ends.push_back(lower_bound(first, last, end) - first)
+
+    cdef int open_record(self, Py_ssize_t row) except -1:
+        self.first_rows.push_back(row)
+        self.first_tokens.push_back(self.starts[row])
+        return 0
+
+    cdef (Py_ssize_t, Py_ssize_t) rows_in(self, WordNumbers words) noexcept:
+        """Those of the records that start among the words, or in the whitespace between them."""
+        if words.tokens.empty():
+            return 0, 0
+        return self._row_from(words.tokens.front()), self._row_from(words.tokens.back() + 1)
+
+    cdef Py_ssize_t _row_from(self, Py_ssize_t token) noexcept:
+        cdef vector[Py_ssize_t].iterator first = self.first_tokens.begin()
+        cdef size_t found = lower_bound(first, self.first_tokens.end(), token) - first
+        return self.first_rows[found] if found < self.first_rows.size() else self.starts.size()
+
+
+cdef class FrameRows(_Records):
+    """What `read_frames` gives, for a sentence at a time."""
+
+    def __cinit__(self, tokens, layer):
+        cdef Py_ssize_t row = 0
+        while row < len(self.notes):
+            kind = self._kind(row)
+            if kind == "p":
+                self.open_record(row)
+            elif kind == "a" and row + 1 < len(self.notes):
+                row += 1
+            elif kind != "d" or self.first_rows.empty():
+                raise ValueError("the layer does not hold whole frames")
+            row += 1
+
+    cdef Py_UCS4 _kind(self, Py_ssize_t row) except? 0:
+        cdef str note = self.notes[row]
+        return note[0] if note else 0
+
+    def of(self, WordNumbers words not None):
+        """By words. Whitespace is no predicate or argument."""
+        cdef Py_ssize_t row, last, first, word, last_word = -1
+        cdef list frames = [], arguments
+        row, last = self.rows_in(words)
+        while row < last:
+            first, definition, arguments = row, None, []
+            row += 1
+            while row < last and self._kind(row) != "p":
+                if self._kind(row) == "d":
+                    definition = (<str>self.notes[row])[1:]
+                    row += 1
+                    continue
+                if words.find(self.starts[row]) >= 0:
+                    arguments.append(self._argument(row, words))
+                row += 2
+            word = words.find(self.starts[first])
+            if word > last_word:  # retokenising can merge two predicates into one token
+                sense, score = self.labels[first], _score(self.notes[first], 1)
+                fields = word, sense and as_cell(sense), tuple(arguments), score, definition
+                frames.append(record(FrameRecord, fields))
+                last_word = word
+        return frames
+
+    cdef _argument(self, Py_ssize_t row, WordNumbers words):
+        cdef Py_ssize_t head = self.starts[row]
+        cdef object span = (
+            words.before(min(self.starts[row + 1], head)),
+            words.before(max(self.ends[row + 1], head + 1)),
+        )
+        if self._kind(row + 1) == "f":
+            span = record(FilledSpan, span)
+        role, score = as_cell(self.labels[row]), _score(self.notes[row], 1)
+        description = (<str>self.notes[row + 1])[1:] or None
+        return record(ArgumentRecord, (role, words.before(head), span, score, description))
+
+
+cdef class TreeRows(_Records):
+    """What `read_trees` gives, for a sentence at a time."""
+
+    def __cinit__(self, tokens, layer):
+        cdef Py_ssize_t row
+        for row in range(len(self.labels)):
+            if self.labels[row] == TOP:
+                self.open_record(row)
+            elif not row:
+                raise ValueError("the layer does not hold whole trees")
+
+    def of(self, WordNumbers words not None):
+        """The phrases by words, as `TreeRecord.over` keeps them; None if no tree starts there."""
+        cdef Py_ssize_t row, first, last, start, end, latest = 0
+        cdef vector[Py_ssize_t] open_ends = vector[Py_ssize_t](1, words.tokens.size())
+        cdef list brackets = []
+        first, last = self.rows_in(words)
+        for row in range(first, last):
+            start, end = words.before(self.starts[row]), words.before(self.ends[row])
+            if latest <= start < end and self.labels[row] != TOP:
+                while open_ends.back() <= start:
+                    open_ends.pop_back()
+                if end <= open_ends.back():
+                    brackets.append(record(Bracket, (self.labels[row], start, end)))
+                    open_ends.push_back(end)
+                    latest = start
+        return tuple(brackets) if first < last else None

@@ -2,29 +2,31 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import Any
 
 import numpy
 from spacy.attrs import IDS
 from spacy.tokens import Doc
 
-from .._annotations.confidence import read_head_probs
-from .._annotations.constituents import TreeRecord, read_trees
+from .._annotations.confidence import HEAD_PROBS_KEY
+from .._annotations.constituents import CONSTITUENTS_KEY, read_trees
 from .._annotations.doc_trees import TREE_KEY, read_tree
 from .._annotations.forests import FOREST_KEY, correct_sentence_starts
-from .._annotations.frames import (
-    UNANNOTATED_KEY,
-    VERBS_ONLY_KEY,
-    has_frames,
-    read_frames,
-    unannotated_ranges,
-    verbs_only_ranges,
-)
-from .._annotations.storage import has_layer
+from .._annotations.frames import FRAMES_KEY, UNANNOTATED_KEY, VERBS_ONLY_KEY, read_frames
+from .._annotations.storage import has_layer, read_layer
 from .._annotations.supersenses import UNKNOWN, Stretch, has_supersenses, read_supersenses
 from .._annotations.word_tree import WordTree
-from .doc_columns import ATTRIBUTES, TokenColumns, WordNumbers, as_cell
+from .doc_columns import (
+    ATTRIBUTES,
+    FrameRows,
+    HeadProbs,
+    TokenColumns,
+    TreeRows,
+    WordNumbers,
+    as_cell,
+)
+from .docs import ROOT
 from .forest_docs import arcs_by_token, with_arcs
 from .sentence import BLANK, Sentence
 from .stretches import ENTITY, SUPERSENSE, stretches_of, with_stretches
@@ -32,7 +34,6 @@ from .verbs_only import SOME_PREDICATES, VERBS_ONLY
 
 _ATTRIBUTES = [IDS[name] for name in ATTRIBUTES]
 _ENTITY_TAGS = (UNKNOWN, "I-{}", "O", "B-{}")  # by ENT_IOB
-_PREDICATE, _START = attrgetter("predicate"), attrgetter("start")
 
 
 def from_doc(doc: Doc) -> list[Sentence]:
@@ -64,47 +65,50 @@ class DocTokens:
             )
         self.frame_tree = read_tree(doc)[1] if has_layer(doc, TREE_KEY) else None
         self.language = doc.lang_ or "en"
-        probs = read_head_probs(doc)
-        self.probs = None if probs is None else probs.astype(float)
-        self.frames = read_frames(doc) if has_frames(doc) else None
-        self.trees = read_trees(doc)
-        self.unannotated = _tokens_in(has_layer(doc, UNANNOTATED_KEY) and unannotated_ranges(doc))
-        self.verbs_only = _tokens_in(has_layer(doc, VERBS_ONLY_KEY) and verbs_only_ranges(doc))
+        self.unannotated = _tokens_in(doc, UNANNOTATED_KEY)
+        self.verbs_only = _tokens_in(doc, VERBS_ONLY_KEY)
+        self.probs = self.frames = self.trees = None
+        try:
+            if has_layer(doc, HEAD_PROBS_KEY):
+                self.probs = HeadProbs(self.columns, read_layer(doc, HEAD_PROBS_KEY))
+            if has_layer(doc, FRAMES_KEY):
+                self.frames = FrameRows(self.columns, read_layer(doc, FRAMES_KEY))
+            if has_layer(doc, CONSTITUENTS_KEY):
+                self.trees = TreeRows(self.columns, read_layer(doc, CONSTITUENTS_KEY))
+        except ValueError:
+            read_frames(doc), read_trees(doc)  # these say what is wrong, and what to do
+            raise
 
     def words_by_sentence(self) -> list[list[int]]:
         """The tokens that are words. A boundary that an arc crosses is none."""
         return self.columns.words_by_sentence()
 
-    def sentence(self, words: Sequence[int]) -> Sentence:
+    def sentence(self, words: Sequence[int], root_label: str = ROOT) -> Sentence:
         """The sentence that the given tokens make."""
-        numbers, start, end = WordNumbers(words), words[0], words[-1] + 1
-        sentence = Sentence(*self.columns.of(numbers))
+        numbers = WordNumbers(words)
+        sentence = Sentence(*self.columns.of(numbers, root_label))
         sentence.language = self.language
         if self.frame_tree:
             sentence.frame_tree = _part_of(self.frame_tree, words)
         for key, stretches in self.stretches.items():
             sentence = with_stretches(sentence, key, _stretches_over(stretches, words))
-        if self.probs is not None:
-            sentence.head_probs = numbers.probabilities(self.probs, sentence.heads)
-        if self.frames is not None and not self.unannotated.issuperset(words):
-            sentence.frames = numbers.frames(_between(self.frames, _PREDICATE, start, end))
+        if self.probs:
+            sentence.head_probs = self.probs.of(numbers, sentence.heads)
+        if self.frames and not (self.unannotated and self.unannotated.issuperset(words)):
+            sentence.frames = self.frames.of(numbers)
             if self.unannotated and not self.unannotated.isdisjoint(words):
                 sentence.comments = (SOME_PREDICATES,)
-            elif start in self.verbs_only:
+            elif words[0] in self.verbs_only:
                 sentence.comments = (VERBS_ONLY,)
-        if self.trees and (trees := _between(self.trees, _START, start, end)):
-            phrases = [phrase for tree in trees for phrase in tree.phrases]
-            sentence.brackets = tuple(TreeRecord(0, 0, phrases).over(words))
+        if self.trees:
+            sentence.brackets = self.trees.of(numbers)
         return with_arcs(sentence, words, self.arcs) if self.arcs else sentence
 
 
-def _tokens_in(ranges: Any) -> set[int]:
-    return {token for span in ranges for token in range(*span)} if ranges else set()
-
-
-def _between(records: list[Any], position: Any, start: int, end: int) -> list[Any]:
-    first = bisect_left(records, start, key=position)
-    return records[first : bisect_left(records, end, first, key=position)]
+def _tokens_in(doc: Doc, name: str) -> set[int]:
+    if not has_layer(doc, name):
+        return set()
+    return {token for a, b, *_ in read_layer(doc, name).entries(doc) for token in range(a, b)}
 
 
 def _stretches_over(stretches: Sequence[Stretch], words: Sequence[int]) -> list[Stretch]:
@@ -122,6 +126,6 @@ def _part_of(tree: WordTree, words: Sequence[int]) -> Sentence:
         tuple(column[word] or BLANK for word in words)
         for column in (tree.forms, tree.lemmas, tree.upos, tree.xpos, tree.feats)
     )
-    heads, labels = WordNumbers(words).tree(tree.heads, tree.labels)
+    heads, labels = WordNumbers(words).tree(tree.heads, tree.labels, ROOT)
     blank = (BLANK,) * len(words)
     return Sentence(forms, lemmas, upos, xpos, feats, heads, labels, blank, blank)

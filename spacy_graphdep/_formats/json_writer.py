@@ -5,7 +5,6 @@ from typing import Any
 
 from .documents import group_documents
 from .layout import Layout, lay_out
-from .ptb import tree_line
 from .sentence import BLANK, Sentence
 from .stretches import LAYER_NAMES, is_annotated, known_stretches
 from .word_lines import json_object, json_text
@@ -64,8 +63,7 @@ def sentence_object(sentence: Sentence, layout: Layout, shift: int) -> bytes:
             }
             for other in sentence.alternatives
         ]
-    tree = None if sentence.brackets is None else tree_line(sentence)
-    return json_object(sentence, layout, shift, stretches, tree, others)
+    return json_object(sentence, layout, shift, stretches, others)
 
 
 def _value(cell: str) -> str | None:

@@ -13,6 +13,7 @@ from .faults import MAX_SENTENCE_WORDS, MAX_TREE_DEPTH, Fault, Invalid, count, l
 from .options import ReadOptions
 from .sentence import BLANK, Origin, Sentence
 from .sources import Source
+from .word_lines import tree_line
 
 TRACE = "-NONE-"
 _WRAPPERS = ("", TOP, "ROOT")
@@ -218,12 +219,6 @@ def write(sentences: Iterable[Sentence]) -> Iterator[str]:
         )
     if missing:
         logger.warning(f"left out {count(missing, 'sentence')} without a tree; the first: {first}")
-
-
-def tree_line(sentence: Sentence) -> str:
-    brackets = [Bracket(TOP, 0, len(sentence)), *(sentence.brackets or ())]
-    tags = ["" if tag == BLANK else tag for tag in _fine_tags(sentence)]
-    return bracketed(brackets, sentence.forms, tags)
 
 
 def _fine_tags(sentence: Sentence) -> list[str]:

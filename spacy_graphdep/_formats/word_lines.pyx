@@ -1,13 +1,15 @@
 # cython: auto_pickle=False, cdivision=True
-"""The loops of the writers of `conllu` and `json`, which add each word's cells to one buffer."""
+"""The loops of the writers of `conllu`, `ptb` and `json`, which add every cell to one buffer."""
 
 from cpython.unicode cimport Py_UNICODE_ISSPACE, PyUnicode_AsUTF8AndSize
 from libc.math cimport rint, signbit
 from libcpp.string cimport string
+from libcpp.vector cimport vector
 
 import json
 from urllib.parse import quote
 
+from .._annotations.brackets import TOP, UNKNOWN_TAG, escape
 from .sentence import BLANK
 from .spacing import written_form
 
@@ -166,6 +168,39 @@ def join_frames(misc, frames):
     return tuple(cells)
 
 
+cdef _between_brackets(text):
+    cdef Py_UCS4 character
+    for character in str(text):
+        if character in "()" or Py_UNICODE_ISSPACE(character):
+            return escape(text)
+    return text
+
+
+def tree_line(sentence):
+    """Its brackets under TOP, as `bracketed` writes them. A word's tag is its XPOS, or its UPOS."""
+    forms, upos, xpos = sentence.forms, sentence.upos, sentence.xpos
+    cdef tuple brackets = ((TOP, 0, len(forms)), *(sentence.brackets or ()))
+    cdef Py_ssize_t word, coming = 0
+    cdef vector[Py_ssize_t] open_ends
+    cdef _Buffer out = _Buffer(30 * len(forms))
+    for word in range(len(forms)):
+        while coming < len(brackets) and <Py_ssize_t>brackets[coming][1] == word:
+            out.add(b" (" if coming else b"(")
+            out.add_text(_between_brackets(brackets[coming][0]))
+            open_ends.push_back(brackets[coming][2])
+            coming += 1
+        tag = upos[word] if xpos[word] == BLANK else xpos[word]
+        out.add(b" (")
+        out.add_text(_between_brackets(tag) if tag and tag != BLANK else UNKNOWN_TAG)
+        out.add(b" ")
+        out.add_text(_between_brackets(forms[word]))
+        out.add(b")")
+        while not open_ends.empty() and open_ends.back() == word + 1:
+            open_ends.pop_back()
+            out.add(b")")
+    return out.data.decode("utf-8")
+
+
 cdef class _JsonBuffer(_Buffer):
     cdef str text
     cdef list offsets
@@ -259,11 +294,10 @@ cdef class _JsonBuffer(_Buffer):
         return self.add(b"]")
 
 
-def json_object(sentence, layout, Py_ssize_t shift, dict stretches, tree, dict others):
+def json_object(sentence, layout, Py_ssize_t shift, dict stretches, dict others):
     """The sentence in UTF-8, with `shift` added to the offsets of its `layout`.
 
-    `stretches` has lists of (label, start, end) by their fields' names, `tree` is its brackets
-    as a line, or None, and `others` are the last fields.
+    `stretches` has lists of (label, start, end) by their fields' names. `others` come last.
     """
     cdef _JsonBuffer out = _JsonBuffer(500 + 500 * len(layout.offsets))
     out.text, out.offsets, out.shift = layout.text, layout.offsets, shift
@@ -276,8 +310,8 @@ def json_object(sentence, layout, Py_ssize_t shift, dict stretches, tree, dict o
     out.add_frames(sentence.frames)
     for name, listed in stretches.items():
         out.add_stretches(name, listed, True)
-    if tree is not None:
-        out.add_json(b', "constituency": ', tree)
+    if sentence.brackets is not None:
+        out.add_json(b', "constituency": ', tree_line(sentence))
         out.add_stretches("constituents", sentence.brackets, False)
     for name, value in others.items():
         out.add_json(b", ", name)

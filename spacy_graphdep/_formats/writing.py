@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator
-from itertools import repeat
 from pathlib import PurePath
 
 from .._errors import GraphdepError
@@ -100,16 +99,14 @@ def _spell_root(sentence: Sentence, format: str) -> Sentence:
     between_tasks = format in SHARED_TASK_FORMATS and origin in SHARED_TASK_FORMATS
     if root is None or origin == format or between_tasks:
         return sentence
-    return with_root_label(sentence, root) if root.swapcase() in sentence.deprels else sentence
+    return _with_root_label(sentence, root) if root.swapcase() in sentence.deprels else sentence
 
 
-def with_root_label(sentence: Sentence, root: str) -> Sentence:
-    labels = list(sentence.deprels)
-    word = -1
-    for _ in range(sentence.heads.count(0)):
-        if labels[word := sentence.heads.index(0, word + 1)] in ("root", "ROOT"):
-            labels[word] = root
+def _with_root_label(sentence: Sentence, root: str) -> Sentence:
     sentence = copied(sentence)
-    sentence.deprels = tuple(labels)
-    sentence.alternatives = tuple(map(with_root_label, sentence.alternatives, repeat(root)))
+    sentence.deprels = tuple(
+        root if head == 0 and label in ("root", "ROOT") else label
+        for head, label in zip(sentence.heads, sentence.deprels)
+    )
+    sentence.alternatives = tuple(_with_root_label(other, root) for other in sentence.alternatives)
     return sentence

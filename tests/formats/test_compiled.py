@@ -4,6 +4,7 @@ import json
 import re
 from bisect import bisect_left
 from dataclasses import replace
+from itertools import groupby
 from urllib.parse import quote
 
 import pytest
@@ -15,8 +16,21 @@ from spacy.tokens import Doc
 
 from spacy_graphdep._annotations.brackets import TOP, Bracket, bracketed
 from spacy_graphdep._annotations.confidence import write_head_probs
-from spacy_graphdep._annotations.constituents import TreeRecord, write_trees
-from spacy_graphdep._annotations.frames import FilledSpan, is_gold_span, read_frames, write_frames
+from spacy_graphdep._annotations.constituents import (
+    CONSTITUENTS_KEY,
+    TreeRecord,
+    read_trees,
+    write_trees,
+)
+from spacy_graphdep._annotations.frames import (
+    FRAMES_KEY,
+    FilledSpan,
+    is_gold_span,
+    read_frames,
+    write_frames,
+)
+from spacy_graphdep._annotations.storage import write_layer
+from spacy_graphdep._errors import GraphdepError
 from spacy_graphdep._formats import conllu
 from spacy_graphdep._formats.doc_columns import WordNumbers
 from spacy_graphdep._formats.from_docs import DocTokens, from_doc
@@ -35,8 +49,9 @@ from tests.formats import strategies
 
 VOCAB = spacy.blank("xx").vocab
 thorough = hypothesis_settings(max_examples=200)
+FEATURES = "Number=Sing|NumType=Ord,card"
 TOKENS = ["a", "_", "é", "天", "a b", "a\t b", "x" * 300, " ", "\n\n", "\xa0"]
-TEXTS = st.text('a"\\/\x00\x1f\x7f\x85\xa0é\u2028\u2029天😀\n', min_size=1, max_size=3)
+TEXTS = st.text('a("\\/\x00\x1f\x7f\x85\xa0é\u2028\u2029天😀\n', min_size=1, max_size=3)
 SCORES = st.none() | st.floats() | st.sampled_from([1, 10**30, -0.0, 1e-5, 1.0001])
 SCORES |= st.integers(0, 10_000).map(lambda steps: steps / 10_000)
 
@@ -59,7 +74,7 @@ def docs(draw):
         lemmas=column("", *TOKENS),
         pos=column("", "NOUN", "SPACE"),
         tags=column("", "NN", "N  N"),
-        morphs=column("", "Number=Sing|NumType=Ord,card"),
+        morphs=column("", FEATURES),
         heads=heads,
         deps=column("obj", "a b", "ROOT"),
     )
@@ -67,6 +82,12 @@ def docs(draw):
     frames = draw(strategies.frames(length))
     filled = [frame.arguments[0]._replace(span=None) for frame in frames if frame.arguments]
     write_frames(doc, [frame._replace(arguments=[*frame.arguments, *filled]) for frame in frames])
+    ends = st.tuples(st.integers(0, length - 1), st.integers(1, length))
+    phrases = [Bracket("NP", a, max(a + 1, b)) for a, b in draw(st.lists(ends, max_size=5))]
+    write_trees(doc, [TreeRecord(0, length, phrases)])  # in any order, and they may cross
+    if length > 2 and draw(st.booleans()) and doc[0].sent == doc[1].sent:
+        with doc.retokenize() as retokenizer:
+            retokenizer.merge(doc[:2], {"DEP": "obj", "MORPH": FEATURES})
     return doc
 
 
@@ -105,8 +126,8 @@ def plain_frames(doc, tokens):
             predicate=tokens.index(frame.predicate),
             arguments=tuple(by_words(each) for each in frame.arguments if each.head in tokens),
         )
-        for frame in read_frames(doc)
-        if frame.predicate in tokens
+        for predicate, (frame, *_) in groupby(read_frames(doc), lambda frame: frame.predicate)
+        if predicate in tokens
     ]
 
 
@@ -127,6 +148,8 @@ def test_sentences_of_a_doc(doc):
             frames=plain_frames(doc, [token.i for token in words]),
             head_probs=tuple(token._.head_prob for token in words),
         )
+        if not words[0].i:
+            expected.brackets = tuple(read_trees(doc)[0].over([token.i for token in words]))
         assert sentence == expected
         assert repr(sentence.frames) == repr(expected.frames)  # the kinds of span too
 
@@ -142,6 +165,21 @@ def test_brackets_leave_out_whitespace():
     phrases = [Bracket("S", 0, 3), Bracket("X", 1, 2), Bracket("VP", 2, 3)]
     write_trees(doc, [TreeRecord(0, 3, phrases)])
     assert [s.brackets for s in from_doc(doc)] == [(("S", 0, 2), ("VP", 1, 2)), None]
+
+
+@pytest.mark.parametrize(
+    "name, entries",
+    [
+        (FRAMES_KEY, [(0, 1, "go.01", "p1.0000"), (0, 1, "ARG0", "a1.0000")]),
+        (FRAMES_KEY, [(0, 1, "go.01", "dmove")]),
+        (FRAMES_KEY, [(0, 1, "go.01", "")]),
+        (CONSTITUENTS_KEY, [(0, 1, "NP", "")]),
+    ],
+)
+def test_an_edited_layer_gets_its_cause(name, entries):
+    write_layer(doc := Doc(VOCAB, words=["a"]), name, entries)
+    with pytest.raises(GraphdepError, match=f"{name} in doc.spans was edited"):
+        from_doc(doc)
 
 
 def test_tokens_that_the_doc_lacks_are_refused():
