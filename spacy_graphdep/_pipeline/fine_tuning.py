@@ -63,7 +63,9 @@ class Snapshot:
 
     @cached_property
     def _nlp(self) -> Language:
-        nlp = spacy.blank(self._lang or "xx", vocab=self._vocab)
+        # It is given Docs, and some languages' tokenizers need another package.
+        plain = {"nlp": {"tokenizer": {"@tokenizers": "spacy.Tokenizer.v1"}}}
+        nlp = spacy.blank(self._lang or "xx", vocab=self._vocab, config=plain)
         for name, _, config, data in self._saved:
             settings = {key: value for key, value in config.items() if key != "factory"}
             pipe: Any = nlp.add_pipe(config["factory"], name, config=settings)

@@ -124,6 +124,7 @@ class Clause:
             if relation == "aux":
                 self.passive |= "pass" in tree.labels[child]
                 self.auxiliaries += tree.with_fixed(child)
+                self.negation += [child] * ("Polarity=Neg" in tree.feats[child])
             elif relation == "prt" or (relation in _ADVERBIAL and self._is_stranded(child)):
                 self.particles.append(child)
             elif relation == "mark" and not self._negates(child):
@@ -131,7 +132,9 @@ class Clause:
                 # Japanese joins a further auxiliary to its verb by a marker.
                 (self.auxiliaries if child > head and words[1:] else self.markers).extend(words)
             elif relation == "expl":
-                if "Reflex=Yes" in tree.feats[child] or ":" in tree.labels[child]:
+                # Portuguese marks "se" only by its case, which English "it" may have too.
+                is_clitic = "Case=Acc" in tree.feats[child] and tree.language != "en"
+                if is_clitic or "Reflex=Yes" in tree.feats[child] or ":" in tree.labels[child]:
                     self.particles.append(child)
                 else:
                     self.expletive = child

@@ -1,6 +1,7 @@
 """`graphdep_predicates`: which words are predicates, and in which sense."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from ..._annotations.frame_columns import (
     read_predicates,
 )
 from ..._annotations.frames import FRAMES_KEY
+from ..._annotations.senses import has_borrowed_senses
 from ..._annotations.storage import store_keys
 from ..._errors import require_choice
 from ..._formats.rolesets import read_rolesets
@@ -31,6 +33,7 @@ from ..framing.gold import GoldFrames
 from ..framing.tree_labels import TreeReader
 from ..syntax import TREE_COLUMNS, Syntax
 from .context import Context
+from .presuming import denies_none, open_tags, presumed_words
 from .released import ReleasedInventory
 from .senses import SenseInventory, learn_senses
 
@@ -90,11 +93,16 @@ class PredicateFinder(TreeReader, Component):
         validate_get_examples(get_examples, "PredicateFinder.initialize")
         examples = list(get_examples())
         gold = Words(eg.reference for eg in examples)
-        annotated = GoldFrames(WordAlignment(gold))
+        annotated = GoldFrames(alignment := WordAlignment(gold))
+        self.cfg["open_tags"] = open_tags(alignment, annotated) if denies_none(annotated) else None
         self.cfg["verbs_only"], found = annotated.verbs_only, annotated.frames
         context = Context(gold, np.array([frame.predicate for frame in found], np.int32))
         senses = annotated.senses
-        self._tables = learn_senses(context, senses, read_rolesets(frames) if frames else [])
+        rolesets = read_rolesets(frames) if frames else []
+        self.cfg["borrowed_senses"] = has_borrowed_senses(gold.docs)
+        if self.cfg["borrowed_senses"]:  # the aliases are that language's words too
+            rolesets = [replace(roleset, aliases=[]) for roleset in rolesets]
+        self._tables = learn_senses(context, senses, rolesets)
         seen = sorted(set(senses) - {""})
         self.cfg["labels"] = [*seen, *sorted(set(self._initial_labels(labels)) - set(seen))]
         self._note_tree_labels(gold)
@@ -135,8 +143,10 @@ class PredicateFinder(TreeReader, Component):
         for row in [row for row, sense in enumerate(senses) if not sense]:
             lemma, form, pos = context.spellings[row]
             if not (self.identify and self._inventory.is_closed(pos)):
-                senses[row] = f"{'_'.join((lemma or form).split())}.01"
-        kept, names = np.fromiter(map(bool, senses), bool), list(filter(None, senses))
+                guess = f"{'_'.join((lemma or form).split())}.01"
+                senses[row] = "" if self.cfg.get("borrowed_senses") else guess
+        kept = np.array([sense is not None for sense in senses], bool)
+        names = [sense for sense in senses if sense is not None]
         found = PredicateColumns(
             words.tokens[predicates[kept]],
             names,
@@ -160,6 +170,8 @@ class PredicateFinder(TreeReader, Component):
 
         predicates = np.array([frame.predicate for frame in gold.frames], np.int32)
         truths = np.where(gold.known, 0, -1).astype(np.int32)
+        if (undecided := self.cfg.get("open_tags")) is not None and denies_none(gold):
+            truths[presumed_words(alignment, gold, undecided)] = 0
         truths[predicates] = 1
         logits, backprop = scoring.predicates()
         loss, d_logits = binary_loss(logits, truths)

@@ -15,6 +15,7 @@ from spacy.training import Example, validate_get_examples
 from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer
 
+from ..._annotations.senses import has_borrowed_senses
 from ..._arrays import Flags, Floats, Hashes, Ints
 from ..._errors import GraphdepError
 from ..._formats.lemma_lists import read_lexicon
@@ -83,7 +84,10 @@ class Lemmatizer(WordClassifier, EditTreeLemmatizer):  # type: ignore[misc]
         """`lemmas` is a lexicon's path, or "lookups" for spaCy's. `frames` has frame files."""
         validate_get_examples(get_examples, "Lemmatizer.initialize")
         self._start_labels(labels)
-        lexicon, examples = read_lexicon(lemmas, frames, self.vocab.lang), list(get_examples())
+        examples = list(get_examples())
+        if frames and has_borrowed_senses(eg.reference for eg in examples):
+            frames = None
+        lexicon = read_lexicon(lemmas, frames, self.vocab.lang)
         self._chooser.reset()
         pairs = list(self._early_pairs)
         if len(words := Words(eg.predicted for eg in examples)):

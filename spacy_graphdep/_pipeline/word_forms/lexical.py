@@ -16,6 +16,7 @@ from spacy.training import Example, validate_get_examples
 from spacy.util import registry
 from thinc.api import Model, Optimizer
 
+from ..._annotations.senses import has_borrowed_senses
 from ..._arrays import Hashes, Ints
 from ..._errors import GraphdepError
 from ..._formats.lemma_lists import read_lexicon
@@ -122,7 +123,10 @@ class LexicalTagger(FormLearner, Component):
         """`lemmas` is a lexicon's path, or "lookups" for spaCy's. `frames` has frame files."""
         validate_get_examples(get_examples, "LexicalTagger.initialize")
         given = [] if labels is None else [self._read_label_data(labels)]
-        lexicon, examples = read_lexicon(lemmas, frames, self.vocab.lang), list(get_examples())
+        examples = list(get_examples())
+        if frames and has_borrowed_senses(eg.reference for eg in examples):
+            frames = None
+        lexicon = read_lexicon(lemmas, frames, self.vocab.lang)
         alignment = WordAlignment(Words(eg.predicted for eg in examples), examples)
         gold = _gold_classes(alignment, lower_case)
         if not any(gold.morphs) and not any(gold.lemmas) and not given + self._early_labels:
