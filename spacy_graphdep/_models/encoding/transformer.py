@@ -6,6 +6,7 @@ many transformers do not see case.
 """
 
 from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from importlib.util import find_spec
 from itertools import pairwise
@@ -29,7 +30,7 @@ from .spelling import SpellingEmbed
 WINDOW = 128
 # The transformer takes this many words at a time, which bounds its memory.
 CHUNK = 1500
-PROJECTION_WIDTH, SPELLING_WIDTH, SPELLING_ROWS = 320, 64, 20000
+SPELLING_WIDTH, SPELLING_ROWS = 64, 20000
 _NAME = "graphdep_transformer"
 
 
@@ -56,21 +57,36 @@ def build_transformer_encoder(
     depth: int = 1,
     rate_factor: float = 0.07,
     bfloat16: str = "training",
+    rank: int = 0,
+    int8: str = "never",
+    frozen_share: float = 0.0,
+    dropped_share: float = 0.0,
+    layer_mean: bool = False,
+    projection_width: int = 320,
 ) -> Model[list[Doc], list[Floats]]:
-    """`name` is a hub name or a folder. `width` and `depth` are those of the BiLSTM on top."""
+    """`name` is a hub name or a folder. `docs/training.md` describes the other settings."""
     require_plugin()
     from .fine_tuning import pretrained_vectors
 
-    require_choice("bfloat16", bfloat16, ("never", "training", "always"))
+    for setting, value in (("bfloat16", bfloat16), ("int8", int8)):
+        require_choice(setting, value, ("never", "training", "always"))
+    if rank < 0 or projection_width < 1:
+        raise GraphdepError("rank must not be negative, and projection_width must be positive.")
+    if int8 != "never" and not rank:
+        raise GraphdepError('int8 needs fixed weights: give a rank, or set int8 = "never".')
+    if min(frozen_share, dropped_share) < 0 or frozen_share + dropped_share >= 1:
+        raise GraphdepError(
+            "frozen_share and dropped_share must not be negative, and must add up to less than 1."
+        )
     if rate_factor < 0:
         raise GraphdepError(f"rate_factor must not be negative, not {rate_factor}.")
     embed: Model[Words, Floats] = Model(
         _NAME,
         forward,
-        init=init,
-        dims={"nO": PROJECTION_WIDTH + SPELLING_WIDTH},
+        init=partial(init, (frozen_share, dropped_share, rank, layer_mean)),
+        dims={"nO": projection_width + SPELLING_WIDTH},
         layers=[
-            pretrained_vectors(name, rate_factor, bfloat16),
+            pretrained_vectors(name, rate_factor, bfloat16, int8),
             affine.Affine(),
             SpellingEmbed(SPELLING_WIDTH, SPELLING_ROWS),
         ],
@@ -78,20 +94,24 @@ def build_transformer_encoder(
     return encoder_over(embed, width, depth, recurrent_dropout=0.1)
 
 
-def init(model: Model, X: Any = None, Y: Any = None) -> None:
+def init(
+    layout: tuple[float, float, int, bool], model: Model, X: Any = None, Y: Any = None
+) -> None:
     from .fine_tuning import load_pretrained
 
     pretrained, project, spelling = model.layers
-    affine.resize(project, load_pretrained(pretrained), PROJECTION_WIDTH)
+    affine.resize(
+        project, load_pretrained(pretrained, *layout), model.get_dim("nO") - SPELLING_WIDTH
+    )
     spelling.initialize()
 
 
 def forward(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callable[[Floats], None]]:
     pretrained, project, spelling = model.layers
     forms, types = words.types
-    vocab = words.docs[0].vocab
+    vocab, width = words.docs[0].vocab, model.get_dim("nO") - SPELLING_WIDTH
     spelt, backprop_spelling = spelling(words, is_train)
-    projected = np.zeros((len(words), PROJECTION_WIDTH), np.float32)
+    projected = np.zeros((len(words), width), np.float32)
     steps = []
     for read, starts, kept in chunk_windows(words.paragraph_starts, CHUNK, WINDOW):
         texts = [forms[index] for index in types[read].tolist()]
@@ -104,10 +124,10 @@ def forward(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callabl
             steps.append((read, starts, kept, backprop_project, backprop_pretrained))
 
     def backprop(dY: Floats) -> None:
-        backprop_spelling(np.ascontiguousarray(dY[:, PROJECTION_WIDTH:]))
+        backprop_spelling(np.ascontiguousarray(dY[:, width:]))
         for read, starts, kept, backprop_project, backprop_pretrained in steps:
             with one_thread():
-                d_vectors = backprop_project(dY[read, :PROJECTION_WIDTH] * kept[:, None])
+                d_vectors = backprop_project(dY[read, :width] * kept[:, None])
             backprop_pretrained(np.split(d_vectors, starts[1:-1]))
 
     return np.hstack([projected, spelt]), backprop
