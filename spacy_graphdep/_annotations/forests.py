@@ -17,6 +17,7 @@ from .storage import drop_layer, has_layer, read_layer, write_layer
 FOREST_KEY = "graphdep_forest"
 # In the user data of a gold Doc from an extra file: that file's number, from 1.
 EXTRA_KEY = "graphdep_extra"
+STREAMED = -1  # its value on a Doc from a stream
 _HEAD_FIRST, _HEAD_LAST, _ROOT, _SENTENCE = "head first", "head last", "root", "sentence"
 
 

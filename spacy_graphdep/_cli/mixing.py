@@ -26,3 +26,19 @@ TrainShare = Annotated[
         "--train-share", metavar="SHARE", help="With --extra, how much of TRAIN each epoch samples."
     ),
 ]
+StreamPath = Annotated[
+    Path | None,
+    typer.Option(
+        "--stream", metavar="PATH", help="Annotated text too large for memory: a file or folder."
+    ),
+]
+StreamRatio = Annotated[
+    float | None,
+    typer.Option(
+        "--stream-ratio", metavar="N", help="Streamed words for each of the others. Default: 4."
+    ),
+]
+Vary = Annotated[
+    bool,
+    typer.Option("--vary", help="Rewrite some streamed text: other case, no stop, no articles."),
+]

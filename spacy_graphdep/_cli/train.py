@@ -8,7 +8,7 @@ import typer
 
 from .._engine.overrides import parse_settings
 from .._errors import GraphdepError
-from .mixing import Extra, ExtraShare, TrainShare
+from .mixing import Extra, ExtraShare, StreamPath, StreamRatio, TrainShare, Vary
 from .options import Encoding, From, HeadRules, Settings, SkipInvalid, Trees
 
 
@@ -59,6 +59,9 @@ def train(
     extra: Extra = None,
     extra_share: ExtraShare = None,
     train_share: TrainShare = 1.0,
+    stream: StreamPath = None,
+    stream_ratio: StreamRatio = None,
+    vary: Vary = False,
     guide: Annotated[
         str | None, typer.Option(metavar="MODEL", help="A pipeline whose trees guide this one.")
     ] = None,
@@ -153,7 +156,7 @@ def train(
         lemmas=lemmas,
         brackets=brackets,
         head_rules=head_rules,
-        mixture=Mixture(extra or (), extra_share or (), train_share),
+        mixture=Mixture(extra or (), extra_share or (), train_share, stream, stream_ratio, vary),
         hints=Hints(guide, jackknife, lexicon, clusters, vectors),
         overrides=parse_settings(settings) | transformer_setting(transformer, preset),
         reading=reading,

@@ -90,7 +90,7 @@ def open_sources(
             raise GraphdepError("Standard input is closed: name a file to read.")
         yield from _unpack(Source("<stdin>", sys.stdin.buffer))
         return
-    for file in _files(Path(path)):
+    for file in files_under(Path(path)):
         if file == Path(path) or not (is_output and is_output(file)):
             with open(file, "rb") as stream:
                 yield from _unpack(Source(str(file), stream))
@@ -116,7 +116,7 @@ def _unpack(source: Source) -> Iterator[Source]:
         yield source
 
 
-def _files(path: Path) -> list[Path]:
+def files_under(path: Path) -> list[Path]:
     require(path)
     if not path.is_dir():
         return [path]

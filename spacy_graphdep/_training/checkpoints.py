@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from zipfile import BadZipFile
@@ -105,6 +106,12 @@ class RunFolder:
 
     def restore(self, nlp: Language, optimizer: Optimizer) -> None:
         """Give the optimiser the moments that it had at the checkpoint."""
+        weights = {
+            (node.id, name): node.get_param(name)
+            for _, pipe in nlp.pipeline
+            for node in (pipe.model.walk() if hasattr(pipe, "model") else ())
+            for name in filter(node.has_param, node.param_names)
+        }
         try:
             with np.load(self.path / LAST / _MOMENTS, allow_pickle=False) as moments:
                 for name, key in _parameter_keys(nlp).items():
@@ -113,6 +120,9 @@ class RunFolder:
                         halves: list = np.split(saved[:-1], 2)
                         optimizer.mom1[key], optimizer.mom2[key] = halves
                         optimizer.nr_update[key] = int(saved[-1])
+                        if optimizer.averages is not None and key in weights:
+                            # The checkpoint's weights are the averages, and the run goes on there.
+                            optimizer.averages[key] = weights[key].copy()
         except (ValueError, EOFError, BadZipFile) as error:
             raise self._damaged(error) from error
 
@@ -131,6 +141,25 @@ class RunFolder:
         )
 
 
+def _unfinished_state(output: Path) -> Path | None:
+    aside = output / _UNFINISHED
+    state = (aside if aside.exists() else output) / LAST / _STATE
+    with suppress(OSError, ValueError):
+        return None if json.loads(state.read_bytes()).get("finished") else state
+    return None
+
+
+def is_unfinished(output: Path) -> bool:
+    """Whether the latest run in this folder was stopped, and left a checkpoint to go on from."""
+    return _unfinished_state(output) is not None
+
+
+def discard_unfinished(output: Path) -> None:
+    """Keep such a run's models, but let nothing resume it."""
+    if state := _unfinished_state(output):
+        state.unlink()
+
+
 def _copy(model: Path, target: Path, leaving: tuple[str, ...] = ()) -> None:
     with atomic_folder(target) as draft:
         shutil.copytree(model, draft, ignore=shutil.ignore_patterns(*leaving), dirs_exist_ok=True)
@@ -138,10 +167,12 @@ def _copy(model: Path, target: Path, leaving: tuple[str, ...] = ()) -> None:
 
 def _parameter_keys(nlp: Language) -> dict[str, tuple[int, str]]:
     """The optimiser's keys, which hold in one process only, by names that last."""
-    return {
-        f"{component}.{index}.{name}": (node.id, name)
-        for component, pipe in nlp.pipeline
-        if hasattr(pipe, "model")
-        for index, node in enumerate(pipe.model.walk())
-        for name in node.param_names
-    }
+    keys = {}
+    for component, pipe in nlp.pipeline:
+        for index, node in enumerate(pipe.model.walk()) if hasattr(pipe, "model") else ():
+            owned = [(node.id, name) for name in node.param_names]
+            for shim in node.shims:
+                named = getattr(shim._model, "named_parameters", tuple)
+                owned += [(shim.id, name) for name, _ in named()]
+            keys |= {f"{component}.{index}.{name}": (owner, name) for owner, name in owned}
+    return keys

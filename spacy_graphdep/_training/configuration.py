@@ -43,7 +43,7 @@ class Pace:
 PACES = {
     "default": Pace(32, 0.35, 1000, 12),
     "linear": Pace(4, 0.2, 500, 4),
-    "transformer": Pace(6, 0.35, 700, 3),
+    "transformer": Pace(8, 0.35, 500, 8),
 }
 TUNING_PACES = {
     "default": Pace(6, 0.22, 1000, 3, 120),
@@ -130,7 +130,8 @@ def build_config(
         overrides = transformer_overrides(overrides, lang)
     _set_language(config, lang, sentences)
     extra = mixture.read(sentences, corpora["train"]) if mixture else []
-    layers = layers_of(sentences).union(*(layers_of(file) & _FROM_ANY_FILE for file in extra))
+    others = [*extra, mixture.streamed_sample()] if mixture else []
+    layers = layers_of(sentences).union(*(layers_of(file) & _FROM_ANY_FILE for file in others))
     _choose_components(
         config, layers, preset.nlp.component_names if isinstance(preset, Start) else ()
     )

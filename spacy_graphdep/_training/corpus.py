@@ -137,7 +137,7 @@ class Corpus:
     def _references(self, nlp: Language, sentences: list[Sentence]) -> list[Doc]:
         if self.entity_labels:
             sentences = [renamed(sentence, self.entity_labels) for sentence in sentences]
-        runs = list(_runs(sentences, self.max_sentences))
+        runs = list(runs_of(sentences, self.max_sentences, random.Random(0)))
         if self.also_contracted:
             runs += [list(map(contracted, run)) for run in runs if any(map(has_contractions, run))]
         if self.also_alone:
@@ -147,8 +147,7 @@ class Corpus:
     def _unannotated(self, nlp: Language, reference: Doc) -> Doc:
         if self.words == "tokenizer":
             return nlp.make_doc(reference.text)
-        spaces = reference.to_array(SPACY).astype(bool).tolist()
-        doc = Doc(nlp.vocab, words=[token.text for token in reference], spaces=spaces)
+        doc = words_of(reference)
         if columns := [column for layer in self.keep for column in _KEPT_COLUMNS[layer]]:
             write_columns(doc, columns, reference.to_array(columns))
         if "predicates" in self.keep:
@@ -156,6 +155,18 @@ class Corpus:
                 doc, [FrameRecord(frame.predicate, "") for frame in read_frames(reference)]
             )
         return doc
+
+
+def words_of(doc: Doc) -> Doc:
+    """A Doc of the same words and spaces, without annotations."""
+    spaces = doc.to_array(SPACY).astype(bool).tolist()
+    return Doc(doc.vocab, words=[token.text for token in doc], spaces=spaces)
+
+
+def teachable(sentences: list[Sentence]) -> list[Sentence]:
+    """Those of a file's sentences that teach something, each saying what it leaves open."""
+    marked = _marked_throughout(list(mark_verbs_only(_without_tree_spans(sentences))))
+    return list(filter(_is_annotated, holding_trees(marked)))
 
 
 def read_extra(path: Path, treebank: Sequence[Sentence], reading: dict[str, Any]) -> list[Sentence]:
@@ -176,13 +187,13 @@ def read_extra(path: Path, treebank: Sequence[Sentence], reading: dict[str, Any]
     if all(sentence.origin.format in ("ptb", "propbank") for sentence in treebank):
         rules = choose_head_rules(reading.get("head_rules"))
         sentences = [with_heads(sentence, rules) for sentence in sentences]
-    sentences = _marked_throughout(list(mark_verbs_only(_without_tree_spans(sentences))))
+    useful = teachable(sentences)
     # A kind of tag that the treebank lacks would compete with the kind that it has.
     for column in ("upos", "xpos"):
         if not any(is_filled(getattr(sentence, column)) for sentence in treebank):
-            for sentence in sentences:
+            for sentence in useful:
                 setattr(sentence, column, (BLANK,) * len(sentence))
-    useful = list(filter(_is_annotated, holding_trees(sentences)))
+    useful = list(filter(_is_annotated, useful))
     if not useful:
         raise GraphdepError(
             f"{path} has no annotations to learn from: make a forest of it first, with "
@@ -227,8 +238,9 @@ def _is_annotated(sentence: Sentence) -> bool:
     )
 
 
-def _runs(sentences: Sequence[Sentence], max_sentences: int) -> Iterator[Sequence[Sentence]]:
-    chance = random.Random(0)
+def runs_of(
+    sentences: Sequence[Sentence], max_sentences: int, chance: random.Random
+) -> Iterator[Sequence[Sentence]]:
     has_paragraphs = any(s.new_paragraph and not s.new_doc for s in sentences)
     start = 0
     while start < len(sentences):

@@ -23,6 +23,7 @@ from .._errors import GraphdepError
 from .._formats.decoding import read_lines
 from .._formats.sources import open_sources
 from .._models.words import write_columns
+from .corpus import words_of
 from .hints import PARSER
 
 # Model-written general text, a sentence or two a line, by language.
@@ -94,7 +95,7 @@ class Rehearsal:
     def _lessons(self, vocab: Vocab) -> Iterator[Example]:
         for doc in self._answers(self._varied(vocab)):
             doc.tensor = np.zeros(0, np.float32)
-            yield Example(_bare(doc), doc)
+            yield Example(words_of(doc), doc)
 
     def _varied(self, vocab: Vocab) -> Iterator[Doc]:
         """Without end: runs of lines, with some words swapped for others of the same tag."""
@@ -133,13 +134,9 @@ class Rehearsal:
                     words, spaces = [], []
 
 
-def _bare(doc: Doc) -> Doc:
-    return Doc(doc.vocab, [token.text for token in doc], [bool(token.whitespace_) for token in doc])
-
-
 def _with_trees(gold: Doc) -> Doc:
     """Its words, sentences and whatever is known of its trees."""
-    doc = _bare(gold)
+    doc = words_of(gold)
     write_columns(doc, [HEAD, DEP], gold.to_array([HEAD, DEP]))
     write_columns(doc, [SENT_START], gold.to_array(SENT_START))
     copy_forest(gold, doc, 0)

@@ -7,6 +7,8 @@ from thinc.api import Optimizer
 
 from .kernels import adam_step
 
+_MOST_DECAY, _BLOCK = 0.9999, 32_768
+
 
 def can_fuse(optimizer: Optimizer) -> bool:
     return (
@@ -14,7 +16,6 @@ def can_fuse(optimizer: Optimizer) -> bool:
         and not optimizer.use_radam
         and min(optimizer.b1, optimizer.b2) > 0
         and (optimizer.L2_is_weight_decay or not optimizer.L2)
-        and optimizer.averages is None
     )
 
 
@@ -42,7 +43,20 @@ def fused_step(
         rate=optimizer.learn_rate * (1 - b2**updates) ** 0.5 / (1 - b1**updates),
         decay=1 - optimizer.learn_rate * optimizer.L2,
     )
+    if optimizer.averages is not None:
+        if key not in optimizer.averages:
+            optimizer.averages[key] = np.zeros_like(weights)
+        # As Thinc's: it forgets the first weights within a few steps, and ever more slowly.
+        share = 1 - min((1 + updates) / (10 + updates), _MOST_DECAY)
+        average_step(optimizer.averages[key].ravel(), weights.ravel(), share)
     return weights, gradient
+
+
+def average_step(average: Any, weights: Any, share: float) -> None:
+    """In blocks, so that the difference never leaves the cache."""
+    for start in range(0, len(average), _BLOCK):
+        block = average[start : start + _BLOCK]
+        block += np.float32(share) * (weights[start : start + _BLOCK] - block)
 
 
 def _is_plain(array: Any) -> bool:
