@@ -22,11 +22,14 @@ vars:
   epochs: 0
   settings: ""
   transformer: ""
-  # The bundled pipeline's first teacher.
+  # For `bundle` and `teacher`.
   teacher_preset: "transformer"
-  teacher_transformer: ""
-  # For `retrain`: plain text, gzipped or not, from which the tokenizer learns abbreviations.
+  teacher_transformer: "sentence-transformers/all-mpnet-base-v2"
+  # Plain text, gzipped or not: a file or a folder for each genre. The teacher labels so many of
+  # its words, in so many processes, and the tokenizer learns its abbreviations.
   raw_text: "assets/raw-text"
+  lesson_words: 5000000
+  jobs: 2
   # For the workflows that learn from more than the treebank. Texts have a sentence a line.
   text: "assets/text"
   second_preset: "linear"
@@ -42,19 +45,26 @@ vars:
   ewt_repo: "https://github.com/UniversalDependencies/UD_English-EWT"
   propbank_repo: "https://github.com/propbank/propbank-release"
   frames_repo: "https://github.com/propbank/propbank-frames"
-  wikitext_repo: "https://github.com/pytorch/examples"
+  gum_repo: "https://github.com/UniversalDependencies/UD_English-GUM"
+  entities_repo: "https://github.com/UniversalNER/UNER_English-EWT"
+  semcor_repo: "https://github.com/marcverhagen/semcor"
+  fiction_repo: "https://github.com/dbamman/litbank"
   ntrex_repo: "https://github.com/MicrosoftTranslator/NTREX"
   pud_repo: "https://github.com/UniversalDependencies/UD_English-PUD"
 
 directories:
   - "assets/brackets"
+  - "assets/entities"
+  - "assets/gum"
+  - "assets/held-out"
+  - "assets/masc"
   - "assets/ntrex"
   - "assets/propbank-frames"
   - "assets/propbank-release"
   - "assets/raw-text"
+  - "assets/semcor"
   - "assets/text"
   - "assets/ud-pud"
-  - "assets/wikitext-2"
   - "pictures"
 
 assets:
@@ -67,9 +77,22 @@ assets:
   - dest: "assets/propbank-frames"
     description: "PropBank's frame files, version 3.1, which EWT's senses follow (University of Colorado), CC BY-SA 4.0"
     git: {repo: "${vars.frames_repo}", branch: "v3.1", path: "frames"}
-  - dest: "assets/wikitext-2"
-    description: "WikiText-2 (Merity and others), CC BY-SA"
-    git: {repo: "${vars.wikitext_repo}", branch: "main", path: "word_language_model/data/wikitext-2"}
+  - dest: "assets/gum"
+    description: "UD English-GUM (Zeldes and Georgetown University's students); only its CC BY and CC BY-SA genres are learned from"
+    extra: true
+    git: {repo: "${vars.gum_repo}", branch: "r2.16", path: ""}
+  - dest: "assets/entities"
+    description: "Universal NER's entities for EWT (Mayhew and others), CC BY-SA 4.0"
+    extra: true
+    git: {repo: "${vars.entities_repo}", branch: "master", path: ""}
+  - dest: "assets/semcor"
+    description: "SemCor 3.0 (Miller and others, Princeton), under Princeton's permissive licence"
+    extra: true
+    git: {repo: "${vars.semcor_repo}", branch: "master", path: ""}
+  - dest: "assets/raw-text/fiction"
+    description: "LitBank's novels (gathered by Bamman and others), public domain"
+    extra: true
+    git: {repo: "${vars.fiction_repo}", branch: "master", path: "original"}
   - dest: "assets/ntrex"
     description: "NTREX-128 (Federmann, Kocmi, Xin), CC BY-SA 4.0"
     git: {repo: "${vars.ntrex_repo}", branch: "main", path: "NTREX-128"}
@@ -79,8 +102,11 @@ assets:
 
 workflows:
   demo: [demo-convert, demo-train, demo-evaluate, demo-package, demo-visualise]
-  all: [convert, train, train-teacher, label-text, train-student, store, evaluate, package]
-  bundle: [convert, train, train-teacher, label-text, train-student, store, replace-bundled]
+  all: [convert, train, store, evaluate, package]
+  bundle:
+    [convert, gather-gold, train-teacher, choose-text, label-text, train-student, store-student,
+     replace-bundled]
+  teacher: [convert, gather-gold, train-teacher, package-teacher]
   retrain:
     [convert, retrain-tokens, retrain-labels, retrain-lemmas, retrain-senses, retrain-spans,
      store-retrained, replace-bundled]
@@ -169,41 +195,99 @@ commands:
     deps: ["corpus/${vars.lang}_${vars.name}"]
     outputs: ["training/${vars.lang}_${vars.name}/base/model-best"]
 
-  - name: train-teacher
-    help: "For the bundled pipeline: train a slower, better one"
+  - name: gather-gold
+    help: "For the bundled pipeline: add entities to EWT, and gather the other corpora and held-out sets"
     script:
       - >-
-        python scripts/teach.py teacher corpus/${vars.lang}_${vars.name}
-        --train '${vars.train}' --preset ${vars.preset} --epochs ${vars.epochs}
-        --teacher-preset ${vars.teacher_preset} --transformer '${vars.teacher_transformer}'
-        --work training/${vars.lang}_${vars.name}
-    deps: ["corpus/${vars.lang}_${vars.name}", "assets/wikitext-2", "assets/ntrex", "assets/ud-pud"]
-    outputs: ["training/${vars.lang}_${vars.name}/teacher"]
+        python scripts/more_gold.py corpus/${vars.lang}_${vars.name} --entities assets/entities
+        --gum assets/gum --masc assets/masc --semcor assets/semcor
+        --held-out assets/held-out assets/ud-pud --output corpus/${vars.lang}_${vars.name}-gold
+    deps:
+      - "corpus/${vars.lang}_${vars.name}"
+      - "scripts/more_gold.py"
+      - "scripts/conventions.py"
+      - "assets/entities"
+      - "assets/gum"
+      - "assets/masc"
+      - "assets/semcor"
+      - "assets/held-out"
+      - "assets/ud-pud"
+    outputs: ["corpus/${vars.lang}_${vars.name}-gold"]
+
+  - name: train-teacher
+    help: "Train a slow and accurate pipeline on all that"
+    script:
+      - >-
+        python scripts/train_teacher.py corpus/${vars.lang}_${vars.name}-gold
+        --preset ${vars.teacher_preset} --transformer '${vars.teacher_transformer}'
+        --epochs ${vars.epochs} --raw-text '${vars.raw_text}'
+        --output training/${vars.lang}_${vars.name}/teacher
+    deps: ["corpus/${vars.lang}_${vars.name}-gold", "scripts/train_teacher.py", "${vars.raw_text}"]
+    outputs: ["training/${vars.lang}_${vars.name}/teacher/model-best"]
+
+  - name: choose-text
+    help: "Choose varied raw text, with rare predicates, questions and commands, less what is held out"
+    script:
+      - >-
+        python scripts/choose_text.py corpus/${vars.lang}_${vars.name}-gold '${vars.raw_text}'
+        assets/ntrex/newstest2019-src.eng.txt --words ${vars.lesson_words}
+        --output training/${vars.lang}_${vars.name}/chosen
+    deps:
+      - "corpus/${vars.lang}_${vars.name}-gold"
+      - "scripts/choose_text.py"
+      - "scripts/passages.py"
+      - "${vars.raw_text}"
+      - "assets/ntrex"
+    outputs: ["training/${vars.lang}_${vars.name}/chosen"]
 
   - name: label-text
-    help: "Let both label the frame examples, Wikipedia and news, less what is held out"
+    help: "Let the teacher label that text, and the layers that the other corpora lack"
     script:
       - >-
-        python scripts/teach.py text corpus/${vars.lang}_${vars.name}
-        --teacher-preset ${vars.teacher_preset} --work training/${vars.lang}_${vars.name}
+        python scripts/label_text.py training/${vars.lang}_${vars.name}/teacher/model-best
+        training/${vars.lang}_${vars.name}/chosen --jobs ${vars.jobs} --output training/${vars.lang}_${vars.name}/lessons
     deps:
-      - "training/${vars.lang}_${vars.name}/teacher"
-      - "scripts/teaching_text.py"
-      - "scripts/join_teachers.py"
-      - "training/${vars.lang}_${vars.name}/base/model-best"
-      - "assets/wikitext-2"
-      - "assets/ntrex"
-      - "assets/ud-pud"
+      - "training/${vars.lang}_${vars.name}/teacher/model-best"
+      - "scripts/label_text.py"
+      - "training/${vars.lang}_${vars.name}/chosen"
     outputs: ["training/${vars.lang}_${vars.name}/lessons"]
 
   - name: train-student
-    help: "Train on the treebank and that text"
+    help: "Train the default preset on the gold and those lessons"
     script:
       - >-
-        python scripts/teach.py student corpus/${vars.lang}_${vars.name} --epochs ${vars.epochs}
-        --settings ${vars.settings} --work training/${vars.lang}_${vars.name}
-    deps: ["corpus/${vars.lang}_${vars.name}", "scripts/teach.py", "training/${vars.lang}_${vars.name}/lessons"]
-    outputs: ["training/${vars.lang}_${vars.name}/student"]
+        python scripts/train_student.py corpus/${vars.lang}_${vars.name}-gold
+        training/${vars.lang}_${vars.name}/lessons --epochs ${vars.epochs} --raw-text '${vars.raw_text}'
+        --settings ${vars.settings} --output training/${vars.lang}_${vars.name}/student
+    deps: ["corpus/${vars.lang}_${vars.name}-gold", "scripts/train_student.py", "training/${vars.lang}_${vars.name}/lessons"]
+    outputs: ["training/${vars.lang}_${vars.name}/student/model-last"]
+
+  - name: store-student
+    help: "Store the student for shipping, with its credits, and score it on every dev set"
+    script:
+      - >-
+        python scripts/store_taught.py student corpus/${vars.lang}_${vars.name}-gold
+        --work training/${vars.lang}_${vars.name} --output training/${vars.lang}_${vars.name}/stored
+      - >-
+        python scripts/score_sets.py training/${vars.lang}_${vars.name}/stored corpus/${vars.lang}_${vars.name}-gold
+        --output metrics/${vars.lang}_${vars.name}/student-dev.json
+    deps: ["training/${vars.lang}_${vars.name}/student/model-last", "scripts/compact.py", "scripts/credits.py"]
+    outputs: ["training/${vars.lang}_${vars.name}/stored", "metrics/${vars.lang}_${vars.name}/student-dev.json"]
+
+  - name: package-teacher
+    help: "Score the teacher on every dev set, and make a wheel of it"
+    script:
+      - >-
+        python scripts/store_taught.py teacher corpus/${vars.lang}_${vars.name}-gold
+        --work training/${vars.lang}_${vars.name} --output training/${vars.lang}_${vars.name}/stored-teacher
+      - >-
+        python scripts/score_sets.py training/${vars.lang}_${vars.name}/stored-teacher
+        corpus/${vars.lang}_${vars.name}-gold --output metrics/${vars.lang}_${vars.name}/teacher-dev.json
+      - >-
+        python scripts/package.py training/${vars.lang}_${vars.name}/stored-teacher --name ${vars.name}_teacher
+        --version ${vars.version} --output packages
+    deps: ["training/${vars.lang}_${vars.name}/teacher/model-best", "scripts/credits.py"]
+    outputs: ["packages/${vars.lang}_${vars.name}_teacher-${vars.version}-py3-none-any.whl"]
 
   - name: store
     help: "Store the pipeline for shipping; one from EWT gets its credits"
@@ -211,10 +295,10 @@ commands:
       - >-
         python scripts/store.py training/${vars.lang}_${vars.name}/base/model-best
         corpus/${vars.lang}_${vars.name} --train '${vars.train}' --preset ${vars.preset}
-        --taught training/${vars.lang}_${vars.name}/student --output training/${vars.lang}_${vars.name}/stored
+        --output training/${vars.lang}_${vars.name}/stored
     deps:
       - "training/${vars.lang}_${vars.name}/base/model-best"
-      - "training/${vars.lang}_${vars.name}/student"
+      - "scripts/compact.py"
       - "corpus/${vars.lang}_${vars.name}"
     outputs: ["training/${vars.lang}_${vars.name}/stored"]
 

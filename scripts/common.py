@@ -1,20 +1,57 @@
 """What the steps of project.yml share."""
 
 import argparse
+import hashlib
+import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from spacy_graphdep._cli import run
 from spacy_graphdep._cli.failures import exit_status
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._formats.stretches import ENTITY
 
 SPLITS = ("train", "dev", "test")
-FRAMES = "frames.tar.gz"
+# In a corpus folder.
+FRAMES, MORE, HELD_OUT = "frames.tar.gz", "more", "held-out"
 
 
 def is_ewt(train: Path) -> bool:
     """Whether this is the bundled pipeline's treebank, and not one of the user's own."""
     return train.name == "en_ewt-ud-train.conllu"
+
+
+def find_file(folder: Path, pattern: str) -> Path:
+    if not (found := sorted(folder.glob(pattern))):
+        raise GraphdepError(
+            f"{folder} has no {pattern.removesuffix('*')}: run `spacy project assets`, or put a "
+            "copy there."
+        )
+    return found[0]
+
+
+def has_entities(corpus: Path) -> bool:
+    return f"{ENTITY}=".encode() in (corpus / "dev.conllu").read_bytes()
+
+
+def for_present_layers(settings: list[str], corpus: Path) -> list[str]:
+    """Less the settings of the components that a folder from more_gold.py cannot teach."""
+    lacking = ["graphdep_entities"] * (not has_entities(corpus))
+    lacking += ["graphdep_supersenses"] * (not (corpus / MORE / "semcor.json").exists())
+    return [setting for setting in settings if setting.split(".")[1] not in lacking]
+
+
+def checksum(words: Iterable[object]) -> str:
+    """Of the words, and of the contents of those that name files or folders."""
+    digest = hashlib.sha256()
+    for word in map(str, words):
+        digest.update(f"{word}\0".encode())
+        # Not Path.exists, which raises for a word that is too long to be a name.
+        paths = [Path(word), *sorted(Path(word).rglob("*"))] if os.path.exists(word) else []
+        for path in filter(Path.is_file, paths):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 def arguments() -> list[str]:

@@ -14,18 +14,18 @@ from spacy_graphdep._atomic import atomic_file
 HEADLINES = ("upos", "uas", "las", "semantic_f1", "bracket_f1")
 
 
-def _scores(model: Path, gold: Path) -> dict[str, float]:
+def scores_on(model: Path, gold: Path, *options: str) -> dict[str, float]:
     with TemporaryDirectory() as scratch, redirect_stdout(io.StringIO()) as printed:
         system = Path(scratch, gold.name)
-        graphdep("parse", gold, "--model", model, "--output", system)
+        graphdep("parse", gold, "--model", model, "--output", system, *options)
         graphdep("evaluate", gold, system, "--json")
     return json.loads(printed.getvalue())
 
 
 def evaluate(model: Path, corpus: Path, output: Path) -> None:
-    scores = _scores(model, corpus / "test.conllu")
+    scores = scores_on(model, corpus / "test.conllu")
     if (corpus / "test.ptb").exists() and (model / "graphdep_constituency").exists():
-        scores = _scores(model, corpus / "test.ptb") | scores
+        scores = scores_on(model, corpus / "test.ptb") | scores
     output.parent.mkdir(parents=True, exist_ok=True)
     with atomic_file(output) as stream:
         stream.write(json.dumps(scores, indent=1).encode())

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
 from pathlib import Path
 
+from common import HELD_OUT
+
 from spacy_graphdep._formats.reading import read_sentences
 from spacy_graphdep._formats.sentence import Sentence
 from spacy_graphdep._formats.spacing import one_line_text
@@ -81,6 +83,11 @@ class HeldOut:
         return not self._stretches.isdisjoint(_stretches(letters))
 
 
-def held_out_of(corpus: Path, *others: Path) -> HeldOut:
-    paths = [corpus / "dev.conllu", corpus / "test.conllu", *others]
-    return HeldOut(sentence for path in paths for sentence in read_sentences(path))
+def held_out_of(corpus: Path) -> HeldOut:
+    """Its dev and test sets, and its other held-out sets. A text has a sentence a line."""
+    paths = [corpus / "dev.conllu", corpus / "test.conllu", *sorted(corpus.glob(f"{HELD_OUT}/*"))]
+    return HeldOut(
+        sentence
+        for path in paths
+        for sentence in read_sentences(path, "tokens" if path.suffix == ".txt" else None)
+    )

@@ -48,7 +48,7 @@ def read_document(text: str) -> Iterator[Sentence]:
             yield with_stretches(Sentence.from_words(words), SUPERSENSE, stretches)
 
 
-def convert(semcor: Path, output: Path) -> None:
+def read_semcor(semcor: Path) -> dict[str, list[Sentence]]:
     # brownv annotates only verbs.
     documents = {
         Path(source.name).name: b"".join(source.chunks()).decode("latin-1")
@@ -63,8 +63,12 @@ def convert(semcor: Path, output: Path) -> None:
     for number, name in enumerate(sorted(documents)):
         split = "test" if number % 10 == 0 else "dev" if number % 20 == 1 else "train"
         splits[split] += read_document(documents[name])
+    return splits
+
+
+def convert(semcor: Path, output: Path) -> None:
     with atomic_folder(output) as draft:
-        for split, sentences in splits.items():
+        for split, sentences in read_semcor(semcor).items():
             (draft / f"{split}.conllu").write_bytes(b"".join(encode_sentences(sentences, "conllu")))
             print(f"{split}: {sum(map(len, sentences)):,} words")
 

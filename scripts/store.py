@@ -15,16 +15,9 @@ from common import is_ewt, run_step
 from spacy_graphdep._atomic import atomic_folder
 
 
-def store(
-    model: Path, corpus: Path, taught: Path | None, train: Path, preset: str, output: Path
-) -> None:
-    sources = []
-    if taught and (taught / "model-best").exists():
-        model, teacher = taught / "model-best", taught.with_name("teacher") / "config.cfg"
-        has_minilm = "minilm" in teacher.read_text("utf-8").lower()
-        sources = compact.TEACHING_SOURCES + [compact.MINILM] * has_minilm
+def store(model: Path, corpus: Path, train: Path, preset: str, output: Path) -> None:
     if is_ewt(train) and preset == "default":
-        compact.store(model, corpus / "dev.conllu", output, sources)
+        compact.store(model, corpus / "dev.conllu", output)
         return
     with atomic_folder(output) as draft:
         shutil.copytree(model, draft, dirs_exist_ok=True)
@@ -37,7 +30,6 @@ if __name__ == "__main__":
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("model", type=Path)
     options.add_argument("corpus", type=Path)
-    options.add_argument("--taught", type=Path, help="a run that, if finished, replaces the model")
     options.add_argument("--train", type=Path, required=True, help="the corpus's source")
     options.add_argument("--preset", required=True)
     options.add_argument("--output", type=Path, required=True)

@@ -9,9 +9,9 @@ from common import run_step
 
 
 def store_retrained(model: Path, corpus: Path, output: Path) -> None:
-    credited = [*srsly.read_json(model / "meta.json")["sources"], *compact.RAW_TEXT_SOURCES]
-    more = {source["name"]: source for source in credited if source not in compact.META["sources"]}
-    compact.store(model, corpus / "dev.conllu", output, list(more.values()))
+    credited = srsly.read_json(model / "meta.json")["sources"]
+    more = [source for source in credited if source not in compact.META["sources"]]
+    compact.store(model, corpus / "dev.conllu", output, more)
 
 
 if __name__ == "__main__":

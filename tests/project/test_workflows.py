@@ -34,9 +34,6 @@ EXAMPLES = """
 """
 
 
-WIKITEXT = """ = Lamps =
- The lamp cost 1 @,@ 200 coins . It was <unk> . A well @-@ known smith didn 't . Tides rise .
-"""
 PUD = "1\tTides\t_\t_\t_\t_\t2\tnsubj\t_\t_\n2\trise\t_\t_\t_\t_\t0\troot\t_\t_\n\n"
 
 
@@ -85,9 +82,6 @@ def fetch_assets(clone):
         "vars.ewt_repo": make_repository(clone / "a", "r2.16", trees),
         "vars.propbank_repo": make_repository(clone / "b", "master", skeletons),
         "vars.frames_repo": make_repository(clone / "c", "v3.1", {"frames/all.xml": frames}),
-        "vars.wikitext_repo": make_repository(
-            clone / "d", "main", {"word_language_model/data/wikitext-2/train.txt": WIKITEXT}
-        ),
         "vars.ntrex_repo": make_repository(
             clone / "e", "main", {"NTREX-128/newstest2019-src.eng.txt": "Prices didn't fall.\n"}
         ),
@@ -96,26 +90,17 @@ def fetch_assets(clone):
     project_assets(clone, overrides=repositories)
 
 
-def test_from_the_public_sources_to_the_bundled_pipeline(workflow, tmp_path, capsys):
+def test_from_the_public_sources_to_a_package(workflow, tmp_path, capsys):
     fetch_assets(tmp_path)
-    steps = ["prepare", "train", "teach", "teach", "teach", "store", "evaluate", "evaluate"]
-    assert workflow("all", **QUICK) == [*steps, "package"]
-    printed = capsys.readouterr().out
-    assert "less 1 example in dev or test" in printed and "1 are the frame files' own" in printed
-    lessons = list(read_sentences("training/en_graphdep/lessons/joined.json"))
-    assert [" ".join(sentence.forms) for sentence in lessons] == [
-        "Owls & bats hunt at night .",
-        '" Cats nap "',
-        "Herons fish at dawn .",
-        "The lamp cost 1,200 coins .",
-        "A well - known smith did n't .",
-        "Prices did n't fall .",
+    assert workflow("all", **QUICK) == [
+        "prepare",
+        "train",
+        "store",
+        "evaluate",
+        "evaluate",
+        "package",
     ]
-    assert all(sentence.brackets is not None and all(sentence.upos) for sentence in lessons)
-    (hunt,) = (frame for frame in lessons[0].frames if frame.predicate == 3)
-    assert [argument[:2] for argument in hunt.arguments] == [("ARG0", 0), ("ARGM-TMP", 5)]
-    meta = Path("training/en_graphdep/stored/meta.json").read_text()
-    assert "NTREX" in meta and "MiniLM" not in meta
+    assert "less 1 example in dev or test" in capsys.readouterr().out
     joined = read_sentences("corpus/en_graphdep/train.conllu")
     for ours, theirs in zip(joined, read_sentences(OWN["train"]), strict=True):
         assert [(f.sense, [argument[:2] for argument in f.arguments]) for f in ours.frames] == [
@@ -127,9 +112,6 @@ def test_from_the_public_sources_to_the_bundled_pipeline(workflow, tmp_path, cap
     assert json.loads(wheel.read("en_graphdep/meta.json"))["license"] == "CC BY-SA 4.0"
 
     assert not Path("spacy_graphdep/trained").exists()
-    assert workflow("bundle", **QUICK) == ["replace_bundled"]
-    assert "graphdep_srl" in spacy.load("spacy_graphdep/trained/en").pipe_names
-
     assert workflow("all", **QUICK, version="0.2.0") == ["package"]
     Path("assets/text/mine.txt").write_text("The garden is small!\nThe garden is large.\n")
     workflow("gather-text")
@@ -149,19 +131,6 @@ def test_a_missing_source_is_named(workflow, tmp_path, capsys):
     assert "assets/propbank-release has no files" in capsys.readouterr().err
 
 
-def test_without_the_texts_nothing_is_taught_and_that_is_said(workflow, tmp_path, capsys):
-    fetch_assets(tmp_path)
-    shutil.rmtree("assets/ntrex")
-    with pytest.raises(SystemExit, match="2"):
-        workflow("all", **QUICK)
-    assert "newstest2019-src.eng.txt is missing" in capsys.readouterr().err
-    for folder in ("assets/wikitext-2", "assets/ud-pud"):
-        shutil.rmtree(folder)
-    workflow("bundle", **QUICK)
-    assert "no teacher is trained" in capsys.readouterr().err
-    assert "NTREX" not in Path("spacy_graphdep/trained/en/meta.json").read_text()
-
-
 def test_a_treebank_of_ones_own(workflow, tmp_path, capsys):
     """Beside the English assets, from a path with a space."""
     fetch_assets(tmp_path)
@@ -172,9 +141,13 @@ def test_a_treebank_of_ones_own(workflow, tmp_path, capsys):
     assert nlp.lang == "de" and not nlp.meta["license"]
     assert not {"tok2vec", "graphdep_srl"} & set(nlp.pipe_names)
     assert Path("packages/de_mine-0.1.0-py3-none-any.whl").exists()
-    with pytest.raises(SystemExit, match="2"):
-        workflow("bundle", **variables)
-    assert "not the default preset trained on EWT" in capsys.readouterr().err
+    for step, cause in (
+        ("bundle", "not the bundled pipeline's treebank"),
+        ("replace-bundled", "not the default preset trained on EWT"),
+    ):
+        with pytest.raises(SystemExit, match="2"):
+            workflow(step, **variables)
+        assert cause in capsys.readouterr().err
 
 
 def test_learning_from_more_than_the_treebank(workflow):

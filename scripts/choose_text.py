@@ -1,0 +1,110 @@
+"""Choose the text that the teacher will label, and deal it into parts.
+
+Each file or folder in the raw text's folder is a genre. A part is a text file with a passage a
+line, beside a JSON file of passages from the other corpora, whose gold layers will be kept.
+"""
+
+import argparse
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+
+from common import FRAMES, MORE, run_step
+from overlap import HeldOut, held_out_of
+from passages import Weigher, count_words, cut, paragraphs
+
+from spacy_graphdep._atomic import atomic_folder
+from spacy_graphdep._errors import GraphdepError
+from spacy_graphdep._formats.faults import logger
+from spacy_graphdep._formats.reading import read_sentences
+from spacy_graphdep._formats.rolesets import read_rolesets
+from spacy_graphdep._formats.sentence import Sentence
+from spacy_graphdep._formats.writing import encode_sentences
+from spacy_graphdep._training.corpus import runs_of
+
+PART_WORDS = 50_000
+# A genre's share grows as this power of the number of words that it uses at least three times.
+VARIETY_POWER = 0.7
+# The student reads GUM itself, since the teacher's frames would not fit its gold trees.
+COMPLETED = ("masc-roles", "masc-trees", "semcor", "frame-examples")
+
+
+def _size(passage: str) -> int:
+    return passage.count(" ") + 1
+
+
+def _chosen(
+    passages: list[str], quota: float, weigher: Weigher, held_out: HeldOut, chance: Random
+) -> Iterator[str]:
+    """A weighted sample without replacement (Efraimidis and Spirakis)."""
+    for passage in sorted(passages, key=lambda each: chance.expovariate(weigher(each))):
+        if quota <= 0:
+            return
+        if not held_out.overlaps(passage):
+            quota -= _size(passage)
+            yield passage
+
+
+def _gold_passages(corpus: Path, chance: Random) -> Iterator[list[Sentence]]:
+    for name in COMPLETED:
+        path = corpus / MORE / f"{name}.json"
+        sentences = list(read_sentences(path)) if path.exists() else []
+        for run in runs_of(sentences, 1 if name == "frame-examples" else 3, chance):
+            kept = [tuple(line for line in s.comments if "propbank" in line) for s in run]
+            kept[0] = ("# newdoc", *kept[0])
+            yield [replace(s, comments=comments) for s, comments in zip(run, kept)]
+
+
+def choose(corpus: Path, raw_text: Path, more: list[Path], words: int, output: Path) -> None:
+    paths = [path for path in sorted(raw_text.glob("[!.]*")) + more if path.exists()]
+    chance = Random(0)
+    genres = {path: list(dict.fromkeys(cut(paragraphs(path), chance))) for path in paths}
+    if not any(genres.values()):
+        logger.warning(f"{raw_text} has no text, so only the other corpora are labelled.")
+    counts = {path: count_words(passages) for path, passages in genres.items()}
+    variety = {
+        path: (1 + sum(count >= 3 for count in own.values())) ** VARIETY_POWER
+        for path, own in counts.items()
+    }
+    everywhere = count_words(())
+    for own in counts.values():
+        everywhere.update(own)
+    rolesets = read_rolesets(corpus / FRAMES)
+    weigher = Weigher(rolesets, read_sentences(corpus / "train.conllu"), everywhere)
+    held_out, chosen, left = held_out_of(corpus), [], words
+    # Small genres go first, so that the others make up what they lack.
+    for path in sorted(paths, key=lambda path: counts[path].total() / variety[path]):
+        quota = left * variety[path] / sum(variety.values())
+        some = list(_chosen(genres[path], quota, weigher, held_out, chance))
+        del variety[path]
+        chosen += some
+        left -= (size := sum(map(_size, some)))
+        asking, telling = sum("?" in each for each in some), sum(map(weigher.commands, some))
+        print(f"{path.name}: {size:,} words, {asking:,} questions, {telling:,} commands")
+    gold = list(_gold_passages(corpus, chance))
+    chance.shuffle(chosen)
+    chance.shuffle(gold)
+    parts = math.ceil((words - left + sum(len(s) for run in gold for s in run)) / PART_WORDS)
+    if not parts:
+        raise GraphdepError(f"There is nothing to label: put plain text in {raw_text}.")
+    with atomic_folder(output) as draft:
+        for part in range(parts):
+            lines = "".join(f"{passage}\n" for passage in chosen[part::parts])
+            (draft / f"{part:04}.txt").write_bytes(lines.encode())
+            sentences = (sentence for run in gold[part::parts] for sentence in run)
+            (draft / f"{part:04}.json").write_bytes(b"".join(encode_sentences(sentences, "json")))
+        # For the credits.
+        (draft / "genres.json").write_text(json.dumps([p.name for p in paths if genres[p]]))
+
+
+if __name__ == "__main__":
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("corpus", type=Path)
+    options.add_argument("raw_text", type=Path)
+    options.add_argument("more", type=Path, nargs="*", help="further genres, if they exist")
+    options.add_argument("--words", type=int, required=True, help="how many to choose")
+    options.add_argument("--output", type=Path, required=True)
+    run_step(choose, options)

@@ -1,0 +1,77 @@
+"""Train the bundled pipeline on EWT, GUM and the teacher's lessons."""
+
+import argparse
+import gzip
+import json
+import re
+from pathlib import Path
+
+from common import MORE, for_present_layers, run_step
+from frame_files import has_files
+from train import train
+
+STEPS, BATCH_WORDS = 10_000, 1500
+# An epoch takes all of EWT, this much of GUM, and this many words of lessons for each of theirs.
+GUM_SHARE, LESSON_RATIO = 0.6, 6
+# How much each component teaches the encoder, beside the parser.
+WEIGHTS = {
+    "morphologizer": 0.5,
+    "lemmatizer": 0.3,
+    "graphdep_srl": 2.0,
+    "graphdep_supersenses": 0.3,
+}
+# With so many words, the student needs little dropout and large tables.
+SETTINGS = [
+    f"training.batcher.size={BATCH_WORDS}",
+    "training.dropout=0.1",
+    "training.optimizer.use_averages=true",
+    "components.tok2vec.model.recurrent_dropout=0.0",
+    "components.tok2vec.model.language_model=0.0",
+    "components.tok2vec.model.rarity=4.0",
+    "components.tok2vec.model.rows=100000",
+    "components.graphdep_srl.model.rows=24000",
+    # The encoder has learned the words, and their features would take more room than it does.
+    "components.graphdep_entities.model.templates=[]",
+    "components.graphdep_supersenses.model.templates=[]",
+]
+_SENSE = re.compile(rb'"sense": ?("(?:[^"\\]|\\.)+")')
+
+
+def _senses(lessons: Path) -> list[str]:
+    """Each that came up only in training would make the optimiser start its table again."""
+    found: set[bytes] = set()
+    for path in lessons.glob("*.json.gz"):
+        found.update(_SENSE.findall(gzip.decompress(path.read_bytes())))
+    return sorted(map(json.loads, found))
+
+
+def train_student(
+    corpus: Path, lessons: Path, epochs: int, raw_text: Path, settings: list[str], output: Path
+) -> None:
+    line: list[object] = [corpus, "--lang", "en", "--output", output, "--epochs", epochs]
+    line += ["--stream", lessons, "--stream-ratio", LESSON_RATIO, "--vary"]
+    line += ["--raw-text", raw_text] * has_files(raw_text)
+    if (gum := corpus / MORE / "gum.json").exists():
+        line += ["--extra", gum, "--extra-share", GUM_SHARE]
+    output.mkdir(parents=True, exist_ok=True)
+    (senses := output / "senses.json").write_text(json.dumps(_senses(lessons)))
+    labels = {"@readers": "spacy.read_labels.v1", "path": str(senses), "require": True}
+    own = [*SETTINGS, f"initialize.components.graphdep_predicates.labels={json.dumps(labels)}"]
+    for name, weight in WEIGHTS.items():
+        listener = f"components.{name}.model.tok2vec"
+        own += [f"{listener}.@architectures=graphdep.WeightedListener.v1"]
+        own += [f"{listener}.weight={weight}"]
+    if not epochs:
+        own += [f"training.max_steps={STEPS}", "training.eval_frequency=500"]
+    train(list(map(str, [*line, "--settings", *for_present_layers(own, corpus), *settings])))
+
+
+if __name__ == "__main__":
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("corpus", type=Path)
+    options.add_argument("lessons", type=Path)
+    options.add_argument("--epochs", type=int, default=0)
+    options.add_argument("--raw-text", type=Path, required=True)
+    options.add_argument("--settings", nargs="*", default=[], metavar="KEY=VALUE")
+    options.add_argument("--output", type=Path, required=True)
+    run_step(train_student, options)
