@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
@@ -20,7 +19,8 @@ _END = r"(?:\r\r\n|\r\n|\r(?!\r?\n)|\n)"
 _LINE_END = re.compile(_END)
 _PARAGRAPH_END = re.compile(rf"{_END}[^\S\r\n]*{_END}|\u2029")
 _NOT_SPACE = re.compile(r"\S")
-_LONG_RUN = re.compile(r"(?<!\S)\S{2000,}")
+_LONG = 2000
+_LONG_RUN = re.compile(rf"(?<!\S)\S{{{_LONG},}}")
 _RUN_PIECE = re.compile(r"\S{1,100}\w*\W?")
 _STOP = r"[.!?…]['\"”’)\]]{0,3}"
 # Where a paragraph that is too long is cut, best first.
@@ -127,18 +127,17 @@ def _weak_point(text: str, start: int, end: int) -> int:
 def split_long_runs(text: str) -> list[str]:
     """Pieces to tokenise apart. spaCy takes quadratic time over a run without whitespace."""
     cuts = [0]
-    for run in _LONG_RUN.finditer(text):
+    for run in _LONG_RUN.finditer(text) if len(text) >= _LONG else ():
         cuts += [piece.end() for piece in _RUN_PIECE.finditer(text, *run.span())][:-1]
     return [text[start:end] for start, end in zip(cuts, [*cuts[1:], len(text)])]
 
 
 def place_sentences(passage: Passage, sentences: list[Sentence]) -> list[Sentence]:
-    """Give the sentences that were found in a passage its surroundings."""
+    """Give the sentences that were found in a passage its surroundings, in place."""
     opening = f"# newdoc id = {passage.row.id}" if passage.row else "# newdoc"
-    sentences = [
-        replace(sentence, origin=passage.origin, row=passage.row)
-        for sentence in sentences or [Sentence.from_words([])]
-    ]
+    sentences = sentences or [Sentence.from_words([])]
+    for sentence in sentences:
+        sentence.origin, sentence.row = passage.origin, passage.row
     first, last = sentences[0], sentences[-1]
     first.comments = (opening,) * passage.new_doc + ("# newpar",) * passage.new_paragraph
     if not passage.text:
