@@ -48,9 +48,7 @@ SkipInvalid = Annotated[
 ]
 Trees = Annotated[
     Path | None,
-    typer.Option(
-        "--trees", metavar="FILE", help="Dependency trees for the sentences of propbank input."
-    ),
+    typer.Option("--trees", metavar="FILE", help="The treebank for propbank or conllup input."),
 ]
 HeadRules = Annotated[
     str | None,

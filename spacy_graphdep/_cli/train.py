@@ -86,6 +86,10 @@ def train(
         tuple[Path, Path] | None,
         typer.Option(metavar="TRAIN DEV", help="IOB files for the treebanks' sentences."),
     ] = None,
+    roles: Annotated[
+        tuple[Path, Path] | None,
+        typer.Option(metavar="TRAIN DEV", help="conllup files for the treebanks' sentences."),
+    ] = None,
     entity_label: Annotated[
         list[str] | None,
         typer.Option(metavar="OLD=NEW", help="Rename an entity label; OLD= drops it. Repeatable."),
@@ -150,6 +154,7 @@ def train(
         preset=start or config or preset,
         rehearse=rehearse,
         entities=entities,
+        roles=roles,
         epochs=epochs,
         frames=frames,
         raw_text=raw_text,

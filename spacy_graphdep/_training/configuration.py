@@ -139,7 +139,7 @@ def build_config(
         config.setdefault("paths", {})[name] = str(settings["path"])
         corpus = config.setdefault("corpora", {}).setdefault(name, {})
         corpus |= {"@readers": "graphdep.Corpus.v1", **settings, "path": f"${{paths.{name}}}"}
-        for layer in ("brackets", "entities"):
+        for layer in ("brackets", "entities", "roles"):
             if settings.get(layer):
                 config["paths"][f"{name}_{layer}"] = corpus[layer]
                 corpus[layer] = f"${{paths.{name}_{layer}}}"

@@ -53,6 +53,7 @@ def make_corpus(
     also_contracted: bool = False,
     entities: str | None = None,
     entity_labels: list[str] | None = None,
+    roles: str | None = None,
 ) -> "Corpus":
     """`docs/training.md` describes the settings."""
     if path is None:
@@ -65,7 +66,7 @@ def make_corpus(
     if max_sentences < 1 or limit < 0:
         raise GraphdepError("max_sentences must be at least 1, and limit not negative.")
     options = {"format": format, "encoding": encoding, "skip_invalid": skip_invalid, "trees": trees}
-    options |= {"brackets": brackets, "head_rules": head_rules}
+    options |= {"brackets": brackets, "head_rules": head_rules, "roles": roles}
     extra = list(map(Path, extra or ()))
     return Corpus(
         Path(path),

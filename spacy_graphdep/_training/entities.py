@@ -9,6 +9,7 @@ from pathlib import Path
 from .._annotations.supersenses import UNKNOWN, Stretch
 from .._errors import GraphdepError
 from .._formats.faults import count, logger, quote
+from .._formats.joining import opens_with
 from .._formats.reading import read_sentences
 from .._formats.sentence import Sentence
 from .._formats.stretches import ENTITY, read_stretches, with_stretches
@@ -26,9 +27,12 @@ def join_entities(treebank: Sequence[Sentence], path: str, encoding: str | None)
     for sentence in labelled:
         waiting["".join(_letters(sentence))].append(sentence)
     joined, paired = [], 0
-    for sentence in treebank:
-        stretches = [(0, len(sentence), UNKNOWN)]
-        if twins := waiting.get("".join(_letters(sentence))):
+    for number, sentence in enumerate(treebank):
+        stretches, letters = [(0, len(sentence), UNKNOWN)], "".join(_letters(sentence))
+        if letters not in waiting and len(labelled) == len(treebank):
+            theirs = "".join(_letters(labelled[number]))  # perhaps in Chinese's other script
+            letters = theirs if len(theirs) == len(letters) and opens_with(letters, theirs) else ""
+        if twins := waiting.get(letters):
             stretches, paired = _moved(twins.popleft(), sentence), paired + 1
         joined.append(with_stretches(sentence, ENTITY, stretches))
     if not labelled:

@@ -42,6 +42,7 @@ def train_pipeline(
     hints: Hints | None = None,
     brackets: tuple[Path, Path] | None = None,
     entities: tuple[Path, Path] | None = None,
+    roles: tuple[Path, Path] | None = None,
     head_rules: str | None = None,
     overrides: dict[str, Any] | None = None,
     reading: dict[str, Any] | None = None,
@@ -52,7 +53,9 @@ def train_pipeline(
     if epochs is not None and epochs < 1:
         raise GraphdepError(f"--epochs must be at least 1, not {epochs}.")
     folder = RunFolder(output, force=force, resume=resume)
-    corpora, sentences = open_corpora(train, dev, lang, brackets, head_rules, reading, entities)
+    corpora, sentences = open_corpora(
+        train, dev, lang, brackets, head_rules, reading, entities, roles
+    )
     start = preset if isinstance(preset, Start) else None
     if start:
         start.prepare_for(sentences)
@@ -120,6 +123,7 @@ def open_corpora(
     head_rules: str | None,
     reading: dict[str, Any] | None,
     entities: tuple[Path, Path] | None = None,
+    roles: tuple[Path, Path] | None = None,
 ) -> tuple[dict[str, dict[str, Any]], list[Sentence]]:
     """Check both files. Return the reader's settings for each, and the training sentences."""
     corpora = {
@@ -129,8 +133,9 @@ def open_corpora(
     for settings, trees in zip(corpora.values(), brackets or (None, None)):
         settings["brackets"] = str(trees.resolve()) if trees else None
         settings["head_rules"] = locate_head_rules(head_rules, lang)
-    for settings, file in zip(corpora.values(), entities or ()):
-        settings["entities"] = str(file.resolve())
+    for layer, files in (("entities", entities), ("roles", roles)):
+        for settings, file in zip(corpora.values(), files or ()):
+            settings[layer] = str(file.resolve())
     sentences = _read(train, corpora["train"])
     _read(dev, corpora["dev"])
     return corpora, sentences

@@ -7,21 +7,28 @@ from typing import Any
 
 from .._annotations.heads import HeadRules, choose_head_rules
 from .._errors import GraphdepError
-from .._formats.joining import frames_on_heads
+from .._formats.joining import as_lesson, frames_on_heads, join_roles
 from .._formats.options import ReadOptions
 from .._formats.ptb import join_brackets, with_dependencies
-from .._formats.reading import read_sentences, read_treebank
+from .._formats.reading import read_role_file, read_sentences, read_treebank
 from .._formats.sentence import Sentence
 from .._formats.verbs_only import mark_verbs_only
 
 
 def read_training_sentences(
-    path: Path, brackets: str | None = None, head_rules: str | None = None, **reading: Any
+    path: Path,
+    brackets: str | None = None,
+    head_rules: str | None = None,
+    roles: str | None = None,
+    **reading: Any,
 ) -> Iterable[Sentence]:
-    """`brackets` is a file of trees for the sentences. Trees alone get heads by `head_rules`."""
+    """`brackets` and `roles` are files for the sentences. Trees alone get heads by `head_rules`."""
     sentences: Iterable[Sentence] = read_treebank(path, ReadOptions(**reading, need_roles=False))
+    shared = {name: reading[name] for name in ("encoding", "skip_invalid") if name in reading}
+    if roles:
+        listed = read_role_file(roles, ReadOptions(**shared))
+        sentences = map(as_lesson, join_roles(listed, sentences))
     if brackets:
-        shared = {name: reading[name] for name in ("encoding", "skip_invalid") if name in reading}
         sentences = join_brackets(sentences, read_sentences(brackets, **shared))
     rules = choose_head_rules(head_rules)
     return mark_verbs_only(_requiring_trees(with_heads(sentence, rules) for sentence in sentences))
