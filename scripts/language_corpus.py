@@ -5,6 +5,7 @@ Beside the splits, it gets the frame files of its senses, and what its package w
 
 import argparse
 import re
+from itertools import chain
 from pathlib import Path
 
 import spacy
@@ -30,6 +31,8 @@ from spacy_graphdep._training.entities import join_entities, renamed
 HELD_OUT = 10  # a missing split is the last of so many parts of the training set
 # As in English. Universal NER's early files have OTH and B-O for what is no entity.
 ENTITY_LABELS = {"PER": "PERSON", "OTH": ""}
+# More pairs of UPOS and XPOS only repeat the features or the tree, and would slow the search.
+MAX_TAGS = 400
 FRAMES_TAG = "v3.1"
 
 Splits = dict[str, list[Sentence]]
@@ -59,6 +62,7 @@ def make_corpus(
     splits = _all_three(
         {split: _joined(split, treebank, roles, entities) for split in treebank.files}
     )
+    _drop_fine_tags(splits)
     if roles.files:  # the test set keeps them as they were published
         splits |= {split: list(map(as_lesson, splits[split])) for split in ("train", "dev")}
         if treebank.is_fetched and not has_files(frames):
@@ -125,6 +129,14 @@ def _all_three(splits: Splits) -> Splits:
         )
         train, splits[split] = train[:-size], train[-size:]
     return {split: train if split == "train" else splits[split] for split in SPLITS}
+
+
+def _drop_fine_tags(splits: Splits) -> None:
+    tags = {tag for sentence in splits["train"] for tag in zip(sentence.upos, sentence.xpos)}
+    if len(tags) > MAX_TAGS:
+        print(f"XPOS: left out, since it makes {len(tags):,} tags")
+        for sentence in chain(*splits.values()):
+            sentence.xpos = (BLANK,) * len(sentence)
 
 
 def _fetched_frames(github: str) -> Path:

@@ -20,8 +20,8 @@ from spacy_graphdep._formats.reading import read_sentences
 from spacy_graphdep._models.storage import compact_weights
 
 # Training sees at most about so many words, which keeps the workflow to an hour on one core.
-TRAINING_WORDS = 2_600_000
-SMALL_TREEBANK = 50_000  # words; `graphdep train` gives it fewer than those anyway
+TRAINING_WORDS = 4_800_000
+SMALL_TREEBANK = 125_000  # words; `graphdep train` gives it fewer than those anyway
 
 
 def train(corpus: Path, epochs: int, settings: list[str], runs: Path, output: Path) -> None:
