@@ -10,10 +10,12 @@ from random import Random
 
 from .._formats.sentence import Sentence
 from .._formats.spacing import space_after
-from .shortening import subtrees, without_words
+from .english_clauses import as_command, as_question, in_present_tense
+from .rearranging import capitalised, without
 
 # The chance of each rule, for a passage.
-CORE, HEADLINE, NO_ARTICLES, NO_LAST_STOP, NO_STOPS = 0.08, 0.07, 0.03, 0.15, 0.02
+CORE, HEADLINE, COMMAND, QUESTION = 0.05, 0.1, 0.12, 0.15
+NO_ARTICLES, NO_LAST_STOP, NO_STOPS = 0.03, 0.15, 0.02
 CAPITALS, LOWER_CASE, TITLE_CASE = 0.03, 0.07, 0.03
 # And these, where they fit.
 COMMAND_WITHOUT_ARTICLES, HEADLINE_IN_TITLE_CASE, MODIFIER_CUT = 0.4, 0.35, 0.7
@@ -24,15 +26,15 @@ _STOPS = frozenset(".?!")
 
 
 def varied(passage: Sequence[Sentence], chance: Random) -> list[Sentence]:
-    """Most passages come back as they are. A headline or a core is one sentence of its passage."""
+    """Half of the passages come back as they are. Some become one of their sentences."""
     sentences, recase = list(passage), _some_case(chance)
     if all(None not in sentence.heads and sentence.heads.count(0) == 1 for sentence in passage):
-        draw = chance.random()
-        if draw < CORE + HEADLINE:
-            sentences = [core(chance.choice(passage), chance)]
-        if draw < HEADLINE:
-            sentences = [without_stop(without_articles(without_passive_be(sentences[0])))]
-            recase = in_title_case if chance.random() < HEADLINE_IN_TITLE_CASE else recase
+        shares = [CORE, HEADLINE, COMMAND, QUESTION]
+        (rule,) = chance.choices([*_OF_A_CORE, None], [*shares, 1 - sum(shares)])
+        if rule and (short := rule(core(chance.choice(passage), chance), chance)):
+            sentences = [short]
+            if rule is _as_headline and chance.random() < HEADLINE_IN_TITLE_CASE:
+                recase = in_title_case
         has_command = any("Mood=Imp" in s.feats[s.heads.index(0)] for s in sentences)
         if chance.random() < (COMMAND_WITHOUT_ARTICLES if has_command else NO_ARTICLES):
             sentences = list(map(without_articles, sentences))
@@ -43,20 +45,24 @@ def varied(passage: Sequence[Sentence], chance: Random) -> list[Sentence]:
     return list(map(recase, sentences)) if recase else sentences
 
 
+def _as_headline(sentence: Sentence, _: Random) -> Sentence:
+    return without_stop(
+        without_articles(in_present_tense(sentence) or without_passive_be(sentence))
+    )
+
+
+_OF_A_CORE: list[Callable[[Sentence, Random], Sentence | None]] = [
+    lambda sentence, _: sentence,
+    _as_headline,
+    lambda sentence, _: as_command(sentence),
+    as_question,
+]
+
+
 def _some_case(chance: Random) -> Callable[[Sentence], Sentence] | None:
     shares = [CAPITALS, LOWER_CASE, TITLE_CASE]
     choices = [in_capitals, in_lower_case, in_title_case, None]
     return chance.choices(choices, [*shares, 1 - sum(shares)])[0]
-
-
-def _dropping(sentence: Sentence, tops: list[int]) -> Sentence:
-    """Without these words' subtrees. A sentence that began with a capital still does."""
-    if not tops:
-        return sentence
-    shorter = without_words(sentence, gone := subtrees(sentence, tops))
-    if 0 in gone and sentence.forms[0][:1].isupper():
-        shorter.forms = (_capitalised(shorter.forms[0]), *shorter.forms[1:])
-    return shorter
 
 
 def core(sentence: Sentence, chance: Random) -> Sentence:
@@ -76,12 +82,12 @@ def core(sentence: Sentence, chance: Random) -> Sentence:
         for argument in frame.arguments
         if argument.role[-1].isdigit() and sentence.heads[argument.head] == frame.predicate + 1
     }
-    return _dropping(sentence, [word for word in tops if word not in needed])
+    return without(sentence, [word for word in tops if word not in needed])
 
 
 def without_articles(sentence: Sentence) -> Sentence:
     pairs = enumerate(zip(sentence.deprels, sentence.feats))
-    return _dropping(sentence, [i for i, (dep, f) in pairs if dep == "det" and "PronType=Art" in f])
+    return without(sentence, [i for i, (dep, f) in pairs if dep == "det" and "PronType=Art" in f])
 
 
 def without_passive_be(sentence: Sentence) -> Sentence:
@@ -95,16 +101,12 @@ def without_passive_be(sentence: Sentence) -> Sentence:
     is_passive = [sentence.deprels[word] for word in auxiliaries] == ["aux:pass"]
     # Not in a question, nor where n't leans on it.
     fits = is_passive and auxiliaries[0] and space_after(sentence.misc[auxiliaries[0]])
-    return _dropping(sentence, auxiliaries) if fits else sentence
+    return without(sentence, auxiliaries) if fits else sentence
 
 
 def without_stop(sentence: Sentence) -> Sentence:
     ends_in_one = _STOPS.issuperset(sentence.forms[-1]) and sentence.deprels[-1] == "punct"
-    return _dropping(sentence, [len(sentence) - 1]) if ends_in_one else sentence
-
-
-def _capitalised(form: str) -> str:
-    return form[:1].upper() + form[1:]
+    return without(sentence, [len(sentence) - 1]) if ends_in_one else sentence
 
 
 def _respelt(sentence: Sentence, spell: Callable[[str], str]) -> Sentence:
@@ -129,6 +131,6 @@ def in_title_case(sentence: Sentence) -> Sentence:
         # As n't does.
         clings = forms[word - 1][-1].isalpha() and not space_after(sentence.misc[word - 1])
         if not word or not (is_minor or clings or word in inner):
-            forms[word] = _capitalised(form)
-    tokens = [token._replace(form=_capitalised(token.form)) for token in sentence.multiwords]
+            forms[word] = capitalised(form)
+    tokens = [token._replace(form=capitalised(token.form)) for token in sentence.multiwords]
     return replace(sentence, forms=tuple(forms), multiwords=tokens)

@@ -26,7 +26,7 @@ from spacy_graphdep._models.numerics.adam import can_fuse, fused_step
 from spacy_graphdep._models.words import Words
 from spacy_graphdep._pipeline.alignment import WordAlignment
 from spacy_graphdep._pipeline.framing.gold import GoldFrames
-from spacy_graphdep._training import stream, variation
+from spacy_graphdep._training import english_clauses, stream, variation
 from spacy_graphdep._training.corpus import make_corpus
 from spacy_graphdep._training.mixing import make_sampled_batches
 from spacy_graphdep._training.treebanks import read_training_sentences
@@ -89,6 +89,54 @@ def test_each_rule(sentence, rule, text):
     assert one_line_text(getattr(variation, rule)(sentence)) == text
 
 
+@pytest.fixture
+def statement():
+    rows = """Then then ADV RB 4 advmod | the the DET DT 3 det | firm firm NOUN NN 4 nsubj
+    | tried try VERB VBD 0 root | to to PART TO 6 mark | hire hire VERB VB 4 xcomp
+    | Ann Ann PROPN NNP 6 obj | in in ADP IN 9 case | May May PROPN NNP 4 obl
+    | . . PUNCT . 4 punct"""
+    forms, lemmas, upos, xpos, heads, labels = zip(*map(str.split, rows.split("|")))
+    feats = ["PronType=Art" if tag == "DT" else "_" for tag in xpos]
+    misc = [*"________", "SpaceAfter=No", "_"]
+    s = Sentence(forms, lemmas, upos, xpos, feats, [*map(int, heads)], labels, ("_",) * 10, misc)
+    agent, time = ArgumentRecord("ARG0", 2, (1, 3)), ArgumentRecord("ARGM-TMP", 8, (7, 9))
+    s.frames = [
+        FrameRecord(3, "try.01", [agent, ArgumentRecord("ARG1", 5, (4, 7)), time]),
+        FrameRecord(5, "hire.01", [agent, ArgumentRecord("ARG1", 6, (6, 7))]),
+    ]
+    return with_stretches(s, ENTITY, [(6, 7, "PERSON")])
+
+
+def roles_of(s, sense):
+    (frame,) = (frame for frame in s.frames if frame.sense == sense)
+    return {role: " ".join(s.forms[slice(*span)]) for role, _, span, *_ in frame.arguments}
+
+
+def test_a_statement_becomes_a_command_or_a_headline(statement):
+    command = english_clauses.as_command(statement)
+    assert one_line_text(command) == "Try to hire Ann in May." and command.xpos[0] == "VB"
+    assert roles_of(command, "hire.01") == {"ARG1": "Ann"}
+    present = english_clauses.in_present_tense(statement)
+    assert one_line_text(present) == "The firm tries to hire Ann in May."
+    assert english_clauses.as_command(replace(statement, xpos=["V"] * 10)) is None
+
+
+def test_a_question_word_has_the_role_that_it_asks_for(statement):
+    asked = (english_clauses.as_question(statement, Random(seed)) for seed in range(60))
+    questions = {one_line_text(question): question for question in asked}
+    assert set(questions) == {
+        "Who tried to hire Ann in May?",
+        "Which firm tried to hire Ann in May?",
+        "What firm tried to hire Ann in May?",
+        "Who did the firm try to hire in May?",
+        "When did the firm try to hire Ann?",
+    }
+    who = questions["Who did the firm try to hire in May?"]
+    assert roles_of(who, "hire.01") == {"ARG1": "Who", "ARG0": "the firm"}
+    assert roles_of(who, "try.01") == {"ARG0": "the firm", "ARG1": "to hire", "ARGM-TMP": "in May"}
+    assert who.heads == [7, 5, 4, 5, 0, 7, 5, 9, 5, 5] and not known_stretches(who, ENTITY)
+
+
 def test_whatever_the_rules_do_a_role_keeps_its_word():
     def facts(sentences):
         return {
@@ -96,6 +144,7 @@ def test_whatever_the_rules_do_a_role_keeps_its_word():
             for s in sentences
             for frame in s.frames
             for role, head, *_ in frame.arguments
+            if s.feats[head] != "PronType=Int"
         }
 
     sentences = list(read_training_sentences(DEMO / "train.up", str(DEMO / "train.ptb")))
@@ -106,8 +155,10 @@ def test_whatever_the_rules_do_a_role_keeps_its_word():
         changed += after != passage
         assert facts(after) <= facts(passage)
         for s in after:
-            assert not any(tree_faults(s.heads)) and nested(s.brackets, len(s)) == list(s.brackets)
-    assert 300 < changed < 500
+            assert not any(tree_faults(s.heads)) and nested(s.brackets or (), len(s)) == list(
+                s.brackets or ()
+            )
+    assert 350 < changed < 600
 
 
 def test_no_model_sees_a_line_break_so_no_rule_makes_one():
