@@ -32,7 +32,7 @@ _POSTMODIFIERS = ("det", "amod", "nummod", "compound")
 _HEAD_FINAL = ("en", "de")
 _NAME_PARTS = ("flat", "name", "goeswith")
 
-_CLOSERS = dict(["()", "（）", "“”", "«»", '""', "「」", "『』", "《》"])
+_CLOSERS = dict(zip('(（“«"「『《', ')）”»"」』》'))
 
 Chunker = Callable[[Doc | Span], Iterator[tuple[int, int, int]]]
 

@@ -111,9 +111,9 @@ def expanded(sentence: Sentence, contractions: Mapping[str, Sequence[str]]) -> S
             misc += [rest] * len(words)
         elif word in seconds and not (multiwords and multiwords[-1].end == start):
             (before, misc[-1]), (after, rest) = map(_spacing_and_rest, (misc[-1], cell))
-            spacing = [item for item in before.split("|") if item != "SpaceAfter=No"]
+            kept = [item for item in before.split("|") if item != "SpaceAfter=No"]
             multiwords.append(
-                Multiword(start - 1, start + 1, forms[-1] + form, add_misc(after, *spacing))
+                Multiword(start - 1, start + 1, forms[-1] + form, add_misc(after, *kept))
             )
             forms.append(form)
             misc.append(rest)

@@ -28,7 +28,7 @@ def character_codes(text: str) -> Hashes:
     return np.array(list(map(_describe, text)), np.uint64).reshape(-1, 2).T
 
 
-def mix(keys: Hashes, values: Hashes) -> Hashes:
+def mix(keys: Hashes, values: Hashes | np.uint64) -> Hashes:
     return ((keys ^ (keys >> np.uint64(29))) + values) * MIXER
 
 

@@ -69,7 +69,7 @@ class WordBreaks:
         return cls(_in_steps(weights), transitions, known)
 
     def to_dict(self) -> dict[str, bytes]:
-        arrays = self.weights, self.transitions, *self.known
+        arrays: list[np.ndarray] = [self.weights, self.transitions, *self.known]
         return {
             name: zlib.compress(array.astype(dtype).tobytes())
             for (name, dtype), array in zip(_SAVED.items(), arrays)
