@@ -5,14 +5,13 @@ checkpoint, and one with other files or settings replaces nothing.
 """
 
 import argparse
-import hashlib
 import shutil
 from importlib.metadata import version
 from pathlib import Path
 
 import spacy
 import srsly
-from common import FRAMES, graphdep, run_step
+from common import FRAMES, checksum, graphdep, run_step
 from spacy.util import load_model_from_config
 
 from spacy_graphdep._atomic import atomic_folder
@@ -34,10 +33,8 @@ def train(corpus: Path, epochs: int, settings: list[str], runs: Path, output: Pa
     line += ["--epochs", epochs] if epochs else []
     line += [word for setting in settings for word in ("--set", setting)]
     if (corpus / FRAMES).exists():
-        files.append(corpus / FRAMES)
-        line += ["--frames", files[-1]]
-    inputs = f"{line} {corpus.resolve()} {version('spacy-graphdep')}".encode()
-    run = runs / hashlib.sha256(b"".join([inputs, *map(Path.read_bytes, files)])).hexdigest()[:12]
+        line += ["--frames", corpus / FRAMES]
+    run = runs / checksum([*line, files[0].resolve(), version("spacy-graphdep")])[:12]
     graphdep("train", *line, "--output", run, *["--resume"] * (run / "model-last").exists())
     with atomic_folder(output) as draft:
         _store_rounded(run / "model-best", meta, draft)
