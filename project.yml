@@ -41,6 +41,15 @@ vars:
   start_from: "en"
   teachers: ""
   adapt_dev: ""
+  # For `language`: docs/languages.md. A source may be a local folder, and the last two `none`.
+  treebank: "UD_Portuguese-Bosque"
+  treebank_tag: "r2.16"
+  treebank_licence: ""
+  treebank_authors: ""
+  treebank_from: ""
+  roles_from: ""
+  entities_from: ""
+  github: "https://github.com"
   # Where the public sources are.
   ewt_repo: "https://github.com/UniversalDependencies/UD_English-EWT"
   propbank_repo: "https://github.com/propbank/propbank-release"
@@ -116,6 +125,9 @@ workflows:
   transfer: [convert, train, project-trees, train-transfer]
   guide: [convert, train-guided]
   adapt: [train-adapted]
+  language: [language-corpus, language-train, language-evaluate, language-package]
+  ship-language:
+    [language-corpus, language-train, language-evaluate, language-package, language-ship]
 
 # In a list, keep a fixed path between an item that ends in a variable and one that starts with
 # one: spaCy's interpolation would run the two together.
@@ -589,3 +601,48 @@ commands:
         --teachers ${vars.teachers} --output training/${vars.lang}_${vars.name}/adapted
     deps: ["${vars.text}", "scripts/adapt.py"]
     outputs: ["training/${vars.lang}_${vars.name}/adapted/model-best"]
+
+  # It has no outputs, so it always runs, and sees a change in a local copy.
+  - name: language-corpus
+    help: "Fetch a UD treebank, with its roles and entities where there are any, and join them"
+    script:
+      - >-
+        python scripts/language_corpus.py '${vars.treebank}' --tag '${vars.treebank_tag}'
+        --treebank-from '${vars.treebank_from}' --roles-from '${vars.roles_from}'
+        --entities-from '${vars.entities_from}' --licence "${vars.treebank_licence}"
+        --authors "${vars.treebank_authors}" --github '${vars.github}' --frames '${vars.frames}'
+        --output corpus/${vars.treebank}
+
+  - name: language-train
+    help: "Train on that, or go on from a checkpoint, and store the result rounded, with its credits"
+    script:
+      - >-
+        python scripts/language_train.py corpus/${vars.treebank} --epochs ${vars.epochs}
+        --settings ${vars.settings} --runs training/${vars.treebank}/runs
+        --output training/${vars.treebank}/stored
+    deps: ["corpus/${vars.treebank}"]
+    outputs: ["training/${vars.treebank}/stored"]
+
+  - name: language-evaluate
+    help: "Score it on the test set, from the treebank's words and from raw text"
+    script:
+      - >-
+        python scripts/language_evaluate.py training/${vars.treebank}/stored
+        corpus/${vars.treebank} --output metrics/${vars.treebank}
+    deps: ["training/${vars.treebank}/stored", "corpus/${vars.treebank}"]
+    outputs: ["metrics/${vars.treebank}/scores.json"]
+
+  - name: language-package
+    help: "Make a wheel of it, and a folder that pip installs"
+    script:
+      - >-
+        python scripts/package.py training/${vars.treebank}/stored --version ${vars.version}
+        --output packages/${vars.treebank} --keep-source packages/${vars.treebank}/source
+    deps: ["training/${vars.treebank}/stored"]
+    outputs: ["packages/${vars.treebank}"]
+
+  - name: language-ship
+    help: "Put that folder in this clone's pipelines/, unless a licence or its size forbids"
+    script:
+      - python scripts/language_ship.py packages/${vars.treebank}/source pipelines
+    deps: ["packages/${vars.treebank}/source"]

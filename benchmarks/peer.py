@@ -18,19 +18,23 @@ SYNTAX = {"tok2vec", "tagger", "parser", "graphdep_parser"}
 TREES, FRAMES, EVERYTHING = "tags and trees", "all but constituents", "every component"
 
 
-def train_spacy(treebank, work, steps):
+def train_spacy(treebank, work, steps, lang="en"):
+    """Outside English, it learns on the treebank's words, which its tokenizer would not give."""
     import spacy
     from spacy.tokens import DocBin
 
     if not (work / "model-best").exists():
         work.mkdir(parents=True, exist_ok=True)
-        vocab = spacy.blank("en").vocab
+        vocab = spacy.blank(lang).vocab
         for split in ("train", "dev"):
             sentences = list(read_sentences(treebank / f"{split}.conllu"))
-            docs = (to_doc(vocab, sentences[i : i + 10]) for i in range(0, len(sentences), 10))
+            docs = [to_doc(vocab, sentences[i : i + 10]) for i in range(0, len(sentences), 10)]
+            for doc in docs:
+                doc.has_unknown_spaces = lang != "en"
             DocBin(docs=docs).to_disk(work / f"{split}.spacy")
+        tagger = "tagger," * any(doc.has_annotation("TAG") for doc in docs)
         for command in (
-            "init config config.cfg --lang en --pipeline tagger,morphologizer,parser "
+            f"init config config.cfg --lang {lang} --pipeline {tagger}morphologizer,parser "
             "--optimize efficiency --force",
             "train config.cfg --paths.train train.spacy --paths.dev dev.spacy --output run "
             f"--training.max_steps {steps}",
@@ -47,6 +51,8 @@ def load(model, extent):
     if extent == TREES:
         names = nlp.pipe_names
         needed = names[: names.index("graphdep_parser")] if "graphdep_parser" in names else []
+        if {"tagger", "graphdep_parser"}.isdisjoint(names):  # a treebank with UPOS alone
+            needed = ["morphologizer"]
         nlp.select_pipes(enable=[name for name in names if name in SYNTAX or name in needed])
     return nlp
 
