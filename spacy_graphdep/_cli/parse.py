@@ -50,7 +50,7 @@ def parse(
     ] = None,
     lang: Annotated[
         str | None,
-        typer.Option("--lang", metavar="XX", help="Which bundled pipeline to use. Default: en."),
+        typer.Option("--lang", metavar="XX", help="The language's pipeline. Default: en."),
     ] = None,
     from_format: options.From = None,
     to: options.To = None,

@@ -167,7 +167,7 @@ def _copy(model: Path, target: Path, leaving: tuple[str, ...] = ()) -> None:
 
 def _parameter_keys(nlp: Language) -> dict[str, tuple[int, str]]:
     """The optimiser's keys, which hold in one process only, by names that last."""
-    keys = {}
+    keys: dict[str, tuple[int, str]] = {}
     for component, pipe in nlp.pipeline:
         for index, node in enumerate(pipe.model.walk()) if hasattr(pipe, "model") else ():
             owned = [(node.id, name) for name in node.param_names]
