@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from spacy.attrs import POS, TAG
+from spacy.attrs import POS, SENT_START, TAG
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example, validate_get_examples
@@ -35,7 +35,7 @@ from ..._models.words import Words
 from ..._packing import columns_of
 from ..alignment import WordAlignment
 from ..component import Component, own_encoder
-from ..parser.sentences import SENTENCE_COLUMNS, cut_into_pieces, find_sentences
+from ..parser.sentences import cut_into_pieces, find_sentences
 from ..syntax import TREE_COLUMNS, Syntax
 from .oracle import gold_actions
 from .pieces import runs_of, tree_keys, weak_points
@@ -200,7 +200,7 @@ class ConstituencyParser(Component):
     def predict(self, docs: Iterable[Doc]) -> list[str]:
         """Each Doc's layer of trees."""
         self._require_trained()
-        words = Words(docs, [*TREE_COLUMNS, *SENTENCE_COLUMNS])
+        words = Words(docs, [*TREE_COLUMNS, SENT_START])
         if not len(words):
             return layer_keys(words, CONSTITUENTS_KEY, words.tokens, words.tokens, [])
         sentences = find_sentences(words, np.full(len(words), -np.inf, np.float32), 0.5)

@@ -18,7 +18,7 @@ LISTED_SHARE = 0.1  # of a tag's words, from which on its other words may be pre
 
 def denies_none(gold: GoldFrames) -> bool:
     """Whether no word is known not to be a predicate."""
-    return np.count_nonzero(gold.known) <= len(gold.frames)
+    return int(np.count_nonzero(gold.known)) <= len(gold.frames)
 
 
 def open_tags(alignment: WordAlignment, gold: GoldFrames) -> list[str]:

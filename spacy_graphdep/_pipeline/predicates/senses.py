@@ -23,6 +23,7 @@ from .prior import first_weights, fit_weights, log_priors, traits
 # A part of speech is closed if the frame files list this share of its lemmas in training.
 CLOSED_SHARE = 0.9
 MAX_FITTED = 40_000  # predicates, which bounds the time that fitting takes
+PREDICATES_AT_ONCE = 5000  # bounds the memory that a long Doc's evidence takes
 _NO_OPTIONS = Options()
 
 
@@ -48,13 +49,18 @@ class SenseInventory:
     def candidates(self, context: Context) -> Candidates:
         found = {each: self._options_for(each) for each in set(context.spellings)}
         options = list(map(found.__getitem__, context.spellings))
-        evidence = context.evidence(options)
+        parts = []
+        for first in range(0, len(options) or 1, PREDICATES_AT_ONCE):
+            rows = slice(first, first + PREDICATES_AT_ONCE)
+            evidence = context.evidence(options[rows], rows)
+            parts.append((evidence.options, evidence.labels, log_priors(self._weights, evidence)))
+        allowed, labels, priors = map(_stacked, zip(*parts), (-1, -1, NO_CANDIDATE))
 
         def senses(columns: list[int]) -> list[str | None]:
-            places = evidence.options[np.arange(len(columns)), columns].tolist()
+            places = allowed[np.arange(len(columns)), columns].tolist()
             return [each.names[at] if at >= 0 else None for each, at in zip(options, places)]
 
-        return Candidates(evidence.labels, log_priors(self._weights, evidence), senses)
+        return Candidates(labels, priors, senses)
 
     def is_closed(self, pos: str) -> bool:
         """Whether a word of this part of speech is a predicate only if it has a candidate."""
@@ -274,6 +280,15 @@ def _rivals(tables: dict[str, Any]) -> set[str]:
             senses = {*dict(_listed(by_pos, pos)), *(entry[0] for entry in seen if entry[1] == pos)}
             rivals.update(senses if len(senses) > 1 else ())
     return rivals
+
+
+def _stacked(tables: Sequence[np.ndarray], padding: Any) -> np.ndarray:
+    if len(tables) == 1:
+        return tables[0]
+    width = max(table.shape[1] for table in tables)
+    return np.vstack(
+        [np.pad(t, ((0, 0), (0, width - t.shape[1])), constant_values=padding) for t in tables]
+    )
 
 
 def _rounded(weights: np.ndarray) -> list[list[int]]:

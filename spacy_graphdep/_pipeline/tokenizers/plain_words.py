@@ -1,6 +1,6 @@
 """Whether a tokenizer's pattern can match anywhere in a word of ASCII letters.
 
-Most languages' patterns cannot, yet searching each new word for them takes a quarter of the
+Most languages' patterns cannot, yet searching each new word for them takes much of the
 tokenizer's time. Whatever is not understood here counts as a possible match.
 """
 
