@@ -13,7 +13,7 @@ from ..._arrays import Flags
 from ..alignment import WordAlignment
 from ..framing.gold import GoldFrames
 
-LISTED_SHARE = 0.1  # of a tag's words, from which on its other words may be predicates too
+LISTED_SHARE = 0.2  # of a tag's words, from which on its other words may be predicates too
 
 
 def denies_none(gold: GoldFrames) -> bool:
