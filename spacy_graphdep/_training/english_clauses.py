@@ -104,7 +104,8 @@ def as_question(sentence: Sentence, chance: Random) -> Sentence | None:
     if not (clause := _statement(sentence)) or clause.sentence.frames is None:
         return None
     s, verb, subject = clause
-    s, front = _with_word(s, len(s) - 1, forms="?", lemmas="?"), []
+    s = _with_word(s, len(s) - 1, forms="?", lemmas="?")
+    front: list[int] = []
     gone: set[int] = set()
     if choices := _askable(clause):
         word, role = chance.choice(choices)
