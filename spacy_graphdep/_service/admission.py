@@ -1,10 +1,10 @@
 """Take in a request's body, or refuse it before it costs much."""
 
-import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import NamedTuple
 
+import anyio
 from fastapi import HTTPException, Request
 from starlette.requests import ClientDisconnect
 
@@ -54,15 +54,12 @@ class Admission:
 
     async def _read(self, request: Request) -> bytes:
         body = bytearray()
-
-        async def read() -> None:
-            async for chunk in request.stream():
-                body.extend(chunk)
-                self._check_size(len(body))
-
         try:
-            await asyncio.wait_for(read(), SECONDS_TO_SEND)
-        except asyncio.TimeoutError:
+            with anyio.fail_after(SECONDS_TO_SEND):  # asyncio's wait_for would start a task
+                async for chunk in request.stream():
+                    body.extend(chunk)
+                    self._check_size(len(body))
+        except TimeoutError:
             raise HTTPException(408, f"the body did not arrive in {SECONDS_TO_SEND} s.") from None
         except ClientDisconnect:
             raise client_gone() from None

@@ -1,7 +1,7 @@
 """The service's routes."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 from itertools import chain, islice
@@ -10,6 +10,7 @@ from typing import Any
 
 from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from .._engine.annotating import NEEDS_CONSTITUENCY, batches
 from .._errors import GraphdepError
@@ -43,6 +44,24 @@ _ANSWERS: dict[int | str, dict[str, Any]] = {
 }
 
 
+class _StraightToParse:
+    """Call the route itself: FastAPI's way there takes longer than the server's own part."""
+
+    def __init__(self, app: ASGIApp, parse: Callable[[Request], Awaitable[Response]]) -> None:
+        self.app, self.parse = app, parse
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") != "POST" or scope["path"] != "/parse":
+            return await self.app(scope, receive, send)
+        try:
+            response = await self.parse(Request(scope, receive))
+        except HTTPException as error:
+            response = JSONResponse({"detail": error.detail}, error.status_code, error.headers)
+        except GraphdepError as error:
+            response = JSONResponse({"detail": str(error)}, 422)
+        await response(scope, receive, send)
+
+
 def make_app(pool: Pool, model: Model, limits: Limits) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -56,16 +75,11 @@ def make_app(pool: Pool, model: Model, limits: Limits) -> FastAPI:
         redoc_url=None,
         lifespan=lifespan,
     )
-    app.add_middleware(DrainBody)
     admission = Admission(limits)
     page, script = (
         Path(__file__).with_name(name).read_bytes() for name in ("page.html", "page.js")
     )
     body = {"application/json": {"schema": ParseRequest.model_json_schema()}}
-
-    @app.exception_handler(GraphdepError)
-    async def refuse(request: Request, error: GraphdepError) -> Response:
-        return JSONResponse({"detail": str(error)}, 422)
 
     @app.post(
         "/parse",
@@ -99,6 +113,8 @@ def make_app(pool: Pool, model: Model, limits: Limits) -> FastAPI:
     async def viewer_script() -> Response:
         return Response(script, media_type="text/javascript")
 
+    app.add_middleware(_StraightToParse, parse=parse)
+    app.add_middleware(DrainBody)
     return app
 
 

@@ -1,3 +1,4 @@
+import asyncio
 import json
 import socket
 import sys
@@ -14,10 +15,12 @@ from spacy.language import Language
 from spacy_graphdep._engine import vocabulary
 from spacy_graphdep._engine.annotating import BATCH_WORDS, Annotator
 from spacy_graphdep._engine.recipe import Recipe
+from spacy_graphdep._errors import GraphdepError
 from spacy_graphdep._formats.catalog import READERS, WRITERS
 from spacy_graphdep._formats.sentence import Sentence
-from spacy_graphdep._service import parsing
+from spacy_graphdep._service import admission, parsing
 from spacy_graphdep._service.answers import Question
+from spacy_graphdep._service.app import make_app
 from spacy_graphdep._service.channel import Inbox, packed
 from tests.cli.waiting import ended, wait_until
 from tests.formats.samples import read
@@ -220,6 +223,29 @@ def test_worker_forgets_words(monkeypatch, limit):
         # A feature, such as Number=Plur, is kept from the first time that it is predicted.
         sizes.append(sum("=" not in string for string in strings))
     assert max(sizes[30:]) <= max(sizes[:30]) and "Owl130" not in strings and "Owl100" in strings
+
+
+@pytest.mark.parametrize(
+    "is_slow, status, cause", [(True, 408, b"arrive"), (False, 422, b"no owls")]
+)
+def test_slow_body_and_refused_text_get_their_causes(monkeypatch, is_slow, status, cause):
+    class Refusing:
+        async def annotate(self, *job):
+            raise GraphdepError("no owls")
+
+    async def receive():
+        await asyncio.sleep(0.05 * is_slow)
+        return {"type": "http.request", "body": b'{"text": "Owls"}'}
+
+    async def send(message):
+        sent.append(message)
+
+    sent = []
+    monkeypatch.setattr(admission, "SECONDS_TO_SEND", 0.01 if is_slow else 60)
+    app = make_app(Refusing(), None, admission.Limits(100, 1))
+    scope = {"type": "http", "method": "POST", "path": "/parse", "headers": []}
+    asyncio.run(app(scope, receive, send))
+    assert sent[0]["status"] == status and cause in sent[1]["body"]
 
 
 def test_worker_answers_as_the_server_would_from_its_sentences():
