@@ -11,6 +11,7 @@ from thinc.api import ConfigValidationError
 
 from .._errors import GraphdepError
 from .._loading import load
+from .._models.words import BATCH_WORDS
 from .annotating import CONSTITUENCY, PARSER, Annotator
 from .overrides import parse_settings
 from .vocabulary import VocabularyLimit
@@ -35,7 +36,11 @@ class Recipe:
 
     def load(self) -> Annotator:
         exclude = [] if self.constituents or CONSTITUENCY in self.enable else [CONSTITUENCY]
-        nlp = _load(self.model, self.keep, parse_settings(list(self.settings)), exclude)
+        overrides = parse_settings(list(self.settings))
+        nlp = _load(self.model, self.keep, overrides, exclude)
+        # The batches are bounded by their words already, and each further cut costs time.
+        if "nlp.batch_size" not in overrides:
+            nlp.batch_size = BATCH_WORDS
         if self.checksum and self.checksum != _checksum(nlp):
             raise GraphdepError(
                 f"the model {self.model}, or the version of spacy-graphdep, is not the one that "

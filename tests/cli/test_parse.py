@@ -10,6 +10,7 @@ from udtools import Validator
 
 from spacy_graphdep._annotations.frames import FrameRecord
 from spacy_graphdep._engine import annotating
+from spacy_graphdep._engine.recipe import Recipe
 from spacy_graphdep._formats import plain
 from spacy_graphdep._formats.docs import to_doc
 from spacy_graphdep._formats.layout import lay_out
@@ -237,3 +238,9 @@ def test_bare_words_become_the_doc_that_the_general_way_makes(tiny_nlp):
     for sentence in read(CONLLU):
         general = to_doc(tiny_nlp.vocab, [annotator._given(sentence)])
         assert annotator._make_doc(sentence).to_bytes() == general.to_bytes()
+
+
+def test_a_batch_is_cut_further_only_on_request(tiny_nlp, tmp_path):
+    tiny_nlp.to_disk(tmp_path)
+    for settings, size in [((), annotating.BATCH_WORDS), (("nlp.batch_size=3",), 3)]:
+        assert Recipe(str(tmp_path), settings).load().nlp.batch_size == size
