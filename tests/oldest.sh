@@ -14,7 +14,8 @@ import re
 config = configparser.ConfigParser()
 config.read("setup.cfg")
 extras = config["options.extras_require"]
-for line in (config["options"]["install_requires"] + extras["serve"] + extras["cluster"]).split():
+lines = config["options"]["install_requires"] + extras["serve"] + extras["cluster"]
+for line in lines.strip().splitlines():
     name, bound = re.match(r"([\w-]+)>=([\d.]+)", line).groups()
     print(f"{name}=={bound}")
 PYTHON
