@@ -1,5 +1,6 @@
 """The `graphdep` command."""
 
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -57,4 +58,6 @@ def _invoke(arguments: list[str]) -> None:
 
 
 def main() -> None:
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # or Python would take a sixth of a short command to collect a pipeline at its exit
+    sys.exit(status)
