@@ -36,14 +36,14 @@ def parameters(model):
     return [(n, name) for n in model.walk() for name in n.param_names if n.has_param(name)]
 
 
-def assert_parameter_gradients(model, loss, expected):
+def assert_parameter_gradients(model, loss, expected, step=2e-2):
     found = [
         (n, name, n.get_grad(name).copy()) for n, name in parameters(model) if n.has_grad(name)
     ]
     assert {f"{node.name.removeprefix('graphdep_')}.{name}" for node, name, _ in found} >= expected
     for node, name, gradient in found:
         if gradient.any():
-            assert_gradient(loss, node.get_param(name), gradient)
+            assert_gradient(loss, node.get_param(name), gradient, step)
 
 
 def shake(model, scale=0.1):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from thinc.api import Adam
+from thinc.api import Adam, RAdam
 
 from spacy_graphdep._models.encoding.bilstm import BiLSTM
 from spacy_graphdep._models.numerics import integers, kernels, recurrence, simd
@@ -136,7 +136,7 @@ def test_terms_of_pairs():
 @pytest.mark.parametrize("clip", [0.0, 0.5, 100.0])
 def test_fused_adam_equals_thincs(clip):
     ours, theirs = (Adam(0.01, L2=0.1, grad_clip=clip, use_averages=False) for _ in range(2))
-    assert can_fuse(ours) and not can_fuse(Adam(0.01, use_averages=True))
+    assert can_fuse(ours) and not can_fuse(RAdam(0.01))
     weights = floats(7, 5)
     expected = weights.copy()
     for _ in range(5):

@@ -212,7 +212,8 @@ def test_the_dense_scorer_from_its_loss_to_the_embeddings(monkeypatch):
     assert pipe.update(data)[pipe.name] > 1
     assert all(layer.get_grad(layer.param_names[0]).any() for layer in scorer.layers)
     expected = {"feature_embed.E", "affine.W", "affine.b", "spelling.E", "bilstm.U"}
-    assert_parameter_gradients(pipe.model, lambda: pipe.update(data)[pipe.name], expected)
+    # A longer step crosses the rectifiers' kinks.
+    assert_parameter_gradients(pipe.model, lambda: pipe.update(data)[pipe.name], expected, 4e-3)
 
 
 @pytest.mark.parametrize(
