@@ -16,6 +16,7 @@ from thinc.api import Adam
 import spacy_graphdep
 from spacy_graphdep import GraphdepError
 from spacy_graphdep._cli import run
+from spacy_graphdep._models.numerics import simd
 from tests import tiny
 
 pytest.importorskip("spacy_transformers", reason="needs the extra: run make test-transformer")
@@ -115,8 +116,11 @@ def test_it_overfits_and_survives_saving(nlp, tmp_path):
 @pytest.mark.parametrize("n_process", [1, 2])
 def test_alone_and_in_a_batch(nlp, n_process):
     texts = [tiny.TEXT, *AWKWARD]
-    alone = list(map(nlp, texts))
-    for doc, twin in zip(alone, nlp.pipe(texts, n_process=n_process, batch_size=4), strict=True):
+    # In floats, since rounding to 8 bits can magnify a difference in a sum's last bit.
+    with simd.instruction_set("portable"):
+        alone = list(map(nlp, texts))
+        together = list(nlp.pipe(texts, n_process=n_process, batch_size=4))
+    for doc, twin in zip(alone, together, strict=True):
         tiny.assert_well_formed(doc)
         assert not doc.user_data
         np.testing.assert_allclose(doc.tensor, twin.tensor, atol=1e-4)
