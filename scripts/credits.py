@@ -76,7 +76,6 @@ _TEXTS = {
         "their contributors",
     ),
     "newstest2019": ("NTREX-128, English", LICENCE, "Federmann, Kocmi and Xin"),
-    "model-written": ("Sentences written by a language model", "MIT", "spacy-graphdep"),
 }
 _TRANSFORMERS = {"mpnet": "all-mpnet-base-v2", "minilm": "all-MiniLM-L6-v2"}
 
