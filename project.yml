@@ -67,6 +67,7 @@ directories:
   - "assets/gum"
   - "assets/held-out"
   - "assets/masc"
+  - "assets/model-written"
   - "assets/ntrex"
   - "assets/propbank-frames"
   - "assets/propbank-release"
@@ -113,9 +114,9 @@ workflows:
   demo: [demo-convert, demo-train, demo-evaluate, demo-package, demo-visualise]
   all: [convert, train, store, evaluate, package]
   bundle:
-    [convert, gather-gold, train-teacher, choose-text, label-text, train-student, store-student,
-     replace-bundled]
-  teacher: [convert, gather-gold, train-teacher, package-teacher]
+    [convert, gather-gold, train-teacher, train-role-tagger, choose-text, label-text, train-student,
+     store-student, replace-bundled]
+  teacher: [convert, gather-gold, train-teacher, train-role-tagger, package-teacher]
   retrain:
     [convert, retrain-tokens, retrain-labels, retrain-lemmas, retrain-senses, retrain-spans,
      store-retrained, replace-bundled]
@@ -237,29 +238,40 @@ commands:
     deps: ["corpus/${vars.lang}_${vars.name}-gold", "scripts/train_teacher.py", "${vars.raw_text}"]
     outputs: ["training/${vars.lang}_${vars.name}/teacher/model-best"]
 
+  - name: train-role-tagger
+    help: "Give the teacher a second opinion on roles"
+    script:
+      - >-
+        python scripts/train_role_tagger.py training/${vars.lang}_${vars.name}/teacher/model-best
+        corpus/${vars.lang}_${vars.name}-gold --epochs ${vars.epochs}
+        --output training/${vars.lang}_${vars.name}/full-teacher
+    deps: ["training/${vars.lang}_${vars.name}/teacher/model-best", "scripts/train_role_tagger.py"]
+    outputs: ["training/${vars.lang}_${vars.name}/full-teacher"]
+
   - name: choose-text
     help: "Choose varied raw text, with rare predicates, questions and commands, less what is held out"
     script:
       - >-
         python scripts/choose_text.py corpus/${vars.lang}_${vars.name}-gold '${vars.raw_text}'
-        assets/ntrex/newstest2019-src.eng.txt --words ${vars.lesson_words}
-        --output training/${vars.lang}_${vars.name}/chosen
+        assets/ntrex/newstest2019-src.eng.txt --written assets/model-written
+        --words ${vars.lesson_words} --output training/${vars.lang}_${vars.name}/chosen
     deps:
       - "corpus/${vars.lang}_${vars.name}-gold"
       - "scripts/choose_text.py"
       - "scripts/passages.py"
       - "${vars.raw_text}"
       - "assets/ntrex"
+      - "assets/model-written"
     outputs: ["training/${vars.lang}_${vars.name}/chosen"]
 
   - name: label-text
     help: "Let the teacher label that text, and the layers that the other corpora lack"
     script:
       - >-
-        python scripts/label_text.py training/${vars.lang}_${vars.name}/teacher/model-best
+        python scripts/label_text.py training/${vars.lang}_${vars.name}/full-teacher
         training/${vars.lang}_${vars.name}/chosen --jobs ${vars.jobs} --output training/${vars.lang}_${vars.name}/lessons
     deps:
-      - "training/${vars.lang}_${vars.name}/teacher/model-best"
+      - "training/${vars.lang}_${vars.name}/full-teacher"
       - "scripts/label_text.py"
       - "training/${vars.lang}_${vars.name}/chosen"
     outputs: ["training/${vars.lang}_${vars.name}/lessons"]
@@ -298,7 +310,7 @@ commands:
       - >-
         python scripts/package.py training/${vars.lang}_${vars.name}/stored-teacher --name ${vars.name}_teacher
         --version ${vars.version} --output packages
-    deps: ["training/${vars.lang}_${vars.name}/teacher/model-best", "scripts/credits.py"]
+    deps: ["training/${vars.lang}_${vars.name}/full-teacher", "scripts/credits.py"]
     outputs: ["packages/${vars.lang}_${vars.name}_teacher-${vars.version}-py3-none-any.whl"]
 
   - name: store

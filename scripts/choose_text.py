@@ -13,6 +13,7 @@ from pathlib import Path
 from random import Random
 
 from common import FRAMES, MORE, run_step
+from frame_files import has_files
 from overlap import HeldOut, held_out_of
 from passages import Weigher, count_words, cut, paragraphs
 
@@ -28,6 +29,8 @@ from spacy_graphdep._training.corpus import runs_of
 PART_WORDS = 50_000
 # A genre's share grows as this power of the number of words that it uses at least three times.
 VARIETY_POWER = 0.7
+# The written lines are few, and of kinds that the raw text lacks.
+REPEATS = 4
 # The student reads GUM itself, since the teacher's frames would not fit its gold trees.
 COMPLETED = ("masc-roles", "masc-trees", "semcor", "frame-examples")
 
@@ -58,7 +61,9 @@ def _gold_passages(corpus: Path, chance: Random) -> Iterator[list[Sentence]]:
             yield [replace(s, comments=comments) for s, comments in zip(run, kept)]
 
 
-def choose(corpus: Path, raw_text: Path, more: list[Path], words: int, output: Path) -> None:
+def choose(
+    corpus: Path, raw_text: Path, more: list[Path], written: Path, words: int, output: Path
+) -> None:
     paths = [path for path in sorted(raw_text.glob("[!.]*")) + more if path.exists()]
     chance = Random(0)
     genres = {path: list(dict.fromkeys(cut(paragraphs(path), chance))) for path in paths}
@@ -70,8 +75,8 @@ def choose(corpus: Path, raw_text: Path, more: list[Path], words: int, output: P
         for path, own in counts.items()
     }
     everywhere = count_words(())
-    for own in counts.values():
-        everywhere.update(own)
+    for of_genre in counts.values():
+        everywhere.update(of_genre)
     rolesets = read_rolesets(corpus / FRAMES)
     weigher = Weigher(rolesets, read_sentences(corpus / "train.conllu"), everywhere)
     held_out, chosen, left = held_out_of(corpus), [], words
@@ -84,10 +89,14 @@ def choose(corpus: Path, raw_text: Path, more: list[Path], words: int, output: P
         left -= (size := sum(map(_size, some)))
         asking, telling = sum("?" in each for each in some), sum(map(weigher.commands, some))
         print(f"{path.name}: {size:,} words, {asking:,} questions, {telling:,} commands")
+    lines = paragraphs(written) if has_files(written) else ()
+    own = [line for line in lines if not held_out.overlaps(line)]
+    chosen += own * REPEATS
     gold = list(_gold_passages(corpus, chance))
     chance.shuffle(chosen)
     chance.shuffle(gold)
-    parts = math.ceil((words - left + sum(len(s) for run in gold for s in run)) / PART_WORDS)
+    total = sum(map(_size, chosen)) + sum(len(s) for run in gold for s in run)
+    parts = math.ceil(total / PART_WORDS)
     if not parts:
         raise GraphdepError(f"There is nothing to label: put plain text in {raw_text}.")
     with atomic_folder(output) as draft:
@@ -97,7 +106,8 @@ def choose(corpus: Path, raw_text: Path, more: list[Path], words: int, output: P
             sentences = (sentence for run in gold[part::parts] for sentence in run)
             (draft / f"{part:04}.json").write_bytes(b"".join(encode_sentences(sentences, "json")))
         # For the credits.
-        (draft / "genres.json").write_text(json.dumps([p.name for p in paths if genres[p]]))
+        names = [path.name for path in paths if genres[path]] + [written.name] * bool(own)
+        (draft / "genres.json").write_text(json.dumps(names))
 
 
 if __name__ == "__main__":
@@ -105,6 +115,7 @@ if __name__ == "__main__":
     options.add_argument("corpus", type=Path)
     options.add_argument("raw_text", type=Path)
     options.add_argument("more", type=Path, nargs="*", help="further genres, if they exist")
+    options.add_argument("--written", type=Path, required=True, help="lines that are all taken")
     options.add_argument("--words", type=int, required=True, help="how many to choose")
     options.add_argument("--output", type=Path, required=True)
     run_step(choose, options)

@@ -70,6 +70,7 @@ _TEXTS = {
     "speeches": ("State of the Union addresses", "CC0", "their speakers; gathered by stdlib"),
     "dialogues": ("Schema-Guided Dialogue", LICENCE, "Google Research"),
     "news_onestop": ("OneStopEnglish", LICENCE, "Vajjala and Lučić"),
+    "model-written": ("Model-written headlines, commands and the like", "MIT", "this project"),
     "howto": (
         "based.cooking and Open Source Guides",
         "public domain; CC BY 4.0",

@@ -13,9 +13,11 @@ from multiprocessing import get_context
 from pathlib import Path
 from random import Random
 
+import numpy as np
 import spacy
 from common import checksum, run_step
 from spacy.language import Language
+from spacy.tokens import Doc
 
 from spacy_graphdep._atomic import atomic_file
 from spacy_graphdep._errors import GraphdepError
@@ -27,8 +29,57 @@ from spacy_graphdep._formats.sentence import Sentence
 from spacy_graphdep._formats.stretches import SUPERSENSE, read_stretches, with_stretches
 from spacy_graphdep._formats.writing import encode_sentences
 from spacy_graphdep._training.corpus import words_of
+from spacy_graphdep._training.stream import VECTORS
 
-_load = cache(spacy.load)
+# Of the teacher's vectors, lessons keep so many principal components, at this spread in 8 bits.
+COMPONENTS, SPREAD = 192, 12
+SAMPLE_PASSAGES = 400
+# On dev this finds about as many roles as there are. A student would inherit any shortfall.
+ROLE_THRESHOLD = 0.35
+
+_PROJECTION = ".projection.npz"
+
+
+@cache
+def _load(teacher: Path) -> Language:
+    return spacy.load(teacher, config={"components.graphdep_srl.threshold": ROLE_THRESHOLD})
+
+
+def _word_vectors(doc: Doc) -> np.ndarray:
+    return doc.tensor[[not token.is_space for token in doc]]
+
+
+def _sentences(doc: Doc) -> list[Sentence]:
+    sentences = from_doc(doc)
+    if doc.tensor.size:
+        ends = np.cumsum(list(map(len, sentences)))
+        for sentence, vectors in zip(sentences, np.split(_word_vectors(doc), ends[:-1])):
+            sentence.vectors = vectors
+    return sentences
+
+
+def _save_projection(teacher: Path, text: Path, output: Path) -> None:
+    """The mean of a sample of the teacher's vectors, and the matrix that narrows them."""
+    nlp = _load(teacher)
+    lines = text.read_text("utf-8").splitlines()[:SAMPLE_PASSAGES]
+    if not lines or "tok2vec" not in nlp.pipe_names:
+        return
+    docs = nlp.get_pipe("tok2vec").pipe(map(nlp.make_doc, sorted(lines, key=len)))
+    X = np.concatenate(list(map(_word_vectors, docs)))
+    variances, directions = np.linalg.eigh(np.cov(X.T))
+    variances = np.maximum(variances, variances[-1] * 1e-6)
+    # Half way to equal variances, or the first few components would be all that is learned.
+    matrix = (directions / variances**0.25)[:, ::-1][:, :COMPONENTS]
+    matrix *= SPREAD / ((X - X.mean(axis=0)) @ matrix).std()
+    with atomic_file(output / _PROJECTION) as file:
+        np.savez(file, mean=X.mean(axis=0), matrix=matrix.astype(np.float32))
+
+
+def _save_vectors(sentences: list[Sentence], path: Path) -> None:
+    if sentences and (path.parent / _PROJECTION).exists():
+        with np.load(path.parent / _PROJECTION) as projection, atomic_file(path) as file:
+            X = np.concatenate([sentence.vectors for sentence in sentences]) - projection["mean"]
+            np.save(file, np.rint(X @ projection["matrix"]).clip(-127, 127).astype(np.int8))
 
 
 def _with_gold(found: Sentence, gold: Sentence) -> Sentence:
@@ -52,7 +103,7 @@ def _completed(nlp: Language, path: Path) -> Iterator[list[Sentence]]:
         docs.append(words_of(reference))
         set_sentence_starts(docs[-1], [sentence.start for sentence in reference.sents])
     for run, doc in zip(runs, nlp.pipe(docs)):
-        yield [_with_gold(*pair) for pair in zip(from_doc(doc), run, strict=True)]
+        yield [_with_gold(*pair) for pair in zip(_sentences(doc), run, strict=True)]
 
 
 def _slim(sentence: Sentence, opens: bool) -> Sentence:
@@ -73,10 +124,12 @@ def label_part(teacher: Path, output: Path, text: Path) -> int:
     nlp = _load(teacher)
     # Texts of like length share the transformer's rows best.
     lines = sorted(text.read_text("utf-8").splitlines(), key=len)
-    passages = [*map(from_doc, nlp.pipe(lines)), *_completed(nlp, text.with_suffix(".json"))]
+    passages = [*map(_sentences, nlp.pipe(lines)), *_completed(nlp, text.with_suffix(".json"))]
     Random(0).shuffle(passages)
+    name = f"{text.stem}.json.gz"
+    _save_vectors([s for passage in passages for s in passage], output / f"{name}{VECTORS}")
     with (
-        atomic_file(output / f"{text.stem}.json.gz") as file,
+        atomic_file(output / name) as file,
         gzip.GzipFile("", "wb", 3, file, mtime=0) as stream,
     ):
         for passage in passages:
@@ -88,12 +141,13 @@ def label_part(teacher: Path, output: Path, text: Path) -> int:
 def label(teacher: Path, text: Path, jobs: int, output: Path) -> None:
     if jobs < 1:
         raise GraphdepError(f"jobs must be at least 1, not {jobs}.")
+    parts = sorted(text.glob("*.txt"))
     stamp, inputs = output / ".inputs", checksum([teacher, text])
     if not stamp.exists() or stamp.read_text() != inputs:
         shutil.rmtree(output, ignore_errors=True)
         output.mkdir(parents=True)
+        _save_projection(teacher, parts[0], output)
         stamp.write_text(inputs)
-    parts = sorted(text.glob("*.txt"))
     waiting = [part for part in parts if not (output / f"{part.stem}.json.gz").exists()]
     with ExitStack() as stack:
         run: Callable = map

@@ -30,7 +30,7 @@ from spacy_graphdep._models.words import Words
 from spacy_graphdep._pipeline.alignment import WordAlignment
 from spacy_graphdep._pipeline.framing.gold import GoldFrames
 from spacy_graphdep._pipeline.roles.edges import SpanEdges, SpanSearch
-from spacy_graphdep._pipeline.roles.model import add_span_scorer, remove_span_scorer, span_scorer
+from spacy_graphdep._pipeline.roles.model import add_span_scorer, remove_added_layers, span_scorer
 from spacy_graphdep._pipeline.syntax import Syntax
 from spacy_graphdep._training.treebanks import read_training_sentences
 
@@ -111,7 +111,7 @@ def retrain_spans(model: Path, corpus: Path, output: Path, passes: int, epochs: 
         raise GraphdepError(f"{model} has no tok2vec or no {ROLES}: give a pipeline with both.")
     fix_random_seed(0)
     roles = nlp.get_pipe(ROLES).model
-    remove_span_scorer(roles)
+    remove_added_layers(roles)
     add_span_scorer(roles)
     with one_thread():
         _fit(span_scorer(roles), list(_lessons(model, corpus / "train.conllu", passes)), epochs)

@@ -14,7 +14,7 @@ from spacy_graphdep._atomic import atomic_folder
 
 
 def store_taught(which: str, corpus: Path, work: Path, output: Path) -> None:
-    teacher = work / "teacher" / "model-best"
+    teacher = work / "full-teacher"
     encoder = load_config(teacher / "config.cfg")["components"].get("tok2vec", {})
     sources = credits.of_corpora(corpus)
     transformer = encoder.get("model", {}).get("name")

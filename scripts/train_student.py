@@ -28,6 +28,7 @@ SETTINGS = [
     "components.tok2vec.model.recurrent_dropout=0.0",
     "components.tok2vec.model.language_model=0.0",
     "components.tok2vec.model.rarity=4.0",
+    "components.tok2vec.model.imitation=40.0",
     "components.tok2vec.model.rows=100000",
     "components.graphdep_srl.model.rows=24000",
     # The encoder has learned the words, and their features would take more room than it does.

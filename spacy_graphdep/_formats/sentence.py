@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._annotations.brackets import Bracket
 from .._annotations.frames import FrameRecord
 
@@ -93,6 +95,8 @@ class Sentence:
     row: Row | None = None
     # The tags and tree that `graphdep_frames` found the frames on, where the columns are another's.
     frame_tree: "Sentence | None" = field(default=None, compare=False)
+    # What a teacher's encoder made of each word, for a student's to imitate.
+    vectors: np.ndarray | None = field(default=None, compare=False)
     language: str = field(default="en", compare=False)  # for the wording of triples
     origin: Origin = field(default=Origin(), compare=False)
 

@@ -66,7 +66,7 @@ def _with_word(sentence: Sentence, word: int, **cells: object) -> Sentence:
         name: [*(column := getattr(sentence, name))[:word], cell, *column[word + 1 :]]
         for name, cell in cells.items()
     }
-    return replace(sentence, **columns)  # type: ignore[arg-type]
+    return replace(sentence, vectors=None, **columns)  # type: ignore[arg-type]
 
 
 def _third_person(lemma: str) -> str:

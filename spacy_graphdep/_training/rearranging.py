@@ -36,7 +36,7 @@ def without(sentence: Sentence, tops: Collection[int]) -> Sentence:
 def rearranged(sentence: Sentence, order: Sequence[int]) -> Sentence:
     """These words of a whole tree, each with its head among them. Contractions are undone.
 
-    The first word keeps the sentence's capital. Brackets are lost if any word moves.
+    The first word keeps the sentence's capital. Brackets and vectors are lost if any word moves.
     """
     places = {word: place for place, word in enumerate(order)}
     columns = sentence.forms, sentence.lemmas, sentence.upos, sentence.xpos, sentence.feats
@@ -58,7 +58,10 @@ def rearranged(sentence: Sentence, order: Sequence[int]) -> Sentence:
     if sentence.frames is not None:
         frames = [_frame(frame, places) for frame in sentence.frames if frame.predicate in places]
         result.frames = sorted(frames, key=lambda frame: frame.predicate)
-    if sentence.brackets is not None and list(order) == sorted(order):
+    is_in_order = list(order) == sorted(order)
+    if sentence.vectors is not None and is_in_order:
+        result.vectors = sentence.vectors[list(order)]
+    if sentence.brackets is not None and is_in_order:
         before = [0, *accumulate(word in places for word in range(len(sentence)))]
         result.brackets = _brackets(sentence.brackets, before)
     for key in LAYER_NAMES:

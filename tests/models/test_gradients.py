@@ -5,7 +5,8 @@ import pytest
 import spacy
 from thinc.api import fix_random_seed, set_dropout_rate
 
-from spacy_graphdep._models.encoding import encoder
+from spacy_graphdep import GraphdepError
+from spacy_graphdep._models.encoding import encoder, imitation
 from spacy_graphdep._models.encoding.bilstm import BiLSTM
 from spacy_graphdep._models.encoding.language_model import LanguageModel
 from spacy_graphdep._models.losses import binary_loss, class_loss, hinge_loss
@@ -65,6 +66,25 @@ def test_bilstm(lengths):
     dX = model((X, offsets(lengths)), True)[1](dY)
     assert_gradient(loss, X, dX, tolerance=0.003)
     assert_parameter_gradients(model, loss, {"bilstm.W", "bilstm.U", "bilstm.b"})
+
+
+def test_imitation_teaches_only_the_words_that_have_a_vector():
+    fix_random_seed(0)
+    docs = list(spacy.blank("en").pipe(["Owls hunt", "Tides rise at noon", "Go"]))
+    targets = np.array([[1, -1], [0, 0], [1, 1], [-1, 1]], "f")
+    docs[1].user_data[imitation.TARGETS_KEY] = (12 * targets).astype(np.int8)
+    model, X = imitation.Imitation(3.0), np.random.normal(size=(7, 16)).astype("f")
+    dX = np.zeros_like(X)
+    imitation.add_gradient(model, docs, np.split(X, [2, 6]), dX)
+    assert np.flatnonzero(dX.any(axis=1)).tolist() == [2, 4, 5]
+
+    def loss():
+        return model.predict((X[[2, 4, 5]], targets[[0, 2, 3]]))
+
+    assert_gradient(loss, X, dX)
+    assert_parameter_gradients(model, loss, {"affine.W", "affine.b"})
+    with pytest.raises(GraphdepError, match="vectors of 2 numbers, and these have 3"):
+        model.predict((X, np.ones((7, 3), "f")))
 
 
 def test_language_model():

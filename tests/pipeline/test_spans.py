@@ -15,7 +15,7 @@ from spacy.training import Example
 from spacy_graphdep import GraphdepError, set_frames
 from spacy_graphdep._annotations.spans import SpanFinder
 from spacy_graphdep._pipeline.roles.edge_search import MEASURES, SLOTS, EdgeLister, best_spans
-from spacy_graphdep._pipeline.roles.model import add_span_scorer, remove_span_scorer, span_scorer
+from spacy_graphdep._pipeline.roles.model import add_span_scorer, remove_added_layers, span_scorer
 from tests import tiny
 from tests.formats import strategies
 from tests.models.test_gradients import assert_parameter_gradients, shake
@@ -203,7 +203,7 @@ def test_the_dense_scorer_from_its_loss_to_the_embeddings(monkeypatch):
     data = with_gold_spans(nlp.vocab)[1:]
     tiny.train(nlp, data, steps=15)  # so that the arguments are found, and stay the same
     pipe = nlp.get_pipe("graphdep_srl")
-    remove_span_scorer(pipe.model)  # for one that has everything to learn
+    remove_added_layers(pipe.model)  # for one that has everything to learn
     add_span_scorer(pipe.model)
     shake(scorer := scorer_of(nlp), 0.2)
     monkeypatch.setattr(

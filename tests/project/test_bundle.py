@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 
+import numpy as np
 import pytest
 import spacy
 
@@ -15,6 +16,7 @@ from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
 from spacy_graphdep._formats.reading import read_sentences
 from spacy_graphdep._formats.sentence import Sentence
 from spacy_graphdep._formats.stretches import SUPERSENSE, known_stretches
+from spacy_graphdep._pipeline.roles.model import role_tagger
 from tests.project.test_workflows import OWN, QUICK, SPLITS, fetch_assets
 
 TOY = {**QUICK, "jobs": 1, "teacher_preset": "default"}
@@ -64,10 +66,11 @@ def add_other_corpora():
         words = f'<wf lexsn="1:05:00::">{noun}</wf><wf lexsn="2:38:00::">swarm</wf>'
         put(f"assets/semcor/brown1/tagfiles/br-{number}", f'<s snum="1">{words}</s>')
     put("assets/raw-text/mine.txt", RAW)
+    put("assets/model-written/headlines.txt", "Mayor quits\n")
 
 
 def lessons():
-    return {" ".join(s.forms): s for s in read_sentences(WORK / "lessons")}
+    return {" ".join(s.forms): s for s in read_sentences(WORK / "lessons/0000.json.gz")}
 
 
 def test_from_every_source_to_the_bundled_pipeline(workflow, tmp_path):
@@ -77,8 +80,8 @@ def test_from_every_source_to_the_bundled_pipeline(workflow, tmp_path):
     script = Path("scripts/train_teacher.py")
     script.write_text(script.read_text().replace("SETTINGS = [", small))
     assert workflow("bundle", **TOY) == [
-        *("prepare", "more_gold", "train_teacher", "choose_text", "label_text", "train_student"),
-        *("store_taught", "score_sets", "replace_bundled"),
+        *("prepare", "more_gold", "train_teacher", "train_role_tagger", "choose_text"),
+        *("label_text", "train_student", "store_taught", "score_sets", "replace_bundled"),
     ]
     more = Path("corpus/en_graphdep-gold/more")
     (moles,) = read_sentences(more / "gum.json")  # not the closed genre, nor the copy of dev
@@ -87,7 +90,9 @@ def test_from_every_source_to_the_bundled_pipeline(workflow, tmp_path):
 
     taught = lessons()
     words = {word for text in taught for word in text.split()}
-    assert {"lamp", "gate", "Prices"} <= words and words.isdisjoint({"Otters", "Wasps", "Ants"})
+    assert {"lamp", "gate", "Prices", "Mayor"} <= words and words.isdisjoint(
+        {"Otters", "Wasps", "Ants"}
+    )
     assert "Tides rise ." not in taught or "noon" in words  # alone, it is PUD's sentence
     assert all(None not in s.heads and s.brackets is not None for s in taught.values())
     (hunt,) = (f for f in taught["Owls & bats hunt at night ."].frames if f.predicate == 3)
@@ -95,6 +100,11 @@ def test_from_every_source_to_the_bundled_pipeline(workflow, tmp_path):
     assert [frame.sense for frame in taught["Seals dived"].frames][-1] == "dive.01"
     assert taught["Crabs hid"].brackets == (Bracket("S", 0, 2),)
     assert known_stretches(taught["Bees swarm"], SUPERSENSE)[0] == (0, 1, "noun.animal")
+
+    vectors = np.load(WORK / "lessons/0000.json.gz.npy")
+    assert len(vectors) == sum(map(len, read_sentences(WORK / "lessons/0000.json.gz")))
+    assert vectors.dtype == np.int8 and 6 < vectors.std() < 40
+    assert role_tagger(spacy.load(WORK / "full-teacher").get_pipe("graphdep_srl").model)
 
     nlp = spacy.load("spacy_graphdep/trained/en")
     assert nlp.pipe_names == spacy.load(Path(spacy_graphdep_folder(), "trained/en")).pipe_names
@@ -106,7 +116,7 @@ def test_from_every_source_to_the_bundled_pipeline(workflow, tmp_path):
 
     # Labelling keeps its finished parts, and several processes give the same.
     (part,) = (WORK / "lessons").glob("*.gz")
-    content, line = part.read_bytes(), [WORK / "teacher/model-best", WORK / "chosen"]
+    content, line = part.read_bytes(), [WORK / "full-teacher", WORK / "chosen"]
     command = [sys.executable, "scripts/label_text.py", *line, "--output", WORK / "lessons"]
     part.write_bytes(b"kept")
     subprocess.run(command, check=True)

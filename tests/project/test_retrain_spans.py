@@ -8,7 +8,7 @@ import spacy
 
 from spacy_graphdep import GraphdepError
 from spacy_graphdep._formats.from_docs import from_doc
-from spacy_graphdep._pipeline.roles.model import remove_span_scorer
+from spacy_graphdep._pipeline.roles.model import remove_added_layers
 from tests import tiny
 from tests.formats.samples import write
 from tests.pipeline.test_spans import GOLD_SPANS, spans_of, with_gold_spans
@@ -31,7 +31,7 @@ def retrain(tiny_nlp, tmp_path, monkeypatch):
 def test_spans_are_learned_and_nothing_else_changes(retrain, tiny_nlp):
     nlp = retrain(write(from_doc(with_gold_spans(tiny_nlp.vocab)[-1].reference), "conllu"))
     assert spans_of(nlp(tiny.TEXT)) == GOLD_SPANS
-    remove_span_scorer(nlp.get_pipe("graphdep_srl").model)
+    remove_added_layers(nlp.get_pipe("graphdep_srl").model)
     for (_, old), (_, new) in zip(tiny_nlp.pipeline, nlp.pipeline, strict=True):
         for before, after in zip(old.model.walk(), new.model.walk(), strict=True):
             for name in filter(before.has_param, before.param_names):

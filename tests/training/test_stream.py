@@ -8,8 +8,9 @@ from random import Random
 import numpy as np
 import pytest
 import spacy
-from thinc.api import Adam
+from thinc.api import Adam, fix_random_seed
 
+from spacy_graphdep import GraphdepError
 from spacy_graphdep._annotations.brackets import Bracket, nested
 from spacy_graphdep._annotations.forests import EXTRA_KEY, STREAMED
 from spacy_graphdep._annotations.frames import ArgumentRecord, FrameRecord
@@ -22,6 +23,8 @@ from spacy_graphdep._formats.stretches import ENTITY, known_stretches, with_stre
 from spacy_graphdep._formats.trees import tree_faults
 from spacy_graphdep._formats.verbs_only import SOME_PREDICATES
 from spacy_graphdep._formats.writing import encode_sentences
+from spacy_graphdep._models.encoding.encoder import build_encoder
+from spacy_graphdep._models.encoding.imitation import TARGETS_KEY
 from spacy_graphdep._models.numerics.adam import can_fuse, fused_step
 from spacy_graphdep._models.words import Words
 from spacy_graphdep._pipeline.alignment import WordAlignment
@@ -290,3 +293,45 @@ def test_a_listeners_weight_scales_what_the_encoder_learns():
 
     assert np.abs(one := gradient(1)).max() > 0
     np.testing.assert_allclose(gradient(3), 3 * one, rtol=1e-3, atol=1e-5)
+
+
+def with_vectors(tmp_path, sentence, vectors):
+    (tmp_path / "a.json").write_bytes(b"".join(encode_sentences([sentence] * 2, "json")))
+    np.save(tmp_path / "a.json.npy", vectors)
+    return stream.Stream(tmp_path, vary=False)
+
+
+def test_each_word_brings_its_vector(tmp_path, sentence):
+    vectors = np.arange(1, 49, dtype=np.int8).reshape(24, 2)
+    (example,) = with_vectors(tmp_path, sentence, vectors).take(24, spacy.blank("en").vocab)
+    assert (example.predicted.user_data[TARGETS_KEY] == vectors).all()
+    sentence.vectors = vectors[:12]
+    assert variation.without_articles(sentence).vectors[:3, 0].tolist() == [3, 5, 9]
+
+
+@pytest.mark.parametrize(
+    ("vectors", "message"),
+    [
+        (np.ones((23, 2)), "23 rows for 24 words"),
+        (np.ones((25, 2)), "25 rows for 24 words"),
+        (np.ones(24), "holds something else"),
+        (np.full((24, 2), np.nan), "holds something else"),
+        (np.full((24, 2), None), "cannot be read"),
+    ],
+)
+def test_vectors_that_do_not_fit_are_refused(tmp_path, sentence, vectors, message):
+    with pytest.raises(GraphdepError, match=message):
+        with_vectors(tmp_path, sentence, vectors).take(24, spacy.blank("en").vocab)
+
+
+def test_an_encoder_comes_to_give_the_vectors():
+    fix_random_seed(0)
+    doc = spacy.blank("en")(tiny.TEXT)
+    doc.user_data[TARGETS_KEY] = targets = np.random.choice([-1, 1], (len(doc), 4)).astype("f")
+    model, optimizer = build_encoder(32, 1, 16, 500, imitation=10).initialize(), Adam(0.01)
+    for _ in range(60):
+        (Y,), backprop = model.begin_update([doc])
+        backprop([np.zeros_like(Y)])
+        model.finish_update(optimizer)
+    loaded = build_encoder(32, 1, 16, 500, imitation=10).from_bytes(model.to_bytes())
+    assert loaded.layers[1].predict((loaded.predict([doc])[0], targets)) < 0.05 * 5 * len(doc)

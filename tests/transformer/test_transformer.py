@@ -246,6 +246,17 @@ def test_the_product_in_8_bits_and_its_gradient_are_near_the_floats():
     assert not torch.equal(results[0][0], results[1][0])
 
 
+def test_prediction_in_8_bits_follows_the_adapter_as_it_changes():
+    torch.manual_seed(0)
+    layer = adapters.AdaptedLinear.replacing(torch.nn.Linear(96, 40).requires_grad_(False), 4)
+    X = torch.randn(30, 96)
+    for _ in range(2):
+        layer.up.data.normal_(std=0.5)
+        with torch.no_grad():
+            exact, rounded = (layer(X) for layer.in_integers in (False, True))
+        assert 0 < (rounded - exact).norm() < 0.02 * exact.norm()
+
+
 def test_rounding_checks_its_sizes():
     values = np.ones((2, 3), np.float32)
     with pytest.raises(ValueError, match="do not fit"):

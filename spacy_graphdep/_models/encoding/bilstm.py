@@ -16,11 +16,13 @@ from ..numerics.integers import Rounded
 from ..numerics.rounding import is_worth_rounding, rounded_copy
 from ..params import dropout_mask, grad, normal, param, set_param
 
+BILSTM = "graphdep_bilstm"
+
 
 def BiLSTM(inputs: int, width: int, dropout: float = 0.0) -> Model[tuple[Floats, Ints], Floats]:
     """The input is (vectors, starts). `dropout` drops recurrent weights, anew for each batch."""
     return Model(
-        "graphdep_bilstm",
+        BILSTM,
         partial(forward, dropout=dropout),
         init=init,
         dims={"nI": inputs, "nO": width},

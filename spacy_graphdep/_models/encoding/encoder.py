@@ -22,8 +22,9 @@ from ..numerics.word_rows import WordRows
 from ..params import dropout_mask
 from ..storage import StoredModel
 from ..words import Words
-from .bilstm import BiLSTM
-from .language_model import LanguageModel, word_classes
+from .bilstm import BILSTM, BiLSTM
+from .imitation import IMITATION, Imitation, add_gradient
+from .language_model import LANGUAGE_MODEL, LanguageModel, word_classes
 from .spelling import SpellingEmbed
 from .static_vectors import WithVectors
 
@@ -45,15 +46,16 @@ def build_encoder(
     static_vectors: bool = False,
     language_model: float = 0.0,
     rarity: float = 4.0,
+    imitation: float = 0.0,
 ) -> Model[list[Doc], list[Floats]]:
     """`docs/components.md` describes the settings."""
     if min(embed_width, rows) < 1:
         raise GraphdepError("The encoder's embed_width and rows must be at least 1.")
-    if min(language_model, rarity) < 0:
-        raise GraphdepError("The encoder's language_model and rarity cannot be negative.")
+    if min(language_model, rarity, imitation) < 0:
+        raise GraphdepError("language_model, rarity and imitation cannot be negative.")
     embed = SpellingEmbed(embed_width, rows, rarity)
     embed = WithVectors(embed) if static_vectors else embed
-    return encoder_over(embed, width, depth, recurrent_dropout, language_model)
+    return encoder_over(embed, width, depth, recurrent_dropout, language_model, imitation)
 
 
 def encoder_over(
@@ -62,6 +64,7 @@ def encoder_over(
     depth: int,
     recurrent_dropout: float,
     language_model: float = 0.0,
+    imitation: float = 0.0,
 ) -> Model[list[Doc], list[Floats]]:
     if width < 1 or width % (2 * PANEL_WIDTH):
         raise GraphdepError(
@@ -72,6 +75,7 @@ def encoder_over(
             "The encoder's depth must be at least 1, and its recurrent_dropout from 0 to below 1."
         )
     side_tasks: list[Model] = [LanguageModel(width, language_model)] if language_model else []
+    side_tasks += [Imitation(imitation)] if imitation else []
     embed_width = embed.get_dim("nO")
     lstms = [BiLSTM(width if i else embed_width, width, recurrent_dropout) for i in range(depth)]
     return StoredModel(
@@ -106,7 +110,7 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
     if not len(words):
         return outputs, lambda d_outputs: []
     embedded, backprop_embed = model.layers[0](words, is_train)
-    classes = word_classes(words) if is_train and _has_side_task(model) else None
+    classes = word_classes(words) if is_train and _layers(model, LANGUAGE_MODEL) else None
     vectors, steps = WordRows(outputs, words.tokens), []
     with one_thread():
         for read, starts, kept in chunk_windows(
@@ -123,6 +127,8 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
         dY = np.concatenate(d_outputs)
         d_embedded = np.zeros_like(embedded)
         with one_thread():
+            for imitation in _layers(model, IMITATION):
+                add_gradient(imitation, words.docs, outputs, dY)
             for read, kept, backprop_layers in steps:
                 d_read = backprop_layers(dY[words.tokens[read]] * kept[:, None])
                 add_to_rows(d_embedded, read[:, None], d_read)
@@ -156,8 +162,8 @@ def chunk_windows(
     return chunks
 
 
-def _has_side_task(model: Model) -> bool:
-    return model.layers[1].name == "graphdep_language_model"
+def _layers(model: Model, name: str) -> list[Model]:
+    return [layer for layer in model.layers if layer.name == name]
 
 
 def _run_layers(
@@ -173,7 +179,7 @@ def _run_layers(
         return values * mask, lambda gradient: gradient * mask
 
     callbacks = []
-    for depth, lstm in enumerate(model.layers[1 + _has_side_task(model) :]):
+    for depth, lstm in enumerate(_layers(model, BILSTM)):
         dropped, backprop_dropout = dropout(X)
         Y, backprop_lstm = lstm((dropped, starts), is_train)
         X = np.add(Y, X, out=None if is_train else Y) if depth else Y

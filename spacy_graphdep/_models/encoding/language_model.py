@@ -16,6 +16,7 @@ from .. import affine
 from ..losses import class_loss
 from ..words import Words
 
+LANGUAGE_MODEL = "graphdep_language_model"
 CLASSES, LETTERS = 384, 3
 
 
@@ -28,7 +29,7 @@ def word_classes(words: Words) -> Ints:
 def LanguageModel(width: int, weight: float) -> Model[tuple[Floats, Ints, Ints], float]:
     """From (a BiLSTM's output, its words' classes, sequence starts) to the loss times `weight`."""
     return Model(
-        "graphdep_language_model",
+        LANGUAGE_MODEL,
         partial(forward, weight=np.float32(weight)),
         init=init,
         layers=[affine.Affine(gain=0), affine.Affine(gain=0)],

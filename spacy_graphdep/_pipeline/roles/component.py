@@ -38,9 +38,10 @@ from ..framing.tree_labels import TreeReader
 from ..syntax import TREE_COLUMNS, Syntax
 from .edges import SpanEdges, SpanSearch
 from .gold_spans import gold_spans, with_heads_in_tree
-from .model import add_span_scorer, remove_span_scorer, span_scorer
+from .model import add_span_scorer, remove_added_layers, role_tagger, span_scorer
 from .pairs import RolePairs
 from .scoring import RoleScoring
+from .tagger import Readings, TaggedScoring
 
 # A role that is repeated in a smaller share of the frames that have it counts as no-duplicate.
 DUPLICATE_SHARE = 0.02
@@ -151,7 +152,7 @@ class RoleLabeller(TreeReader, Component):
         rolesets = read_rolesets(frames) if frames else []
         self._tables = {"roles": {roleset.sense: roleset.roles for roleset in rolesets}}
         self._restore()
-        remove_span_scorer(self.model)
+        remove_added_layers(self.model)
         self.model.initialize(X=Words(words.docs[:10]), Y=len(self.labels) + 1)
         if gold.has_spans:
             add_span_scorer(self.model)
@@ -207,6 +208,8 @@ class RoleLabeller(TreeReader, Component):
         search, parts = SpanSearch(syntax, words.strings(tree.labels)), []
         with one_thread():
             scoring, _ = self.model(syntax, False)
+            if (tagger := role_tagger(self.model)) is not None:
+                scoring = TaggedScoring(scoring, tagger, scoring.X[:])
             for first in range(0, len(frames), PREDICATES_AT_ONCE):
                 some = frames[first : first + PREDICATES_AT_ONCE]
                 senses = list(map(predicates.senses.__getitem__, some.tolist()))
@@ -297,6 +300,12 @@ class RoleLabeller(TreeReader, Component):
             span_loss, d_scores = edges.loss(edge_scores, spans)
             backprop(d_scores)
             loss += span_loss
+        if gold and (tagger := role_tagger(self.model)) is not None:
+            readings = Readings.of(pairs)
+            tags, backprop = tagger.begin_update((scoring.X[:], readings))
+            tag_loss, d_tags = readings.loss(tags, gold, self._columns)
+            backprop(d_tags)
+            loss += tag_loss
         finish(None)
         return loss
 

@@ -13,6 +13,7 @@ from ..._errors import GraphdepError
 from ..._features.tree_atoms import TreeTemplates
 from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
+from ..._models.dense.pair_terms import backprop_pair_terms
 from ..._models.dense.word_vectors import encode, initialize_encoder
 from ..._models.numerics.kernels import add_pair_terms, add_to_rows
 from ..._models.numerics.word_rows import WordRows
@@ -125,13 +126,9 @@ class DenseRoleScoring:
         def backprop(d_scores: Floats) -> None:
             d_sums = backprop_rectifier(backprop_output(d_scores))
             backprop_embed(d_sums)
-            d_predicates, d_arguments = np.zeros_like(predicates), np.zeros_like(arguments)
-            # Each word's vector has a half that is added, and a half that is multiplied.
-            for gradient, rows, factor in (
-                (d_predicates, pairs.frames, affine.halves(arguments)[1][candidates]),
-                (d_arguments, candidates, affine.halves(predicates)[1][pairs.frames]),
-            ):
-                add_to_rows(gradient, rows[:, None], np.hstack([d_sums, d_sums * factor]))
+            d_predicates, d_arguments = backprop_pair_terms(
+                d_sums, predicates, arguments, pairs.frames, candidates
+            )
             add_to_rows(self.dX, pairs.predicates[:, None], backprop_predicates(d_predicates))
             add_to_rows(self.dX, words[:, None], backprop_arguments(d_arguments))
 

@@ -9,6 +9,7 @@ from ..._arrays import Floats
 from ..._features.tree_atoms import TreeTemplates
 from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
+from ..._models.dense.pair_terms import backprop_pair_terms
 from ..._models.numerics.kernels import add_pair_terms, add_to_rows
 from ..._packing import columns_of
 from .edges import SpanEdges
@@ -87,16 +88,8 @@ def forward(
     def backprop(d_scores: Floats) -> Floats:
         d_sums = backprop_rectifier(backprop_output(d_scores[:, None]))
         backprop_embed(d_sums)
-        d_runs, d_places = np.zeros_like(runs), np.zeros_like(places)
-        # Each vector has a half that is added, and a half that is multiplied.
-        d_terms = np.hstack([d_sums, d_sums])
-        for run, place in (pairs.T for pairs in both_sides):
-            for gradient, rows, factor in (
-                (d_runs, run, affine.halves(places)[1][place]),
-                (d_places, place, affine.halves(runs)[1][run]),
-            ):
-                np.multiply(d_sums, factor, out=affine.halves(d_terms)[1])
-                add_to_rows(gradient, columns_of(rows), d_terms)
+        inner, outer = (backprop_pair_terms(d_sums, runs, places, *pairs.T) for pairs in both_sides)
+        d_runs, d_places = map(np.add, inner, outer)
         dX = backprop_neighbours(d_places.reshape(neighbours.shape))
         d_words = backprop_arguments(d_runs.reshape(arguments.shape))
         add_to_rows(dX, words.reshape(-1, 1), d_words.reshape(-1, X.shape[1]))

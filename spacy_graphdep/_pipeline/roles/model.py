@@ -6,6 +6,7 @@ So a pipeline that never saw any, as none of format 1 did, gives the tree's span
 from thinc.api import Model
 
 from ..._models.storage import StoredModel
+from .tagger import ROLE_TAGGER, RoleTagger
 
 SPAN_SCORER = "graphdep_span_scorer"
 
@@ -14,14 +15,21 @@ class RoleModel(StoredModel):
     """Its attribute `make_span_scorer` builds, from the model, a layer named `SPAN_SCORER`."""
 
     def from_dict(self, msg: dict) -> Model:
-        remove_span_scorer(self)
-        if any(node["name"] == SPAN_SCORER for node in msg["nodes"]):
-            add_span_scorer(self)
+        remove_added_layers(self)
+        for name in (node["name"] for node in msg["nodes"]):
+            if name == SPAN_SCORER:
+                add_span_scorer(self)
+            elif name == ROLE_TAGGER:
+                self.layers.append(RoleTagger())
         return super().from_dict(msg)
 
 
 def span_scorer(model: Model) -> Model | None:
     return next((layer for layer in model.layers if layer.name == SPAN_SCORER), None)
+
+
+def role_tagger(model: Model) -> Model | None:
+    return next((layer for layer in model.layers if layer.name == ROLE_TAGGER), None)
 
 
 def add_span_scorer(model: Model) -> None:
@@ -30,5 +38,5 @@ def add_span_scorer(model: Model) -> None:
         model.layers.append(model.attrs["make_span_scorer"](model))
 
 
-def remove_span_scorer(model: Model) -> None:
-    model.layers[:] = [layer for layer in model.layers if layer.name != SPAN_SCORER]
+def remove_added_layers(model: Model) -> None:
+    model.layers[:] = [each for each in model.layers if each.name not in (SPAN_SCORER, ROLE_TAGGER)]

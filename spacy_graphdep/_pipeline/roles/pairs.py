@@ -40,6 +40,11 @@ def role_templates(lines: Sequence[str]) -> TreeTemplates:
     return TreeTemplates(lines, ("pred", "arg"), EXTRAS, "role")
 
 
+def distance_steps(offsets: np.ndarray) -> np.ndarray:
+    """A small number for each side and rough distance."""
+    return np.sign(offsets) * _DISTANCES.searchsorted(np.abs(offsets), "right") + len(_DISTANCES)
+
+
 class RolePairs:
     """A row for each predicate and candidate, by predicate and then in text order.
 
@@ -49,7 +54,7 @@ class RolePairs:
     def __init__(
         self, parsed: Parsed, predicates: Ints, atoms: dict[str, Hashes], max_up: int, max_down: int
     ) -> None:
-        self.parsed, self.predicates, self._atoms = parsed, predicates, atoms
+        self.parsed, self.predicates, self.atoms = parsed, predicates, atoms
         self.starts, self.arguments = parsed.tree.walker.neighbours(
             predicates, max_up, max_down, MAX_DISTANCE
         )
@@ -70,12 +75,11 @@ class RolePairs:
         return templates.keys(self.parsed, slots, self._extra)
 
     def _extra(self, name: str) -> np.ndarray:
-        if name in self._atoms:
-            return self._atoms[name][self.frames]
+        if name in self.atoms:
+            return self.atoms[name][self.frames]
         if name in ("side", "dist"):
             offsets = self.arguments - self.origins
-            steps = _DISTANCES.searchsorted(np.abs(offsets), "right") if name == "dist" else 1
-            return np.sign(offsets) * steps + len(_DISTANCES)
+            return distance_steps(offsets if name == "dist" else np.sign(offsets))
         own = name.removeprefix("second_")
         return self._of_path(own, own != name)
 
