@@ -632,7 +632,7 @@ commands:
         python scripts/language_train.py corpus/${vars.treebank} --epochs ${vars.epochs}
         --settings ${vars.settings} --runs training/${vars.treebank}/runs
         --output training/${vars.treebank}/stored
-    deps: ["corpus/${vars.treebank}"]
+    deps: ["corpus/${vars.treebank}", "scripts/language_train.py"]
     outputs: ["training/${vars.treebank}/stored"]
 
   - name: language-evaluate

@@ -21,6 +21,8 @@ from spacy_graphdep._models.storage import compact_weights
 # Training sees at most about so many words, which keeps the workflow to an hour on one core.
 TRAINING_WORDS = 4_800_000
 SMALL_TREEBANK = 125_000  # words; `graphdep train` gives it fewer than those anyway
+# The entity labeller's smaller feature weights take half its room, and add nothing on Japanese dev.
+LEAST_ENTITY_WEIGHT = 0.4
 
 
 def train(corpus: Path, epochs: int, settings: list[str], runs: Path, output: Path) -> None:
@@ -57,6 +59,10 @@ def _store_rounded(model: Path, meta: dict, folder: Path) -> None:
         for tree in trained.get_pipe("lemmatizer").label_data["trees"]:
             for part in ("orig", "subst"):
                 nlp.vocab.strings.add(tree.get(part) or "")
+    if "graphdep_entities" in nlp.pipe_names:
+        for layer in nlp.get_pipe("graphdep_entities").model.walk():
+            if "weights" in layer.attrs:
+                layer.attrs["weights"].drop_below(LEAST_ENTITY_WEIGHT)
     nlp.meta.update(meta, requirements=[f"spacy-graphdep>={version('spacy-graphdep')}"])
     nlp.meta["spacy_version"] = ">=3.8.13,<4.0.0"
     with compact_weights():

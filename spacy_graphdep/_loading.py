@@ -24,6 +24,7 @@ TREEBANKS = {
     "pt": "UD_Portuguese-Bosque",
     "zh": "UD_Chinese-GSDSimp",
 }
+SHIPPED = ("ja", "pt")  # in a clone's pipelines/
 _LANGUAGE_CODE = re.compile("[a-z]{2,3}")
 
 
@@ -79,6 +80,8 @@ def how_to_get(name: str) -> str | None:
     code = name.removesuffix("_graphdep")
     if not _LANGUAGE_CODE.fullmatch(code) or code == "xx" or (BUNDLED / code).exists():
         return None
+    if code in SHIPPED:
+        return f"in a clone of spacy-graphdep, run `pip install ./pipelines/{code}`"
     try:
         language = spacy.util.get_lang_class(code).__name__
     except ImportError:

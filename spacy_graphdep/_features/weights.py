@@ -138,8 +138,15 @@ class ClassWeights(Weights):
     def finish_update(self) -> None:
         self._table.step(self.learning.rate, self.learning.damping)
 
-    def _to_arrays(self) -> Sequence[np.ndarray]:
+    def drop_below(self, size: float) -> None:
+        """Settle, and forget the smaller weights."""
+        self._from_arrays(*self._to_arrays(size))
+
+    def _to_arrays(self, least: float = 0.0) -> Sequence[np.ndarray]:
         keys, labels, values = self._table.export(self.learning.floor)
+        if least:
+            kept = np.abs((values.astype(np.uint32) << 16).view(np.float32)) >= least
+            keys, labels, values = keys[kept], labels[kept], values[kept]
         order = np.argsort(keys, kind="stable")
         distinct, counts = np.unique(keys, return_counts=True)
         sizes = np.array([self.n_classes, *sorted(self._untaught)])

@@ -92,6 +92,15 @@ def test_saving_and_copying_change_no_prediction():
         ).all()
 
 
+def test_dropping_small_weights_keeps_the_others():
+    table, _ = trained()
+    before, size = table.scores(KEYS[:, None], training=False), len(table.to_bytes())
+    table.drop_below(0.2)
+    after = table.scores(KEYS[:, None], training=False)
+    assert after.any() and len(table.to_bytes()) < size
+    assert (after == np.where(np.abs(before) < 0.2, 0, before)).all()
+
+
 def test_a_loaded_table_learns_on():
     table = copy.deepcopy(trained()[0])
     before = table.scores(KEYS[:, None], training=True)
