@@ -28,7 +28,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        target: [test-transformer, test-addons, test-oldest, install-test]
+        target: [test-transformer, test-addons, test-oldest, install-test, test-arm]
     steps:
       - uses: actions/checkout@v4
         with:
@@ -36,4 +36,6 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - if: matrix.target == 'test-arm'
+        run: sudo apt-get update && sudo apt-get install -y g++-aarch64-linux-gnu qemu-user
       - run: make ${{ matrix.target }}
