@@ -12,6 +12,7 @@ from pathlib import Path
 import spacy
 import srsly
 from common import FRAMES, checksum, graphdep, run_step
+from spacy.language import Language
 from spacy.util import load_model_from_config
 
 from spacy_graphdep._atomic import atomic_folder
@@ -23,6 +24,8 @@ TRAINING_WORDS = 4_800_000
 SMALL_TREEBANK = 125_000  # words; `graphdep train` gives it fewer than those anyway
 # The entity labeller's smaller feature weights take half its room, and add nothing on Japanese dev.
 LEAST_ENTITY_WEIGHT = 0.4
+# On Portuguese and Japanese dev, this takes about half the parser's time, and loses no LAS.
+PRUNING = {"tag_ratio": 0.01, "head_ratio": 0.005, "training_ratio_factor": 3}
 
 
 def train(corpus: Path, epochs: int, settings: list[str], runs: Path, output: Path) -> None:
@@ -38,8 +41,11 @@ def train(corpus: Path, epochs: int, settings: list[str], runs: Path, output: Pa
         line += ["--frames", corpus / FRAMES]
     run = runs / checksum([*line, files[0].resolve(), version("spacy-graphdep")])[:12]
     graphdep("train", *line, "--output", run, *["--resume"] * (run / "model-last").exists())
+    # A user's own pruning stays whole, since each ratio goes with the factor.
+    is_pruned = any(f"graphdep_parser.{name}=" in each for name in PRUNING for each in settings)
+    config = {} if is_pruned else {"components": {"graphdep_parser": PRUNING}}
     with atomic_folder(output) as draft:
-        _store_rounded(run / "model-best", meta, draft)
+        _store_rounded(spacy.load(run / "model-best", config=config), meta, draft)
         shutil.copy(corpus / "LICENSES_SOURCES", draft)
         (draft / "LICENSE").write_text(
             f"{meta['description']}\n\nLicence: {meta['license']}\n\n"
@@ -48,9 +54,8 @@ def train(corpus: Path, epochs: int, settings: list[str], runs: Path, output: Pa
         )
 
 
-def _store_rounded(model: Path, meta: dict, folder: Path) -> None:
+def _store_rounded(trained: Language, meta: dict, folder: Path) -> None:
     """Without this machine's paths, and without the strings of the training text."""
-    trained = spacy.load(model)
     trained.config["paths"].update(dict.fromkeys(trained.config["paths"]))
     nlp = load_model_from_config(trained.config)
     nlp.from_bytes(trained.to_bytes(exclude=["vocab"]), exclude=["vocab"])

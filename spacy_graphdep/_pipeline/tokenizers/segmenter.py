@@ -68,6 +68,8 @@ class Segmenter:
         breaks = self._model.breaks(letters, given) if self._model else given
         starts = [*np.flatnonzero(breaks).tolist(), len(letters)]
         words = [letters[start:end] for start, end in pairwise(starts)]
+        if letters == text:
+            return Doc(self.vocab, words, [False] * len(words))
         return Doc(self.vocab, *_with_whitespace(words, text))
 
     def initialize(
