@@ -25,12 +25,18 @@ SETTINGS = [
     f"training.batcher.size={BATCH_WORDS}",
     "training.dropout=0.1",
     "training.optimizer.use_averages=true",
+    "training.optimizer.beta2=0.998",  # so that the row of a rare word takes large steps
     "components.tok2vec.model.recurrent_dropout=0.0",
     "components.tok2vec.model.language_model=0.0",
     "components.tok2vec.model.rarity=4.0",
     "components.tok2vec.model.imitation=40.0",
     "components.tok2vec.model.rows=100000",
-    "components.graphdep_srl.model.rows=24000",
+    "components.graphdep_srl.model.rows=16000",
+    # Fewer candidates pay for a wider scorer.
+    "components.graphdep_srl.model.width=192",
+    "components.graphdep_srl.max_up=3",
+    "components.graphdep_srl.max_down=1",
+    "training.annotating_components=[]",  # only supersenses' templates would read the lemmas
     # The encoder has learned the words, and their features would take more room than it does.
     "components.graphdep_entities.model.templates=[]",
     "components.graphdep_supersenses.model.templates=[]",

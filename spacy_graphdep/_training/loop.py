@@ -1,8 +1,10 @@
 """spaCy's training loop, with checkpoints that are saved whole and can be resumed."""
 
+import gc
 import random
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count, islice
 from typing import Any
 
@@ -73,7 +75,8 @@ def run_loop(
         remaining = rehearsal.mixed_into(remaining, nlp.vocab, words)
     steps = updates(nlp, remaining, settings)
     best_step, info = done, None
-    with tqdm(total=total or None, initial=done, unit="step", disable=None, leave=False) as bar:
+    bar = tqdm(total=total or None, initial=done, unit="step", disable=None, leave=False)
+    with bar, _collecting_seldom():
         for info in steps:
             progress.steps += 1
             bar.update()
@@ -86,6 +89,17 @@ def run_loop(
     if info is not None:
         checkpoint(info)
     finish_log()
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Or Python would search the whole corpus for garbage every few steps."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(max(thresholds[0], 50_000))
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _batches(
