@@ -6,9 +6,11 @@ import json
 import re
 from pathlib import Path
 
-from common import MORE, for_present_layers, run_step
+from common import FRAMES, MORE, for_present_layers, run_step
 from frame_files import has_files
 from train import train
+
+from spacy_graphdep._formats.rolesets import read_rolesets
 
 STEPS, BATCH_WORDS = 10_000, 1500
 # An epoch takes all of EWT, this much of GUM, and this many words of lessons for each of theirs.
@@ -44,12 +46,12 @@ SETTINGS = [
 _SENSE = re.compile(rb'"sense": ?("(?:[^"\\]|\\.)+")')
 
 
-def _senses(lessons: Path) -> list[str]:
+def _senses(lessons: Path, frames: Path) -> list[str]:
     """Each that came up only in training would make the optimiser start its table again."""
     found: set[bytes] = set()
     for path in lessons.glob("*.json.gz"):
         found.update(_SENSE.findall(gzip.decompress(path.read_bytes())))
-    return sorted(map(json.loads, found))
+    return sorted({each.sense for each in read_rolesets(frames)} & set(map(json.loads, found)))
 
 
 def train_student(
@@ -61,7 +63,7 @@ def train_student(
     if (gum := corpus / MORE / "gum.json").exists():
         line += ["--extra", gum, "--extra-share", GUM_SHARE]
     output.mkdir(parents=True, exist_ok=True)
-    (senses := output / "senses.json").write_text(json.dumps(_senses(lessons)))
+    (senses := output / "senses.json").write_text(json.dumps(_senses(lessons, corpus / FRAMES)))
     labels = {"@readers": "spacy.read_labels.v1", "path": str(senses), "require": True}
     own = [*SETTINGS, f"initialize.components.graphdep_predicates.labels={json.dumps(labels)}"]
     for name, weight in WEIGHTS.items():

@@ -69,3 +69,7 @@ def copy_forest(doc: Doc, part: Doc, start: int) -> None:
 
 def drop_forest(doc: Doc) -> None:
     drop_layer(doc, FOREST_KEY)
+
+
+def is_streamed(doc: Doc) -> bool:
+    return doc.user_data.get(EXTRA_KEY) == STREAMED

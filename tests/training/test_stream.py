@@ -335,3 +335,20 @@ def test_an_encoder_comes_to_give_the_vectors():
         model.finish_update(optimizer)
     loaded = build_encoder(32, 1, 16, 500, imitation=10).from_bytes(model.to_bytes())
     assert loaded.layers[1].predict((loaded.predict([doc])[0], targets)) < 0.05 * 5 * len(doc)
+
+
+@pytest.mark.parametrize(
+    ("streamed", "learned"), [(True, ["see.01"]), (False, ["be.03", "see.01"])]
+)
+def test_a_stream_teaches_no_sense_that_the_frame_files_lack(sentence, tmp_path, streamed, learned):
+    (tmp_path / "see.xml").write_text(
+        '<frameset><predicate lemma="see"><roleset id="see.01" name="view"/></predicate></frameset>'
+    )
+    nlp = tiny.pipeline(["graphdep_predicates"], shared=False)
+    finder = nlp.get_pipe("graphdep_predicates")
+    finder.initialize(lambda: tiny.examples(nlp.vocab), frames=tmp_path)
+    known, example = len(finder.labels), stream._example(nlp.vocab, [sentence])
+    if not streamed:
+        del example.reference.user_data[EXTRA_KEY]
+    finder.update([example])
+    assert list(finder.labels[known:]) == learned

@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 from spacy.training import Example, validate_get_examples
 from thinc.api import Config, Model
 
+from ..._annotations.forests import is_streamed
 from ..._annotations.frame_columns import (
     NO_PREDICATES,
     PredicateColumns,
@@ -177,7 +178,10 @@ class PredicateFinder(TreeReader, Component):
         loss, d_logits = binary_loss(logits, truths)
         backprop(d_logits)
 
-        senses = gold.senses
+        senses, defined = gold.senses, self._tables["definitions"]
+        if defined and any(is_streamed(eg.reference) for eg in examples):
+            # A teacher guesses a name for each word that it has no sense for.
+            senses = [each * (each in defined or each in self._sense_index) for each in senses]
         context = Context(words, predicates, alignment, gold_tree=self.trees == "gold")
         self._add_unknown(filter(None, senses))
         self._inventory.offer(context, senses)

@@ -15,7 +15,7 @@ from spacy.training import Example, validate_get_examples
 from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer
 
-from ..._annotations.forests import EXTRA_KEY, STREAMED
+from ..._annotations.forests import is_streamed
 from ..._annotations.senses import has_borrowed_senses
 from ..._arrays import Flags, Floats, Hashes, Ints
 from ..._errors import GraphdepError
@@ -147,7 +147,7 @@ class Lemmatizer(WordClassifier, EditTreeLemmatizer):  # type: ignore[misc]
     def _learn(self, words: Words, examples: list[Example]) -> float:
         alignment = WordAlignment(words, examples)
         # The lexicon would otherwise keep every word of a stream, and each of its mistakes.
-        streams = any(eg.reference.user_data.get(EXTRA_KEY) == STREAMED for eg in examples)
+        streams = any(is_streamed(eg.reference) for eg in examples)
         remember = not (self._is_rehearsing or streams)
         loss = self._chooser.learn(alignment, _gold_tags(alignment), remember)
         return loss + self._learn_classes(alignment)
