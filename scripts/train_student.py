@@ -32,7 +32,7 @@ SETTINGS = [
     "components.tok2vec.model.language_model=0.0",
     "components.tok2vec.model.rarity=4.0",
     "components.tok2vec.model.imitation=40.0",
-    "components.tok2vec.model.rows=100000",
+    "components.tok2vec.model.rows=120000",
     "components.graphdep_srl.model.rows=16000",
     # Fewer candidates pay for a wider scorer.
     "components.graphdep_srl.model.width=192",
@@ -71,7 +71,7 @@ def train_student(
         own += [f"{listener}.@architectures=graphdep.WeightedListener.v1"]
         own += [f"{listener}.weight={weight}"]
     if not epochs:
-        own += [f"training.max_steps={STEPS}", "training.eval_frequency=500"]
+        own += [f"training.max_steps={STEPS}", "training.eval_frequency=1000"]
     train(list(map(str, [*line, "--settings", *for_present_layers(own, corpus), *settings])))
 
 
