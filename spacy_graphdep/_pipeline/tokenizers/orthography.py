@@ -57,7 +57,8 @@ class Orthography:
     def of(vocab: Vocab) -> "Orthography | None":
         if not vocab.lookups.has_table(ORTHOGRAPHY_TABLE):
             return None
-        return _unpacked(vocab.lookups.get_table(ORTHOGRAPHY_TABLE).get("packed"))
+        packed = vocab.lookups.get_table(ORTHOGRAPHY_TABLE).get("packed")
+        return _by_identity(id(packed), packed)
 
     def save_in(self, vocab: Vocab) -> None:
         values = {each.name: getattr(self, each.name) for each in fields(self)}
@@ -146,6 +147,12 @@ class Orthography:
         if self.knows(left + right):
             return True
         return not (right.lower() in self.compounding or self.knows(left) and self.knows(right))
+
+
+@lru_cache(maxsize=8)
+def _by_identity(_: int, packed: bytes) -> Orthography:
+    """Or a second copy of a pipeline would compare all its bytes with the first's, for each Doc."""
+    return _unpacked(packed)
 
 
 @lru_cache(maxsize=8)
