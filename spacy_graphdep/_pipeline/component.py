@@ -20,7 +20,13 @@ from .._features import weights
 from .._models.numerics.blas import one_thread
 from .._models.storage import FORMAT_VERSION, check_version, forget_outgrown
 from .._models.words import BATCH_WORDS, Words
-from .fine_tuning import Snapshot, encoded_for, snapshot, start_rate_above_zero
+from .fine_tuning import (
+    Snapshot,
+    encoded_for,
+    snapshot,
+    stand_in_for_disabled,
+    start_rate_above_zero,
+)
 
 
 def own_encoder(section: str) -> str:
@@ -93,6 +99,7 @@ class WordLearner:
             set_dropout_rate(self.model, drop)
             with one_thread():
                 losses[self.name] += self._learn(words, examples)
+                stand_in_for_disabled(self._nlp, self.name, words.docs)
             if sgd:
                 self.finish_update(sgd)
         return losses

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import numpy as np
 import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -119,3 +120,17 @@ def encoded_for(
     finally:
         for encoder, listeners in zip(encoders, maps):
             encoder.listener_map = listeners
+
+
+def stand_in_for_disabled(nlp: Language, name: str, docs: list[Doc]) -> None:
+    """After the update of the component `name`, end that of an encoder which would wait in vain.
+
+    An encoder learns when its last listener calls back, and spaCy counts the disabled ones too.
+    """
+    for encoder in (pipe for _, pipe in nlp.pipeline if _is_encoder(pipe)):
+        listeners: dict[str, list[Model]] = encoder.listener_map  # type: ignore[attr-defined]
+        names = list(listeners)
+        later = names[names.index(name) + 1 :] if name in names else []
+        if later and set(later) <= set(nlp.disabled):
+            vectors, backprop = listeners[later[-1]][-1].begin_update(docs)
+            backprop(list(map(np.zeros_like, vectors)))

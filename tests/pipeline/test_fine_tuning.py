@@ -4,11 +4,14 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 import spacy
 from spacy.cli.init_pipeline import _init_labels
+from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
+from thinc.api import fix_random_seed
 
 import spacy_graphdep
 from spacy_graphdep import GraphdepError, set_frames
@@ -69,6 +72,20 @@ def test_the_usual_loop_learns_new_labels_and_saves_them(nlp, tmp_path):
         assert "(NEWP" in phrases.trees_of(doc)[0]
         if "morphologizer" in nlp.pipe_names:
             assert str(doc[0].morph) == "Bird=Yes"
+
+
+def test_the_encoder_learns_the_same_with_its_last_listeners_disabled():
+    def gradients(leave_out):
+        fix_random_seed(0)
+        nlp = tiny.train(tiny.pipeline(), steps=0)
+        for name in tiny.COMPONENTS[-2:]:
+            leave_out(nlp, name)
+        nlp.update(tiny.examples(nlp.vocab), sgd=False)
+        nodes = nlp.get_pipe("tok2vec").model.walk()
+        return np.concatenate([[], *(n.get_grad(p).ravel() for n in nodes for p in n.grad_names)])
+
+    disabled, removed = gradients(Language.disable_pipe), gradients(Language.remove_pipe)
+    assert removed.any() and disabled == pytest.approx(removed)
 
 
 def test_added_labels_change_no_analysis(nlp, tmp_path):
