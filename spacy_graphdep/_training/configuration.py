@@ -135,6 +135,10 @@ def build_config(
     _choose_components(
         config, layers, preset.nlp.component_names if isinstance(preset, Start) else ()
     )
+    if isinstance(preset, Start):
+        # Whoever brings entities or supersenses wants the result to find them.
+        wanted = {name for name, needs in _LAYERS.items() if needs & layers & _FROM_ANY_FILE}
+        preset.disabled = [name for name in preset.disabled if name not in wanted]
     for name, settings in corpora.items():
         config.setdefault("paths", {})[name] = str(settings["path"])
         corpus = config.setdefault("corpora", {}).setdefault(name, {})

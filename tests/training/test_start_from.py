@@ -84,6 +84,17 @@ def test_a_disabled_component_stays_so_and_a_run_resumes():
     assert train("--start-from", "start", "--epochs", "1", "--resume") == 0
 
 
+def test_disabled_entities_are_enabled_if_the_files_have_some():
+    start("default")
+    assert train("--start-from", "start", "--epochs", "1", output="first") == 0
+    spacy.load("first/model-best", disable="graphdep_entities").to_disk("without")
+    Path("plain.conllu").write_text(TREES.replace("NE=B-THING", "_") * 10)
+    for treebank, disabled in (("own", []), ("plain", ["graphdep_entities"])):
+        options = {"treebank": f"{treebank}.conllu", "output": treebank}
+        assert train("--start-from", "without", "--epochs", "1", **options) == 0
+        assert spacy.load(f"{treebank}/model-best").disabled == disabled
+
+
 @pytest.mark.parametrize(
     ("arguments", "output", "trees", "message"),
     [
