@@ -12,7 +12,7 @@ from train import train
 
 from spacy_graphdep._formats.rolesets import read_rolesets
 
-STEPS, BATCH_WORDS = 9000, 1500
+STEPS, BATCH_WORDS = 7500, 1500
 # An epoch takes all of EWT, this much of GUM, and this many words of lessons for each of theirs.
 GUM_SHARE, LESSON_RATIO = 0.6, 6
 # How much each component teaches the encoder, beside the parser.
