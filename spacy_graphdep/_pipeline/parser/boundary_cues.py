@@ -106,8 +106,10 @@ class _Paragraph:
             scores[start] -= WEAK * self.orthography.is_clipped(before)
         elif has_footnote or (len(before) == 1 and before.isupper()):
             scores[start] += STRONG * (kind in (OPENER, NAME))
-        elif mark[-1] in "!?" and texts[start - 1] in _QUOTES and self._reports(start, kind):
-            scores[start] -= SURE
+        elif mark[-1] in "!?" and texts[start - 1] in _QUOTES:
+            scores[start] += (
+                -SURE if self._reports(start, kind) else WEAK * (kind in (NAME, OPENER))
+            )
 
     def _after_trailers(self, stop: int) -> tuple[int, bool]:
         """The first word after the marks that cling to a stop, and whether one is a footnote's."""

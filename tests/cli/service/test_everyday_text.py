@@ -11,6 +11,7 @@ SENTENCES = [
     "I ate a fig. |It was ripe. |She said no. |We left.",
     "He has hepatitis B. |John F. Kennedy met George W. Bush.",
     '"Why?" Tom asked. |"Help!" |Anna ran to the door.',
+    '"Stop!" |Peter grabbed her arm.',
     "It opened in 1900.[3][4] |Smith ran it.[citation needed] |Why not?|It is cheap.",
     "Next steps\r\n|1. Call the bank\r\n|2. Sign the form",
     "  Storm hits coast\n|Thousands lost power on Monday when a storm hit the\ncoast of Maine.",
