@@ -10,8 +10,12 @@ from spacy_graphdep._atomic import atomic_folder
 from spacy_graphdep._models.storage import compact_weights
 from spacy_graphdep._training.corpus import make_corpus
 
-# Chosen on dev. More heads make for better probabilities, and fewer tags pay for them.
-PRUNING = {"tag_ratio": 0.003, "head_ratio": 0.0002}
+# Chosen on dev. Harder pruning loses no LAS at first, but spoils the probabilities.
+PRUNING = {"tag_ratio": 0.02, "head_ratio": 0.002, "training_ratio_factor": 5}
+# On dev this gives the F1 of 0.5, and drops fewer arguments whose role is in doubt.
+ROLE_THRESHOLD = 0.4
+# The senses' prior is fitted on gold trees, but the parser takes many a particle for an adverb.
+PARTICLE_LOG_ODDS = 1.5
 META = {
     "name": "graphdep_ewt",
     "description": "English tags, Universal Dependencies trees, lemmas, features, PropBank "
@@ -26,7 +30,9 @@ DISABLED = ("graphdep_entities", "graphdep_supersenses")
 
 
 def store(model, dev, target, more_sources=()):
-    trained = spacy.load(model, config={"components": {"graphdep_parser": PRUNING}})
+    settings = {"graphdep_parser": PRUNING, "graphdep_srl": {"threshold": ROLE_THRESHOLD}}
+    trained = spacy.load(model, config={"components": settings})
+    trained.get_pipe("graphdep_predicates")._inventory.favour_particles(PARTICLE_LOG_ODDS)
     config = trained.config
     config["paths"].update(dict.fromkeys(config["paths"]))
     config["initialize"]["components"].get("graphdep_predicates", {}).pop("labels", None)

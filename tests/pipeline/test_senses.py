@@ -215,6 +215,17 @@ def test_fitting_learns_which_link_makes_a_particle():
     assert found.senses(found.priors.argmax(axis=1).tolist()) == senses
 
 
+def test_favouring_particles_raises_only_their_senses_and_is_saved(frames):
+    nlp = trained(frames, "dense")
+    finder = nlp.get_pipe("graphdep_predicates")
+    context = Context(Words([parsed(nlp.vocab, "come up/0/advmod")]), np.array([0], np.int32))
+    before = finder._inventory.candidates(context)
+    finder._inventory.favour_particles(1.5)
+    after = finder.from_bytes(finder.to_bytes())._inventory.candidates(context)
+    gains = {after.senses([i])[0]: gain for i, gain in enumerate((after.priors - before.priors)[0])}
+    assert gains == pytest.approx({"come.01": 0, "come_up.13": 1.5}, abs=0.02)
+
+
 def test_the_gradient_of_the_priors(nlp):
     docs = [parsed(nlp.vocab, text) for text in ("draw water", "come", "hunt down/0/advmod")]
     context = Context(Words(docs), np.array([0, 2, 3], np.int32))

@@ -17,7 +17,7 @@ from ..._formats.rolesets import Roleset
 from .candidates import NO_CANDIDATE, Candidates
 from .clues import LIGHT, describe, index_aliases, named_particles
 from .context import UNTAGGED, VERB, Context, Spelling
-from .evidence import FEATURES, Options
+from .evidence import FEATURES, Family, Link, Options, feature
 from .prior import first_weights, fit_weights, log_priors, traits
 
 # A part of speech is closed if the frame files list this share of its lemmas in training.
@@ -65,6 +65,11 @@ class SenseInventory:
     def is_closed(self, pos: str) -> bool:
         """Whether a word of this part of speech is a predicate only if it has a candidate."""
         return pos in self._tables["closed"]
+
+    def favour_particles(self, log_odds: float) -> None:
+        """Add this to the prior of each sense whose particle is the predicate's own dependent."""
+        self._weights[feature(Family.LINK, Link.CHILD, 0)] += log_odds
+        self._tables["weights"] = _rounded(self._weights)
 
     def offer(self, context: Context, senses: Sequence[str]) -> None:
         """Let the scorer learn these gold senses of the predicates."""
