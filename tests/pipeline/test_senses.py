@@ -215,8 +215,8 @@ def test_fitting_learns_which_link_makes_a_particle():
     assert found.senses(found.priors.argmax(axis=1).tolist()) == senses
 
 
-def test_favouring_particles_raises_only_their_senses_and_is_saved(frames):
-    nlp = trained(frames, "dense")
+def test_favouring_particles_raises_only_their_senses_and_is_saved(nlp):
+    nlp = pickle.loads(pickle.dumps(nlp))
     finder = nlp.get_pipe("graphdep_predicates")
     context = Context(Words([parsed(nlp.vocab, "come up/0/advmod")]), np.array([0], np.int32))
     before = finder._inventory.candidates(context)
