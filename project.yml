@@ -26,7 +26,7 @@ vars:
   teacher_preset: "transformer"
   teacher_transformer: "sentence-transformers/all-mpnet-base-v2"
   # Plain text, gzipped or not: a file or a folder for each genre. The teacher labels so many of
-  # its words, in so many processes, and the tokenizer learns its abbreviations.
+  # its words, and the tokenizer learns its abbreviations. So many processes label and train.
   raw_text: "assets/raw-text"
   lesson_words: 5000000
   jobs: 2
@@ -233,7 +233,7 @@ commands:
       - >-
         python scripts/train_teacher.py corpus/${vars.lang}_${vars.name}-gold
         --preset ${vars.teacher_preset} --transformer '${vars.teacher_transformer}'
-        --epochs ${vars.epochs} --raw-text '${vars.raw_text}'
+        --epochs ${vars.epochs} --raw-text '${vars.raw_text}' --jobs ${vars.jobs}
         --output training/${vars.lang}_${vars.name}/teacher
     deps: ["corpus/${vars.lang}_${vars.name}-gold", "scripts/train_teacher.py", "${vars.raw_text}"]
     outputs: ["training/${vars.lang}_${vars.name}/teacher/model-best"]
@@ -282,7 +282,7 @@ commands:
       - >-
         python scripts/train_student.py corpus/${vars.lang}_${vars.name}-gold
         training/${vars.lang}_${vars.name}/lessons --epochs ${vars.epochs} --raw-text '${vars.raw_text}'
-        --settings ${vars.settings} --output training/${vars.lang}_${vars.name}/student
+        --jobs ${vars.jobs} --settings ${vars.settings} --output training/${vars.lang}_${vars.name}/student
     deps: ["corpus/${vars.lang}_${vars.name}-gold", "scripts/train_student.py", "training/${vars.lang}_${vars.name}/lessons"]
     outputs: ["training/${vars.lang}_${vars.name}/student/model-last"]
 

@@ -18,6 +18,7 @@ def train(words: list[str]) -> None:
     options.add_argument("--epochs", type=int, default=0)
     options.add_argument("--transformer", default="")
     options.add_argument("--settings", nargs="*", default=[], metavar="KEY=VALUE")
+    options.add_argument("--jobs", type=int, default=1)
     options.add_argument("--output", type=Path, required=True)
     given, line = options.parse_known_args(words)
     treebanks = [given.corpus / f"{split}.conllu" for split in ("train", "dev")]
@@ -38,7 +39,8 @@ def train(words: list[str]) -> None:
         discard_unfinished(given.output)
         stamp.parent.mkdir(parents=True, exist_ok=True)
         stamp.write_text(inputs)
-    graphdep("train", *line, "--output", given.output, "--resume" if resumes else "--force")
+    line += ["--jobs", str(given.jobs), "--resume" if resumes else "--force"]
+    graphdep("train", *line, "--output", given.output)
 
 
 if __name__ == "__main__":

@@ -55,10 +55,16 @@ def _senses(lessons: Path, frames: Path) -> list[str]:
 
 
 def train_student(
-    corpus: Path, lessons: Path, epochs: int, raw_text: Path, settings: list[str], output: Path
+    corpus: Path,
+    lessons: Path,
+    epochs: int,
+    raw_text: Path,
+    settings: list[str],
+    jobs: int,
+    output: Path,
 ) -> None:
     line: list[object] = [corpus, "--lang", "en", "--output", output, "--epochs", epochs]
-    line += ["--stream", lessons, "--stream-ratio", LESSON_RATIO, "--vary"]
+    line += ["--stream", lessons, "--stream-ratio", LESSON_RATIO, "--vary", "--jobs", jobs]
     line += ["--raw-text", raw_text] * has_files(raw_text)
     if (gum := corpus / MORE / "gum.json").exists():
         line += ["--extra", gum, "--extra-share", GUM_SHARE]
@@ -82,5 +88,6 @@ if __name__ == "__main__":
     options.add_argument("--epochs", type=int, default=0)
     options.add_argument("--raw-text", type=Path, required=True)
     options.add_argument("--settings", nargs="*", default=[], metavar="KEY=VALUE")
+    options.add_argument("--jobs", type=int, default=1)
     options.add_argument("--output", type=Path, required=True)
     run_step(train_student, options)

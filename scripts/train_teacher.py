@@ -12,6 +12,7 @@ EPOCHS = 5
 SHARES = {"gum": 0.55, "masc-roles": 1, "masc-trees": 0.11, "semcor": 0.15, "frame-examples": 0.2}
 SETTINGS = [
     "corpora.train.max_sentences=3",  # attention's time grows with the length of a run
+    "training.eval_frequency=1700",
     # Without lemmas in its templates, the supersense labeller needs no second pass of the encoder.
     "training.annotating_components=[]",
     'components.graphdep_supersenses.model.templates=["node.word", "node.word node.pos", '
@@ -21,11 +22,18 @@ SETTINGS = [
 
 
 def train_teacher(
-    corpus: Path, preset: str, transformer: str, epochs: int, raw_text: Path, output: Path
+    corpus: Path,
+    preset: str,
+    transformer: str,
+    epochs: int,
+    raw_text: Path,
+    jobs: int,
+    output: Path,
 ) -> None:
     line: list[object] = [corpus, "--lang", "en", "--output", output]
     line += ["--raw-text", raw_text] * has_files(raw_text)
     line += ["--preset", preset, "--transformer", transformer * (preset == "transformer")]
+    line += ["--jobs", jobs] * (preset != "linear")
     for name, share in SHARES.items():
         if (path := corpus / MORE / f"{name}.json").exists():
             line += ["--extra", path, "--extra-share", share]
@@ -40,5 +48,6 @@ if __name__ == "__main__":
     options.add_argument("--transformer", default="")
     options.add_argument("--epochs", type=int, default=0)
     options.add_argument("--raw-text", type=Path, required=True)
+    options.add_argument("--jobs", type=int, default=1)
     options.add_argument("--output", type=Path, required=True)
     run_step(train_teacher, options)

@@ -100,6 +100,9 @@ def train(
     resume: Annotated[
         bool, typer.Option("--resume", help="Go on from the last checkpoint.")
     ] = False,
+    jobs: Annotated[
+        int, typer.Option(metavar="N", help="Processes that share the batches, a core each.")
+    ] = 1,
     source_format: From = None,
     encoding: Encoding = None,
     skip_invalid: SkipInvalid = False,
@@ -167,5 +170,6 @@ def train(
         reading=reading,
         force=force,
         resume=resume,
+        jobs=jobs,
     )
     print(f"graphdep: saved {best}", file=sys.stderr)

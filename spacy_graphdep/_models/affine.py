@@ -7,7 +7,7 @@ from thinc.api import Model
 
 from .._arrays import Floats
 from .numerics.kernels import scale_where_negative
-from .numerics.rounding import multiplier
+from .numerics.rounding import input_gradient, multiplier, weight_gradient
 from .params import grad, grow, normal, param, set_param
 
 LEAK = 0.1
@@ -43,9 +43,9 @@ def forward(model: Model, X: Floats, is_train: bool) -> tuple[Floats, Callable[[
     Y = multiplier(W, param(model, "b"), is_train)(X)
 
     def backprop(dY: Floats) -> Floats:
-        grad(model, "W")[...] += X.T @ dY
+        grad(model, "W")[...] += weight_gradient(X, dY)
         grad(model, "b")[...] += dY.sum(axis=0)
-        dX = dY @ W.T
+        dX = input_gradient(dY, W)
         if model.attrs.get("untaught"):
             _start_from_rivals(model, dY)
         return dX

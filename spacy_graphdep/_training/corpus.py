@@ -111,7 +111,7 @@ class Corpus:
     entity_labels: dict[str, str]
 
     def __post_init__(self) -> None:
-        self._pairs: tuple[Language, list[tuple[Doc, Doc]]] | None = None
+        self._examples: tuple[Language, list[Example]] | None = None
 
     def sentences(self) -> list[Sentence]:
         options = {name: value for name, value in self.options.items() if value}
@@ -122,7 +122,7 @@ class Corpus:
         return _marked_throughout(treebank)
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
-        if self._pairs is None or self._pairs[0] is not nlp:
+        if self._examples is None or self._examples[0] is not nlp:
             treebank = self.sentences()
             references = self._references(nlp, treebank)
             for number, path in enumerate(self.extra, 1):
@@ -131,9 +131,8 @@ class Corpus:
                     # So a tokenizer takes its exceptions from the treebank alone.
                     doc.has_unknown_spaces = True
                     references.append(doc)
-            self._pairs = nlp, [(self._unannotated(nlp, doc), doc) for doc in references]
-        for doc, reference in self._pairs[1]:
-            yield Example(doc, reference)
+            self._examples = nlp, [Example(self._unannotated(nlp, doc), doc) for doc in references]
+        yield from self._examples[1]
 
     def _references(self, nlp: Language, sentences: list[Sentence]) -> list[Doc]:
         if self.entity_labels:

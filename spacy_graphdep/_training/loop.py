@@ -21,6 +21,7 @@ from thinc.api import fix_random_seed
 from tqdm import tqdm
 
 from .checkpoints import Progress, RunFolder
+from .parallel import parallel_updates
 from .rehearsal import Batches, Rehearsal
 from .updates import updates
 
@@ -31,6 +32,7 @@ def run_loop(
     progress: Progress,
     rehearsal: Rehearsal | None = None,
     saved_disabled: Sequence[str] = (),
+    jobs: int = 1,
 ) -> None:
     config = nlp.config.interpolate()
     settings = registry.resolve(config["training"], schema=ConfigSchemaTraining)
@@ -73,10 +75,13 @@ def run_loop(
     if rehearsal:
         words = sum(map(len, examples)) // (1 + bool(getattr(corpus, "also_alone", False)))
         remaining = rehearsal.mixed_into(remaining, nlp.vocab, words)
-    steps = updates(nlp, remaining, settings)
+    if jobs > 1:
+        steps = parallel_updates(nlp, remaining, settings, jobs, done)
+    else:
+        steps = updates(nlp, remaining, settings)
     best_step, info = done, None
     bar = tqdm(total=total or None, initial=done, unit="step", disable=None, leave=False)
-    with bar, _collecting_seldom():
+    with bar:
         for info in steps:
             progress.steps += 1
             bar.update()
@@ -92,8 +97,8 @@ def run_loop(
 
 
 @contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """Or Python would search the whole corpus for garbage every few steps."""
+def collecting_seldom() -> Iterator[None]:
+    """Or Python would search the whole corpus for garbage again and again."""
     thresholds = gc.get_threshold()
     gc.set_threshold(max(thresholds[0], 50_000))
     try:

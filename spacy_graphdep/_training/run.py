@@ -13,19 +13,23 @@ from thinc.api import Config
 from .._annotations.heads import locate_head_rules
 from .._errors import GraphdepError
 from .._formats.contractions import CONTRACTIONS_KEY, learn_contractions
+from .._formats.faults import logger
 from .._formats.sentence import Sentence
 from .._loading import load
 from .._models.encoding.transformer import require_in_package
 from .checkpoints import LAST, Progress, RunFolder
+from .config_file import preset_of
 from .configuration import build_config, root_label
 from .corpus import make_corpus
 from .hints import Hints
-from .loop import run_loop
+from .loop import collecting_seldom, run_loop
 from .mixing import Mixture
+from .parallel import can_fork
 from .rehearsal import Rehearsal, general_text
 from .starting import Start
 
 
+@collecting_seldom()
 def train_pipeline(
     train: Path,
     dev: Path,
@@ -48,10 +52,16 @@ def train_pipeline(
     reading: dict[str, Any] | None = None,
     force: bool = False,
     resume: bool = False,
+    jobs: int = 1,
 ) -> Path:
     """Return the folder of the best model. `reading` holds settings for both corpora."""
     if epochs is not None and epochs < 1:
         raise GraphdepError(f"--epochs must be at least 1, not {epochs}.")
+    if jobs < 1:
+        raise GraphdepError(f"--jobs must be at least 1, not {jobs}.")
+    if jobs > 1 and not can_fork():
+        logger.warning("This system cannot fork, so training takes one process despite --jobs.")
+        jobs = 1
     folder = RunFolder(output, force=force, resume=resume)
     corpora, sentences = open_corpora(
         train, dev, lang, brackets, head_rules, reading, entities, roles
@@ -74,6 +84,8 @@ def train_pipeline(
         hints=hints,
         overrides=overrides,
     )
+    if jobs > 1 and preset_of(config) == "linear":
+        raise GraphdepError("The linear preset's tables learn in one process: leave out --jobs.")
     meta: dict[str, Any] = {"graphdep_root_label": root_label(sentences)}
     if contractions := learn_contractions(sentences):
         meta[CONTRACTIONS_KEY] = contractions
@@ -97,7 +109,7 @@ def train_pipeline(
         folder.begin(nlp.config)
     if not progress.finished:
         rehearsal = Rehearsal(start.nlp, texts) if start else None
-        run_loop(nlp, folder, progress, rehearsal, start.disabled if start else ())
+        run_loop(nlp, folder, progress, rehearsal, start.disabled if start else (), jobs)
     best = folder.publish()
     if start:
         _print_gain(start.nlp, best, nlp.config.interpolate())

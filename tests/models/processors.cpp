@@ -38,7 +38,8 @@ Floats products(int level) {
             Floats W = multiples(inputs * outputs, rows % 2 ? 63 : 35, 1), Y(rows * outputs);
             for (int r = 0; r < rows; r++) X[r * inputs] = r % 2 ? 127 : -127;
             std::fill_n(W.begin(), outputs, -63);
-            integer_affine(level, X.data(), rows, {W.data(), b.data(), inputs, outputs}, Y.data());
+            const IntegerMatrix matrix(level, W.data(), b.data(), inputs, outputs);
+            integer_affine(level, X.data(), rows, matrix, Y.data());
             all.insert(all.end(), Y.begin(), Y.end());
         }
     return all;
@@ -58,9 +59,9 @@ struct Batch {
 Floats integer_lstm(int level) {
     constexpr int H = Batch::H, INPUTS = Batch::INPUTS;
     const Batch batch;
-    auto matrix = [](int inputs, int bias) {
+    auto matrix = [=](int inputs, int bias) {
         const Floats W = multiples(inputs * 4 * H, 999, 2e-4f), b = multiples(4 * H, bias, 0.01f);
-        return IntegerMatrix(W.data(), b.data(), inputs, 4 * H);
+        return IntegerMatrix(level, W.data(), b.data(), inputs, 4 * H);
     };
     const IntegerMatrix all[]{matrix(INPUTS, 99), matrix(INPUTS, 99), matrix(H, 0), matrix(H, 0)};
     const IntegerMatrix *W[] = {all, all + 1}, *U[] = {all + 2, all + 3};
@@ -70,15 +71,17 @@ Floats integer_lstm(int level) {
 }
 
 // The outputs, then the gates' gradient.
-Floats float_lstm(int level) {
+template <typename Steps>
+Floats training_lstm(int level) {
     constexpr int H = Batch::H;
     const Batch batch;
     Floats U = multiples(4 * H * H, 999, 1e-4f), gates = multiples(batch.words * 8 * H, 999, 2e-3f);
     Floats Y(batch.words * 2 * H), cells(Y), dY = multiples(Y.size(), 999, 1e-3f);
     for (int direction : {0, 1}) {
         Floats d_cells(Batch::COUNT * H);
-        run_forward(level, batch, direction, H, U.data(), gates.data(), cells.data(), Y.data());
-        run_backward(level, batch, direction, H, U.data(), gates.data(), cells.data(), dY.data(),
+        Steps forth(level, U.data(), H, 4 * H), back(level, U.data(), 4 * H, H);
+        run_forward(level, batch, direction, H, forth, gates.data(), cells.data(), Y.data());
+        run_backward(level, batch, direction, H, back, gates.data(), cells.data(), dY.data(),
                      d_cells.data());
     }
     Y.insert(Y.end(), gates.begin(), gates.end());
@@ -91,7 +94,8 @@ const struct {
     Floats (*run)(int);
     float tolerance;
 } CHECKS[] = {{"products", products, 0}, {"integer LSTM", integer_lstm, 5e-3f},
-              {"float LSTM", float_lstm, 1e-5f}};
+              {"float LSTM", training_lstm<FloatSteps>, 1e-5f},
+              {"integer steps", training_lstm<IntegerSteps>, 5e-3f}};
 
 int main(int count, char** arguments) {
     int best = NEON_DOT, failures = 0;

@@ -5,7 +5,7 @@ import pytest
 from thinc.api import Adam, RAdam
 
 from spacy_graphdep._models.encoding.bilstm import BiLSTM
-from spacy_graphdep._models.numerics import integers, kernels, recurrence, simd
+from spacy_graphdep._models.numerics import integers, kernels, recurrence, rounding, simd
 from spacy_graphdep._models.numerics.adam import can_fuse, fused_step
 from spacy_graphdep._models.numerics.integers import Rounded
 from spacy_graphdep._models.numerics.rounding import is_worth_rounding, multiplier
@@ -19,7 +19,7 @@ from spacy_graphdep._packing import block_cells, offsets
 def instruction_set(request):
     np.random.seed(0)
     with simd.instruction_set(request.param):
-        yield
+        yield request.param
 
 
 def floats(*shape):
@@ -58,6 +58,40 @@ def test_sums_at_the_edge_of_sixteen_bits_are_exact(rows, weight):
     W[0], W[8:16, 3], W[20:, 40] = 63, weight, weight
     X = np.full((rows, 44), 127)
     np.testing.assert_allclose(Rounded(W.astype("f"))(X), X @ W, atol=0.01)
+
+
+def test_wide_weights_have_eight_bits_where_no_sum_can_overflow(instruction_set):
+    X, W = np.full((3, 40), 127), np.random.randint(100, 128, (40, 20))
+    W[0] = 127
+    error = np.abs(Rounded(W.astype("f"), wide=True)(X) - X @ W).max()
+    assert 0 < error < 0.01 * (X @ W).min() if instruction_set == "avx2" else error == 0
+    with pytest.raises(ValueError, match="overflow"):
+        Rounded(np.ones((integers.MAX_INPUTS + 1, 1), "f"))
+
+
+def test_dithering_keeps_the_sum_of_values_that_round_to_zero():
+    W, X = np.full((1000, 2), [0.1, -0.3], "f"), np.ones((1, 1000), "f")
+    W[0] = 63
+    np.testing.assert_allclose(Rounded(W)(X), [[63, 63]], rtol=1e-5)
+    np.testing.assert_allclose(Rounded(W, dithered=True)(X), X @ W, atol=12)
+
+
+def test_training_in_integers_finds_nearly_the_gradient_of_the_floats(monkeypatch):
+    model, starts = BiLSTM(70, 96).initialize(), offsets(np.random.randint(1, 30, 40))
+    X, dY = floats(starts[-1], 70), floats(starts[-1], 96)
+
+    def run():
+        Y, backprop = model((X, starts), True)
+        found = [Y, backprop(dY), *(model.get_grad(name).copy() for name in "WUb")]
+        for name in "WUb":
+            model.get_grad(name).fill(0)
+        return found
+
+    rounded = run()
+    monkeypatch.setattr(rounding, "MIN_TRAINING_ROWS", len(X) + 1)
+    for near, exact in zip(rounded, run()):
+        error = np.linalg.norm(near - exact) / np.linalg.norm(exact)
+        assert 0 < error < 0.05 if integers.are_fast() else error == 0
 
 
 def test_prediction_in_integers_is_near_that_in_floats_and_ignores_the_batch():

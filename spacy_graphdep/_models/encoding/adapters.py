@@ -10,12 +10,12 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from ..numerics.integers import sample_of
-from .row_rounding import round_rows, sums_to_floats
+from ..numerics.integers import Rounded, sample_of
 
 # A few columns of a layer's input are many times larger than the rest, so they stay in floats.
 OUTLIERS = 16
 _OUTLIER_SAMPLE = 128
+_COPIES = ("rounded", "transposed", "_merged")
 
 
 class AdaptedLinear(nn.Linear):
@@ -24,7 +24,7 @@ class AdaptedLinear(nn.Linear):
     down: nn.Parameter
     up: nn.Parameter
     in_integers = False
-    _merged: tuple[float, tuple[Tensor, Tensor]] | None = None
+    _merged: tuple[float, Rounded] | None = None
 
     @classmethod
     def replacing(cls, linear: nn.Linear, rank: int) -> "AdaptedLinear":
@@ -36,17 +36,28 @@ class AdaptedLinear(nn.Linear):
         adapted.up = nn.Parameter(torch.zeros(rank, outputs), rank > 0)
         return adapted
 
-    @cached_property
-    def rounded(self) -> tuple[Tensor, Tensor]:
-        """The weights as counts, and what 1 stands for in each output's."""
-        return _rounded(self.weight)
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            name: value for name, value in super().__getstate__().items() if name not in _COPIES
+        }
 
-    def merged(self) -> tuple[Tensor, Tensor]:
+    @cached_property
+    def rounded(self) -> Rounded:
+        return self._with_bias(self.weight.T)
+
+    @cached_property
+    def transposed(self) -> Rounded:
+        return Rounded(_array(self.weight), wide=True)
+
+    def merged(self) -> Rounded:
         """`rounded`, with the adapter added in. An update changes all of it, so a sample shows."""
         sample = sample_of([_array(self.down), _array(self.up)]) if len(self.up) else 0.0
         if self._merged is None or self._merged[0] != sample:
-            self._merged = sample, _rounded(self.weight + (self.down @ self.up).T)
+            self._merged = sample, self._with_bias(self.weight.T + self.down @ self.up)
         return self._merged[1]
+
+    def _with_bias(self, weights: Tensor) -> Rounded:
+        return Rounded(_array(weights), None if self.bias is None else _array(self.bias), wide=True)
 
     def forward(self, input: Tensor) -> Tensor:
         if not self.in_integers:
@@ -56,7 +67,8 @@ class AdaptedLinear(nn.Linear):
             if torch.is_grad_enabled():
                 Y = _IntegerProduct.apply(rows, self.down, self.up, self)
             else:
-                Y = _product(rows, *self.merged(), self.bias, rows[:, :0], self.up[:0])
+                Y, outliers, values = _without_outliers(rows, self.merged())
+                Y.addmm_(values, self.weight[:, outliers].T + self.down[outliers] @ self.up)
         return Y.view(*input.shape[:-1], self.out_features)
 
 
@@ -64,31 +76,17 @@ def _array(tensor: Tensor) -> np.ndarray:
     return tensor.detach().contiguous().numpy()
 
 
-def _rounded(weight: Tensor) -> tuple[Tensor, Tensor]:
-    counts, steps = round_rows(_array(weight), np.ones(weight.shape[1], np.float32))
-    return torch.from_numpy(counts), torch.from_numpy(steps)
-
-
-def _multiply(
-    values: Tensor, before: Tensor, counts: Tensor, after: Tensor, bias: Tensor | None = None
-) -> Tensor:
-    """(values * before) @ counts * after + bias"""
-    rounded, steps = round_rows(_array(values), _array(before))
-    sums = torch._int_mm(torch.from_numpy(rounded), counts)
-    bias = torch.zeros_like(after) if bias is None else bias
-    return torch.from_numpy(sums_to_floats(sums.numpy(), steps, _array(after), _array(bias)))
-
-
-def _product(
-    X: Tensor, counts: Tensor, steps: Tensor, bias: Tensor | None, hidden: Tensor, up: Tensor
-) -> Tensor:
-    """X @ (counts.T * steps) + bias + hidden @ up"""
-    sizes = X[:_OUTLIER_SAMPLE].abs().amax(0)
-    outliers = sizes.topk(min(OUTLIERS, len(sizes))).indices
-    others = torch.ones_like(sizes).index_fill_(0, outliers, 0)
-    Y = _multiply(X, others, counts.T, steps, bias)
-    exact = torch.cat([counts.index_select(1, outliers).T * steps, up])
-    return Y.addmm_(torch.cat([X.index_select(1, outliers), hidden], 1), exact)
+def _without_outliers(X: Tensor, multiply: Rounded) -> tuple[Tensor, np.ndarray, Tensor]:
+    """The product of all other columns, then the outliers' places and their values."""
+    rows = _array(X)
+    outliers = np.abs(rows[:_OUTLIER_SAMPLE]).max(axis=0).argsort()[-OUTLIERS:]
+    values = rows[:, outliers]
+    # In place, since a copy would add a sixth to the product's time.
+    rows[:, outliers] = 0
+    try:
+        return torch.from_numpy(multiply(rows)), outliers, torch.from_numpy(values)
+    finally:
+        rows[:, outliers] = values
 
 
 class _IntegerProduct(torch.autograd.Function):
@@ -99,15 +97,17 @@ class _IntegerProduct(torch.autograd.Function):
         hidden = X @ down
         context.layer = layer
         context.save_for_backward(X, hidden, down, up)
-        return _product(X, *layer.rounded, layer.bias, hidden, up)
+        Y, outliers, values = _without_outliers(X, layer.rounded)
+        return Y.addmm_(
+            torch.cat([values, hidden], 1), torch.cat([layer.weight[:, outliers].T, up])
+        )
 
     @staticmethod
     def backward(context: Any, *gradients: Tensor) -> tuple[Tensor | None, Tensor, Tensor, None]:
         (dY,), (X, hidden, down, up) = gradients, context.saved_tensors
-        counts, steps = context.layer.rounded
         d_hidden, dX = dY @ up.T, None
         if context.needs_input_grad[0]:
-            dX = _multiply(dY, steps, counts, torch.ones(len(down))).addmm_(d_hidden, down.T)
+            dX = torch.from_numpy(context.layer.transposed(_array(dY))).addmm_(d_hidden, down.T)
         return dX, X.T @ d_hidden, hidden.T @ dY, None
 
 

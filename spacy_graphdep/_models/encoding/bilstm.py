@@ -13,7 +13,14 @@ from thinc.api import Model
 from ..._arrays import Floats, Ints
 from ..numerics import integers, recurrence
 from ..numerics.integers import Rounded
-from ..numerics.rounding import is_worth_rounding, rounded_copy
+from ..numerics.rounding import (
+    input_gradient,
+    is_worth_rounding,
+    multiplier,
+    rounded_copy,
+    trains_in_integers,
+    weight_gradient,
+)
 from ..params import dropout_mask, grad, normal, param, set_param
 
 BILSTM = "graphdep_bilstm"
@@ -51,24 +58,29 @@ def forward(
     mask = dropout_mask(rate, *U.shape) if rate else None
     if mask is not None:
         U = U * mask
-    gates: Floats = X @ W
-    gates += param(model, "b")
-    Y, cells = recurrence.forward(gates, U, starts)
+    in_integers = is_train and trains_in_integers(len(X), U.size)
+    gates = multiplier(W, param(model, "b"), is_train)(X)
+    Y, cells = recurrence.forward(gates, U, starts, in_integers)
 
     def backprop(dY: Floats) -> Floats:
         transposed = _to_panels(_from_panels(U).transpose(0, 2, 1))
-        recurrence.backward(gates, transposed, starts, cells, dY)
+        recurrence.backward(gates, transposed, starts, cells, dY, in_integers)
         hidden = Y.shape[1] // 2
         # What each word's gates read: the output before it, and the output after it.
-        before, after = Y[:-1, :hidden].copy(), Y[1:, hidden:].copy()
-        before[starts[1:-1] - 1] = after[starts[1:-1] - 1] = 0
-        dU = _to_panels(
-            np.stack([before.T @ gates[1:, : 4 * hidden], after.T @ gates[:-1, 4 * hidden :]])
+        before, after = np.roll(Y[:, :hidden], 1, axis=0), np.roll(Y[:, hidden:], -1, axis=0)
+        before[starts[:-1]] = after[starts[1:] - 1] = 0
+        # Each direction's gates meet all that they read in one product.
+        both = np.stack(
+            [
+                weight_gradient(np.hstack([X, states]), d_gates)
+                for states, d_gates in zip((before, after), np.hsplit(gates, 2))
+            ]
         )
+        dU = _to_panels(both[:, len(W) :])
         grad(model, "U")[...] += dU if mask is None else dU * mask
-        grad(model, "W")[...] += X.T @ gates
+        grad(model, "W")[...] += np.hstack(list(both[:, : len(W)]))
         grad(model, "b")[...] += gates.sum(axis=0)
-        return gates @ W.T
+        return input_gradient(gates, W)
 
     return Y, backprop
 

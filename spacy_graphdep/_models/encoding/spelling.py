@@ -33,6 +33,7 @@ class FeatureRows:
         self._rows = {} if keys is None else {key: row for row, key in enumerate(keys.tolist())}
         self._first_contexts: dict[int, int] = {}
         self._by_form: dict[str, bytes] = {}
+        self.is_closed = False
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -50,7 +51,7 @@ class FeatureRows:
         return np.frombuffer(rows, np.int32).reshape(len(forms), -1)
 
     def learn(self, words: Words, capacity: int) -> None:
-        if (before := len(self._rows)) >= capacity:
+        if (before := len(self._rows)) >= capacity or self.is_closed:
             return
         forms, types = words.types
         rows, contexts = self.look_up(forms), contexts_of(words)
@@ -106,6 +107,12 @@ def add_rows(encoder: Model, free: int) -> int:
         model._dims["nV"] = len(table) + more  # set_dim refuses a layer that has weights
         contexts.bits = np.insert(contexts.bits, [-1] * more, 0)
     return model.get_dim("nV")
+
+
+def stop_adding_rows(model: Model) -> None:
+    for node in model.walk():
+        if node.name == "graphdep_spelling":
+            node.attrs["features"].is_closed = True
 
 
 def forward(

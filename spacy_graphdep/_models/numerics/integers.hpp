@@ -1,4 +1,4 @@
-// Matrix products in 8-bit integers, and an LSTM made of them, for prediction.
+// Matrix products in 8-bit integers, and an LSTM made of them for prediction.
 //
 // An input row is scaled to ZERO ± 127. Weights keep to 7 bits, so that AVX2's 16-bit sums of two
 // products cannot overflow, and every instruction set gives the exact sum.
@@ -35,6 +35,11 @@ public:
     operator T*() const { return reinterpret_cast<T*>(lines.get()); }
 };
 
+struct Rounding {
+    bool dithered = false;  // rows go up and down in turn, so that small values keep their sum
+    bool wide = false;      // 8 bits, on every instruction set but AVX2
+};
+
 // The W and b of X @ W + b, with W's columns rounded, and padded to whole groups and panels.
 struct IntegerMatrix {
     const int inputs, outputs, groups, columns;
@@ -44,27 +49,8 @@ struct IntegerMatrix {
     Aligned<float> bias;
     std::vector<uint8_t> small;  // (panels, groups): whether 16 bits hold its and the next's sums
 
-    IntegerMatrix(const float* W, const float* b, int inputs, int outputs)
-        : inputs(inputs), outputs(outputs), groups((inputs + GROUP - 1) / GROUP),
-          columns((outputs + PANEL - 1) / PANEL * PANEL), panels(size_t(depth()) * columns),
-          bases(columns), steps(columns), bias(columns), small(columns / PANEL * size_t(groups)) {
-        std::fill_n(&panels[0], size_t(depth()) * columns, 0);
-        for (int j = 0; j < columns; j++)
-            bases[j] = 0, steps[j] = 1e-20f, bias[j] = j < outputs ? b[j] : 0;
-        for (ptrdiff_t k = 0; k < inputs; k++)
-            for (int j = 0; j < outputs; j++)
-                steps[j] = std::max(steps[j], std::fabs(W[k * outputs + j]));
-        for (int j = 0; j < columns; j++) steps[j] /= 63;
-        for (ptrdiff_t k = 0; k < inputs; k++)
-            for (int j = 0; j < outputs; j++) {
-                const int8_t weight = int8_t(std::lrint(W[k * outputs + j] / steps[j]));
-                at(int(k / GROUP), j)[k % GROUP] = weight;
-                bases[j] -= ZERO * weight;
-            }
-        for (int panel = 0; panel < columns / PANEL; panel++)
-            for (int group = 0; group + 1 < groups; group++)
-                small[size_t(panel) * groups + group] = is_small(at(group, panel * PANEL));
-    }
+    IntegerMatrix(int level, const float* W, const float* b, int inputs, int outputs,
+                  Rounding rounding = {});
 
     int depth() const { return groups * GROUP; }
     int8_t* at(int group, int column) const {
@@ -84,6 +70,52 @@ struct IntegerMatrix {
         return most <= 32767 / 255;
     }
 };
+
+template <int L>
+INLINE void round_columns_body(const float* W, bool dithered, int most, IntegerMatrix& matrix) {
+    const ptrdiff_t inputs = matrix.inputs, outputs = matrix.outputs, columns = matrix.columns;
+    float* __restrict steps = matrix.steps;
+    std::fill_n(steps, columns, 1e-20f);
+    for (ptrdiff_t k = 0; k < inputs; k++)
+        for (ptrdiff_t j = 0; j < outputs; j++)
+            steps[j] = std::max(steps[j], std::fabs(W[k * outputs + j]));
+    for (ptrdiff_t j = 0; j < columns; j++) steps[j] /= most;
+    Aligned<uint32_t> group_bytes(columns);
+    uint32_t* __restrict bytes = group_bytes;
+    int32_t* __restrict bases = matrix.bases;
+    std::fill_n(bases, columns, 0);
+    for (ptrdiff_t first = 0; first < inputs; first += GROUP) {
+        std::fill_n(bytes, columns, 0);
+        for (ptrdiff_t k = first; k < std::min(first + GROUP, inputs); k++) {
+            // Multiples of the golden ratio spread evenly, here from -0.49 to 0.49.
+            const float offset = dithered * int32_t(uint32_t(k) * 0x9E3779B9u) * 0.49f / 0x1p31f;
+            const int shift = 8 * int(k - first);  // every processor with a kernel is little-endian
+            for (ptrdiff_t j = 0; j < outputs; j++) {
+                const float exact = W[k * outputs + j] / steps[j];
+                const int32_t count = int32_t(exact + offset + 128.5f) - 128;
+                bytes[j] |= uint32_t(count & 255) << shift;
+                bases[j] -= ZERO * count;
+            }
+        }
+        for (int j = 0; j < columns; j += PANEL)
+            std::memcpy(matrix.at(int(first / GROUP), j), bytes + j, PANEL * GROUP);
+    }
+}
+DISPATCH(round_columns, (const float* W, bool dithered, int most, IntegerMatrix& matrix),
+         (W, dithered, most, matrix))
+
+inline IntegerMatrix::IntegerMatrix(int level, const float* W, const float* b, int inputs,
+                                    int outputs, Rounding rounding)
+    : inputs(inputs), outputs(outputs), groups((inputs + GROUP - 1) / GROUP),
+      columns((outputs + PANEL - 1) / PANEL * PANEL), panels(size_t(depth()) * columns),
+      bases(columns), steps(columns), bias(columns), small(columns / PANEL * size_t(groups)) {
+    for (int j = 0; j < columns; j++) bias[j] = b && j < outputs ? b[j] : 0;
+    round_columns(level, W, rounding.dithered, rounding.wide && level != AVX2 ? 127 : 63, *this);
+    // Only AVX2 gains from knowing, and the check would take longer than the rounding.
+    for (int panel = 0; level == AVX2 && panel < columns / PANEL; panel++)
+        for (int group = 0; group + 1 < groups; group++)
+            small[size_t(panel) * groups + group] = is_small(at(group, panel * PANEL));
+}
 
 // Rounded rows of input.
 struct Inputs {
@@ -200,16 +232,55 @@ DISPATCH(round_rows, (const float* X, ptrdiff_t rows, int size, Inputs& inputs),
 static void integer_affine(int level, const float* X, ptrdiff_t count, const IntegerMatrix& W,
                            float* out) {
     const bool is_padded = W.columns > W.outputs;
-    Inputs inputs(BLOCK, W);
-    Aligned<float> padded(is_padded * std::min<ptrdiff_t>(BLOCK, count) * W.columns);
-    for (ptrdiff_t first = 0; first < count; first += BLOCK) {
-        const int rows = int(std::min<ptrdiff_t>(BLOCK, count - first));
+    // A matrix that outgrows the second cache is fetched again for each block.
+    const ptrdiff_t block = ptrdiff_t(W.depth()) * W.columns > 500000 ? 6 * BLOCK : BLOCK;
+    Inputs inputs(block, W);
+    Aligned<float> padded(is_padded * std::min(block, count) * W.columns);
+    for (ptrdiff_t first = 0; first < count; first += block) {
+        const int rows = int(std::min(block, count - first));
         float* target = out + first * W.outputs;
         round_rows(level, X + first * W.inputs, rows, W.inputs, inputs);
         multiply_block(level, {inputs, W, W.bias, 0, is_padded ? padded : target}, rows);
         for (ptrdiff_t r = 0; is_padded && r < rows; r++)
             std::copy_n(&padded[r * W.columns], W.outputs, target + r * W.outputs);
     }
+}
+
+// The recurrence of training, whose matrix is (depth, columns) with no padding.
+class IntegerSteps final : public StepProduct {
+    const int level;
+    const IntegerMatrix matrix;
+    Inputs inputs;
+    Aligned<float> products;
+
+public:
+    IntegerSteps(int level, const float* weights, int depth, int columns)
+        : level(level), matrix(level, weights, nullptr, depth, columns), inputs(STEP_ROWS, matrix),
+          products(STEP_ROWS * columns) {}
+
+    void add(int rows, const float* const* in, float* const* out) override;
+};
+
+template <int L>
+INLINE void round_scattered_body(const float* const* X, int rows, int size, Inputs& inputs) {
+    for (int row = 0; row < rows; row++) round_row(X[row], size, inputs, row);
+}
+DISPATCH(round_scattered, (const float* const* X, int rows, int size, Inputs& inputs),
+         (X, rows, size, inputs))
+
+template <int L>
+INLINE void add_scattered_body(const float* X, int rows, int size, float* const* out) {
+    for (int row = 0; row < rows; row++, X += size)
+        for (int j = 0; j < size; j += L)
+            store(out[row] + j, load<L>(out[row] + j) + load<L>(X + j));
+}
+DISPATCH(add_scattered, (const float* X, int rows, int size, float* const* out),
+         (X, rows, size, out))
+
+inline void IntegerSteps::add(int rows, const float* const* in, float* const* out) {
+    round_scattered(level, in, rows, matrix.inputs, inputs);
+    multiply_block(level, {inputs, matrix, matrix.bias, 0, products}, rows);
+    add_scattered(level, products, rows, matrix.columns, out);
 }
 
 // 1 + e^(-slope * x) for |x| up to millions, within about 1e-4, which rounding to 8 bits drowns.

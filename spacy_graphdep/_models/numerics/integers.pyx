@@ -19,8 +19,12 @@ cdef extern from "integers.hpp" nogil:
         const int* lengths
         int count
 
+    cdef struct Rounding:
+        bint dithered
+        bint wide
+
     cdef cppclass IntegerMatrix:
-        IntegerMatrix(const float*, const float*, int, int) except +
+        IntegerMatrix(int, const float*, const float*, int, int, Rounding) except +
 
     void integer_affine(int, const float*, ptrdiff_t, const IntegerMatrix&, float*) except +
     void integer_bilstm(int, Sequences, const float*, ptrdiff_t, const IntegerMatrix**,
@@ -29,6 +33,8 @@ cdef extern from "integers.hpp" nogil:
 
 cdef enum:
     SAMPLES = 4
+
+MAX_INPUTS = 60_000
 
 
 def are_fast():
@@ -49,20 +55,24 @@ def sample_of(arrays):
 
 
 cdef class Rounded:
-    """X @ W + b, with W's columns in 7 bits."""
+    """X @ W + b, with W's columns in 7 bits. See `Rounding` for the two options."""
 
     cdef unique_ptr[IntegerMatrix] matrix
     cdef readonly int inputs, outputs
 
-    def __cinit__(self, W, b=None):
+    def __cinit__(self, W, b=None, bint dithered=False, bint wide=False):
         self.inputs, self.outputs = W.shape
         if not W.size or b is not None and np.shape(b) != (self.outputs,):
             raise ValueError("the weights must not be empty, and need a bias for each column")
+        if self.inputs > MAX_INPUTS:
+            raise ValueError(f"a sum of {self.inputs} products could overflow")
         cdef const float[:, ::1] weights = np.ascontiguousarray(W, np.float32)
         cdef const float[::1] bias = np.ascontiguousarray(
             np.zeros(self.outputs) if b is None else b, np.float32
         )
-        self.matrix.reset(new IntegerMatrix(&weights[0, 0], &bias[0], self.inputs, self.outputs))
+        self.matrix.reset(new IntegerMatrix(
+            simd.level, &weights[0, 0], &bias[0], self.inputs, self.outputs, Rounding(dithered, wide)
+        ))
 
     def __call__(self, X):
         cdef const float[:, ::1] rows = np.ascontiguousarray(X, np.float32)

@@ -10,7 +10,8 @@
 #include "simd.hpp"
 
 constexpr int PANEL = 16;
-constexpr int TILE = 6;  // rows whose sums fit in the registers together
+constexpr int TILE = 6;        // rows whose sums fit in the registers together
+constexpr int STEP_ROWS = 24;  // rows of a step that are taken together
 
 struct Sequences {
     const int* firsts;   // longest sequence first
@@ -59,6 +60,36 @@ INLINE void add_product(int rows, const float* const* in, float* const* out, con
     add_tiles<L, ROWS, VECS>(in, out, panels, depth, 0, columns);
 }
 
+template <int L>
+INLINE void add_products_body(int rows, const float* const* in, float* const* out,
+                              const float* panels, int depth, int columns) {
+    for (int r = 0; r < rows; r += TILE)
+        add_product<L>(std::min(TILE, rows - r), in + r, out + r, panels, depth, columns);
+}
+DISPATCH(add_products,
+         (int rows, const float* const* in, float* const* out, const float* panels, int depth,
+          int columns),
+         (rows, in, out, panels, depth, columns))
+
+// out[r] += in[r] @ weights, for at most STEP_ROWS rows.
+struct StepProduct {
+    virtual void add(int rows, const float* const* in, float* const* out) = 0;
+    virtual ~StepProduct() = default;
+};
+
+class FloatSteps final : public StepProduct {
+    const int level, depth, columns;
+    const float* const panels;
+
+public:
+    FloatSteps(int level, const float* panels, int depth, int columns)
+        : level(level), depth(depth), columns(columns), panels(panels) {}
+
+    void add(int rows, const float* const* in, float* const* out) override {
+        add_products(level, rows, in, out, panels, depth, columns);
+    }
+};
+
 // c = f c' + i g;  h = o tanh(c). The gates are left activated, for the backward pass.
 template <int L>
 INLINE void step_cell(float* gates, const float* last_cell, float* cell, float* output, int H) {
@@ -92,41 +123,41 @@ INLINE void unstep_cell(float* gates, const float* last_cell, const float* cell,
 }
 
 template <int L>
-INLINE void run_forward_body(Sequences batch, int direction, int H, const float* panels,
+INLINE void run_forward_body(Sequences batch, int direction, int H, StepProduct& product,
                              float* gates, float* cells, float* outputs) {
     const ptrdiff_t back = direction ? 2 * H : -2 * H;
     for (int step = 0, active; (active = batch.longer_than(step)); step++)
-        for (int first = 0; first < active; first += TILE) {
-            int rows = std::min(TILE, active - first);
-            ptrdiff_t at[TILE];
-            const float* in[TILE];
-            float* out[TILE];
+        for (int first = 0; first < active; first += STEP_ROWS) {
+            int rows = std::min(STEP_ROWS, active - first);
+            ptrdiff_t at[STEP_ROWS];
+            const float* in[STEP_ROWS];
+            float* out[STEP_ROWS];
             for (int r = 0; r < rows; r++) {
                 at[r] = (2 * batch.word(first + r, step, direction) + direction) * H;
                 in[r] = step ? outputs + at[r] + back : nullptr;
                 out[r] = gates + 4 * at[r];
             }
-            if (step) add_product<L>(rows, in, out, panels, H, 4 * H);
+            if (step) product.add(rows, in, out);
             for (int r = 0; r < rows; r++)
                 step_cell<L>(out[r], step ? cells + at[r] + back : nullptr, cells + at[r],
                           outputs + at[r], H);
         }
 }
 DISPATCH(run_forward,
-         (Sequences batch, int direction, int H, const float* panels, float* gates, float* cells,
+         (Sequences batch, int direction, int H, StepProduct& product, float* gates, float* cells,
           float* outputs),
-         (batch, direction, H, panels, gates, cells, outputs))
+         (batch, direction, H, product, gates, cells, outputs))
 
-// The panels are those of the transposed weights. d_cells is (sequences, hidden) of zeros.
+// The product is by the transposed weights. d_cells is (sequences, hidden) of zeros.
 template <int L>
-INLINE void run_backward_body(Sequences batch, int direction, int H, const float* panels,
+INLINE void run_backward_body(Sequences batch, int direction, int H, StepProduct& product,
                               float* gates, const float* cells, float* d_outputs, float* d_cells) {
     const ptrdiff_t back = direction ? 2 * H : -2 * H;
     for (int step = batch.lengths[0] - 1; step >= 0; step--)
-        for (int first = 0, active = batch.longer_than(step); first < active; first += TILE) {
-            int rows = std::min(TILE, active - first);
-            const float* in[TILE];
-            float* out[TILE];
+        for (int first = 0, active = batch.longer_than(step); first < active; first += STEP_ROWS) {
+            int rows = std::min(STEP_ROWS, active - first);
+            const float* in[STEP_ROWS];
+            float* out[STEP_ROWS];
             for (int r = 0; r < rows; r++) {
                 ptrdiff_t at = (2 * batch.word(first + r, step, direction) + direction) * H;
                 unstep_cell<L>(gates + 4 * at, step ? cells + at + back : nullptr, cells + at,
@@ -134,10 +165,10 @@ INLINE void run_backward_body(Sequences batch, int direction, int H, const float
                 in[r] = gates + 4 * at;
                 out[r] = step ? d_outputs + at + back : nullptr;
             }
-            if (step) add_product<L>(rows, in, out, panels, 4 * H, H);
+            if (step) product.add(rows, in, out);
         }
 }
 DISPATCH(run_backward,
-         (Sequences batch, int direction, int H, const float* panels, float* gates,
+         (Sequences batch, int direction, int H, StepProduct& product, float* gates,
           const float* cells, float* d_outputs, float* d_cells),
-         (batch, direction, H, panels, gates, cells, d_outputs, d_cells))
+         (batch, direction, H, product, gates, cells, d_outputs, d_cells))

@@ -1,12 +1,15 @@
 # cython: boundscheck=False, wraparound=False
 """The time loop of a BiLSTM layer. `recurrence.hpp` gives the layout of the arrays."""
 
+from cython.operator cimport dereference
+from libcpp.memory cimport unique_ptr
+
 import numpy as np
 
 from . cimport simd
 
 
-cdef extern from "recurrence.hpp" nogil:
+cdef extern from "integers.hpp" nogil:
     const int PANEL
 
     cdef struct Sequences:
@@ -14,11 +17,28 @@ cdef extern from "recurrence.hpp" nogil:
         const int* lengths
         int count
 
-    void run_forward(int, Sequences, int, int, const float*, float*, float*, float*)
-    void run_backward(int, Sequences, int, int, const float*, float*, const float*, float*, float*)
+    cdef cppclass StepProduct:
+        pass
+
+    cdef cppclass FloatSteps(StepProduct):
+        FloatSteps(int, const float*, int, int) except +
+
+    cdef cppclass IntegerSteps(StepProduct):
+        IntegerSteps(int, const float*, int, int) except +
+
+    void run_forward(int, Sequences, int, int, StepProduct&, float*, float*, float*)
+    void run_backward(int, Sequences, int, int, StepProduct&, float*, const float*, float*, float*)
 
 
 PANEL_WIDTH = PANEL
+
+
+cdef StepProduct* new_product(const float[:, :, ::1] panels, bint in_integers) except NULL:
+    cdef int depth = panels.shape[1], columns = panels.shape[0] * PANEL
+    if not in_integers:
+        return new FloatSteps(simd.level, &panels[0, 0, 0], depth, columns)
+    cdef const float[:, :, ::1] matrix = np.ascontiguousarray(np.swapaxes(panels, 0, 1))
+    return new IntegerSteps(simd.level, &matrix[0, 0, 0], depth, columns)
 
 
 def longest_first(starts, Py_ssize_t words):
@@ -36,7 +56,8 @@ def _check_shape(name, array, shape):
         raise ValueError(f"{name} has shape {np.shape(array)}, where {shape} is needed")
 
 
-def forward(float[:, ::1] gates, const float[:, :, :, ::1] panels, starts):
+def forward(float[:, ::1] gates, const float[:, :, :, ::1] panels, starts,
+            bint in_integers=False):
     """Return (outputs, cells). `gates` holds the input's share, and is activated in place."""
     cdef int hidden = panels.shape[2], direction
     cdef Py_ssize_t words = gates.shape[0]
@@ -49,15 +70,17 @@ def forward(float[:, ::1] gates, const float[:, :, :, ::1] panels, starts):
     cdef Sequences batch = Sequences(&firsts[0], &lengths[0], firsts.shape[0])
     cdef float[:, ::1] outputs = np.empty((words, 2 * hidden), np.float32)
     cdef float[:, ::1] cells = np.empty((words, 2 * hidden), np.float32)
-    with nogil:
-        for direction in range(2):
-            run_forward(simd.level, batch, direction, hidden, &panels[direction, 0, 0, 0],
+    cdef unique_ptr[StepProduct] product
+    for direction in range(2):
+        product.reset(new_product(panels[direction], in_integers))
+        with nogil:
+            run_forward(simd.level, batch, direction, hidden, dereference(product),
                         &gates[0, 0], &cells[0, 0], &outputs[0, 0])
     return outputs.base, cells.base
 
 
 def backward(float[:, ::1] gates, const float[:, :, :, ::1] transposed_panels, starts,
-             const float[:, ::1] cells, d_outputs):
+             const float[:, ::1] cells, d_outputs, bint in_integers=False):
     """Replace the activated gates with the gradient of their inputs."""
     cdef int hidden = transposed_panels.shape[1] * PANEL, direction
     cdef Py_ssize_t words = gates.shape[0]
@@ -70,8 +93,9 @@ def backward(float[:, ::1] gates, const float[:, :, :, ::1] transposed_panels, s
     cdef Sequences batch = Sequences(&firsts[0], &lengths[0], firsts.shape[0])
     cdef float[:, ::1] d_hidden = np.array(d_outputs, np.float32, order="C")
     cdef float[:, :, ::1] d_cells = np.zeros((2, batch.count, hidden), np.float32)
-    with nogil:
-        for direction in range(2):
-            run_backward(simd.level, batch, direction, hidden,
-                         &transposed_panels[direction, 0, 0, 0], &gates[0, 0], &cells[0, 0],
-                         &d_hidden[0, 0], &d_cells[direction, 0, 0])
+    cdef unique_ptr[StepProduct] product
+    for direction in range(2):
+        product.reset(new_product(transposed_panels[direction], in_integers))
+        with nogil:
+            run_backward(simd.level, batch, direction, hidden, dereference(product), &gates[0, 0],
+                         &cells[0, 0], &d_hidden[0, 0], &d_cells[direction, 0, 0])

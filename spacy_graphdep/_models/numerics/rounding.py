@@ -5,17 +5,23 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from ..._arrays import Floats
-from .integers import Rounded, are_fast, sample_of
+from .integers import MAX_INPUTS, Rounded, are_fast, sample_of
 
 Copy = TypeVar("Copy")
 
 MIN_WEIGHTS = 16_000  # a smaller product gains nothing
+MIN_TRAINING_ROWS = 200  # fewer would not repay rounding the weights anew at each step
 
 _copies: dict[int, tuple[float, Any]] = {}
 
 
 def is_worth_rounding(W: Floats) -> bool:
     return W.size >= MIN_WEIGHTS and are_fast()
+
+
+def trains_in_integers(rows: int, weights: int) -> bool:
+    """The error that rounding adds to a gradient is far less than a batch's own."""
+    return MIN_TRAINING_ROWS <= rows <= MAX_INPUTS and weights >= MIN_WEIGHTS and are_fast()
 
 
 def rounded_copy(make: Callable[..., Copy], *weights: Floats) -> Copy:
@@ -39,9 +45,23 @@ def multiplier(W: Floats, b: Floats | None, is_train: bool) -> Callable[[Floats]
         return rounded_copy(Rounded, W) if b is None else rounded_copy(Rounded, W, b)
 
     def multiply(X: Floats) -> Floats:
+        if trains_in_integers(len(X), W.size):
+            return Rounded(W, b)(X)
         Y = X @ W
         if b is not None:
             Y += b
         return Y
 
     return multiply
+
+
+def weight_gradient(X: Floats, dY: Floats) -> Floats:
+    """X.T @ dY"""
+    if trains_in_integers(len(X), X.shape[1] * dY.shape[1]):
+        return Rounded(dY, dithered=True)(X.T)
+    return X.T @ dY
+
+
+def input_gradient(dY: Floats, W: Floats) -> Floats:
+    """dY @ W.T"""
+    return Rounded(W.T)(dY) if trains_in_integers(len(dY), W.size) else dY @ W.T

@@ -7,7 +7,7 @@ from thinc.api import Model
 
 from ...._arrays import Floats, Ints
 from ...._models.numerics.kernels import ArcBlocks
-from ...._models.numerics.rounding import multiplier
+from ...._models.numerics.rounding import input_gradient, multiplier, weight_gradient
 from ...._models.params import grad, param, set_param
 
 REACH = 24  # distances beyond this share a bias
@@ -37,10 +37,10 @@ def forward(
 
     def backprop(d_scores: Floats) -> tuple[Floats, Floats]:
         d_queries, d_heads, d_root, d_distance = blocks.gradients(d_scores)
-        grad(model, "W")[...] += dependents.T @ d_queries
+        grad(model, "W")[...] += weight_gradient(dependents, d_queries)
         grad(model, "b")[...] += d_queries.sum(axis=0)
         grad(model, "root")[...] += d_root
         grad(model, "distance")[...] += d_distance
-        return d_queries @ W.T, d_heads
+        return input_gradient(d_queries, W), d_heads
 
     return blocks.scores(), backprop

@@ -14,7 +14,7 @@ from thinc.api import Model
 from ...._arrays import Floats, Ints
 from ...._decoders.lattice import Lattice
 from ...._models.numerics.kernels import add_to_rows, backprop_products, products, sum_rows
-from ...._models.numerics.rounding import multiplier
+from ...._models.numerics.rounding import input_gradient, multiplier, weight_gradient
 from ...._models.numerics.table_rows import part_rows
 from ...._models.params import grad, grow, normal, param, set_param
 
@@ -95,7 +95,7 @@ def forward(
             return None
         d_words = np.zeros((len(X), vectors.shape[1]), np.float32)
         add_to_rows(d_words, lattice.node_words[:, None], d_vectors[1:])
-        grad(model, "W")[...] += X.T @ d_words
-        return d_words @ param(model, "W").T
+        grad(model, "W")[...] += weight_gradient(X, d_words)
+        return input_gradient(d_words, param(model, "W"))
 
     return products(table, rows), backprop

@@ -1,6 +1,0 @@
-import numpy as np
-
-from ..._arrays import Floats, Ints
-
-def round_rows(values: Floats, scales: Floats) -> tuple[np.ndarray, Floats]: ...
-def sums_to_floats(sums: Ints, steps: Floats, scales: Floats, bias: Floats) -> Floats: ...
