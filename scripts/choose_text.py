@@ -1,7 +1,8 @@
 """Choose the text that the teacher will label, and deal it into parts.
 
 Each file or folder in the raw text's folder is a genre. A part is a text file with a passage a
-line, beside a JSON file of passages from the other corpora, whose gold layers will be kept.
+line, beside a JSON file of passages from the gold corpora, whose frames, brackets and supersenses
+will be kept.
 """
 
 import argparse
@@ -31,8 +32,6 @@ PART_WORDS = 50_000
 VARIETY_POWER = 0.7
 # The written lines are few, and of kinds that the raw text lacks.
 REPEATS = 4
-# The student reads GUM itself, since the teacher's frames would not fit its gold trees.
-COMPLETED = ("masc-roles", "masc-trees", "semcor", "frame-examples")
 
 
 def _size(passage: str) -> int:
@@ -52,10 +51,10 @@ def _chosen(
 
 
 def _gold_passages(corpus: Path, chance: Random) -> Iterator[list[Sentence]]:
-    for name in COMPLETED:
-        path = corpus / MORE / f"{name}.json"
-        sentences = list(read_sentences(path)) if path.exists() else []
-        for run in runs_of(sentences, 1 if name == "frame-examples" else 3, chance):
+    """The student also reads the treebanks themselves, with their gold trees and no vectors."""
+    for path in (corpus / "train.conllu", *sorted((corpus / MORE).glob("*.json"))):
+        sentences = list(read_sentences(path))
+        for run in runs_of(sentences, 1 if path.stem == "frame-examples" else 3, chance):
             kept = [tuple(line for line in s.comments if "propbank" in line) for s in run]
             kept[0] = ("# newdoc", *kept[0])
             yield [replace(s, comments=comments) for s, comments in zip(run, kept)]

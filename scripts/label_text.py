@@ -83,7 +83,7 @@ def _save_vectors(sentences: list[Sentence], path: Path) -> None:
 
 
 def _with_gold(found: Sentence, gold: Sentence) -> Sentence:
-    """The teacher's answer, but for the layers and the frames that people annotated."""
+    """The teacher's answer, but for the frames, supersenses and brackets that people annotated."""
     frames = {frame.predicate: frame for frame in found.frames or ()}
     frames |= {frame.predicate: frame for frame in frames_on_heads(gold.frames or (), found)}
     found = replace(found, frames=[frames[word] for word in sorted(frames)])
