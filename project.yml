@@ -265,7 +265,7 @@ commands:
     outputs: ["training/${vars.lang}_${vars.name}/chosen"]
 
   - name: label-text
-    help: "Let the teacher label that text, and the layers that the other corpora lack"
+    help: "Let the teacher label that text, and the words of the gold corpora"
     script:
       - >-
         python scripts/label_text.py training/${vars.lang}_${vars.name}/full-teacher
