@@ -9,6 +9,7 @@ import multiprocessing
 import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from multiprocessing.connection import Connection
@@ -58,7 +59,8 @@ def parallel_updates(
 
 
 def _models(nlp: Language) -> list[Any]:
-    return [pipe.model for _, pipe in nlp.pipeline if getattr(pipe, "is_trainable", False)]
+    pipes: list[Any] = [pipe for _, pipe in nlp.pipeline]
+    return [pipe.model for pipe in pipes if getattr(pipe, "is_trainable", False)]
 
 
 def dense_weights(nlp: Language) -> Weights:
@@ -101,9 +103,10 @@ def _round(
             changes, (receiver, sender) = space.like(before), context.Pipe(duplex=False)
             task = nlp, partial(learn, job), before, changes, sender
             process = context.Process(target=_learn_in_copy, args=task, daemon=True)
-            process.start()
-            sender.close()
-            copies.append((process, receiver, changes))
+            with _stops_deferred():
+                process.start()
+                sender.close()
+                copies.append((process, receiver, changes))
         report = learn(0)
         for _, receiver, _ in copies:
             _wait_for(receiver)
@@ -116,10 +119,28 @@ def _round(
     return report
 
 
+@contextmanager
+def _stops_deferred() -> Iterator[None]:
+    """Python would raise a stop in one of the hooks that follow a fork, and ignore it there."""
+    held: list[int] = []
+    earlier = {
+        stop: signal.signal(stop, lambda number, _: held.append(number))
+        for stop in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for stop, handler in earlier.items():
+            signal.signal(stop, handler)
+        for number in held:
+            signal.raise_signal(number)
+
+
 def _learn_in_copy(
     nlp: Language, learn: Callable[[], object], before: Weights, changes: Weights, end: Connection
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends it
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     try:
         for model in _models(nlp):
             stop_adding_rows(model)  # the parent gives the same rows to other features

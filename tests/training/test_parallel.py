@@ -1,6 +1,8 @@
 """`graphdep train --jobs`."""
 
+import multiprocessing
 import os
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -85,6 +87,15 @@ def test_a_fault_in_another_process_is_reported(fault):
 
     with pytest.raises(GraphdepError, match=fault):
         list(parallel_updates(nlp, [batches[0], (0, faulty())], settings, 2, 0))
+
+
+def test_ctrl_c_during_a_fork_stops_the_run():
+    nlp, batches, settings = start()
+    stops = [signal.SIGINT]
+    os.register_at_fork(after_in_parent=lambda: stops and signal.raise_signal(stops.pop()))
+    with pytest.raises(KeyboardInterrupt):
+        list(parallel_updates(nlp, batches, settings, 2, 0))
+    assert not multiprocessing.active_children()
 
 
 def train(output, *options):

@@ -71,7 +71,8 @@ cdef class Rounded:
             np.zeros(self.outputs) if b is None else b, np.float32
         )
         self.matrix.reset(new IntegerMatrix(
-            simd.level, &weights[0, 0], &bias[0], self.inputs, self.outputs, Rounding(dithered, wide)
+            simd.level, &weights[0, 0], &bias[0], self.inputs, self.outputs,
+            Rounding(dithered, wide),
         ))
 
     def __call__(self, X):
