@@ -12,9 +12,9 @@ from train import train
 
 from spacy_graphdep._formats.rolesets import read_rolesets
 
-STEPS, BATCH_WORDS = 7500, 1500
+STEPS, BATCH_WORDS = 16000, 3000
 # An epoch takes all of EWT, this much of GUM, and this many words of lessons for each of theirs.
-GUM_SHARE, LESSON_RATIO = 0.6, 6
+GUM_SHARE, LESSON_RATIO = 0.6, 8
 # How much each component teaches the encoder, beside the parser.
 WEIGHTS = {
     "morphologizer": 0.5,
@@ -28,6 +28,7 @@ SETTINGS = [
     "training.dropout=0.1",
     "training.optimizer.use_averages=true",
     "training.optimizer.beta2=0.998",  # so that the row of a rare word takes large steps
+    "components.tok2vec.model.width=384",
     "components.tok2vec.model.recurrent_dropout=0.0",
     "components.tok2vec.model.language_model=0.0",
     "components.tok2vec.model.rarity=4.0",
@@ -77,7 +78,7 @@ def train_student(
         own += [f"{listener}.@architectures=graphdep.WeightedListener.v1"]
         own += [f"{listener}.weight={weight}"]
     if not epochs:
-        own += [f"training.max_steps={STEPS}", "training.eval_frequency=1000"]
+        own += [f"training.max_steps={STEPS}", "training.eval_frequency=2000"]
     train(list(map(str, [*line, "--settings", *for_present_layers(own, corpus), *settings])))
 
 
