@@ -67,7 +67,9 @@ def _save_projection(teacher: Path, text: Path, output: Path) -> None:
     docs = nlp.get_pipe("tok2vec").pipe(map(nlp.make_doc, sorted(lines, key=len)))
     X = np.concatenate(list(map(_word_vectors, docs)))
     variances, directions = np.linalg.eigh(np.cov(X.T))
-    variances = np.maximum(variances, variances[-1] * 1e-6)
+    # A small sample does not vary in every direction, and says nothing of the others' scale.
+    varies = variances > variances[-1] * 1e-6
+    variances, directions = variances[varies], directions[:, varies]
     # Half way to equal variances, or the first few components would be all that is learned.
     matrix = (directions / variances**0.25)[:, ::-1][:, :COMPONENTS]
     matrix *= SPREAD / ((X - X.mean(axis=0)) @ matrix).std()

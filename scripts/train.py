@@ -39,8 +39,8 @@ def train(words: list[str]) -> None:
         discard_unfinished(given.output)
         stamp.parent.mkdir(parents=True, exist_ok=True)
         stamp.write_text(inputs)
-    line += ["--jobs", str(given.jobs), "--resume" if resumes else "--force"]
-    graphdep("train", *line, "--output", given.output)
+    line += ["--jobs", str(given.jobs), "--output", str(given.output)]
+    graphdep("train", *line, "--resume" if resumes else "--force")
 
 
 if __name__ == "__main__":

@@ -89,7 +89,10 @@ def test_a_fault_in_another_process_is_reported(fault):
         list(parallel_updates(nlp, [batches[0], (0, faulty())], settings, 2, 0))
 
 
-def test_ctrl_c_during_a_fork_stops_the_run():
+def test_ctrl_c_during_a_fork_stops_the_run(request):
+    # A shell's background job starts with the signal ignored.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, earlier))
     nlp, batches, settings = start()
     stops = [signal.SIGINT]
     os.register_at_fork(after_in_parent=lambda: stops and signal.raise_signal(stops.pop()))
