@@ -12,7 +12,7 @@ from train import train
 
 from spacy_graphdep._formats.rolesets import read_rolesets
 
-STEPS, BATCH_WORDS = 16000, 3000
+STEPS, BATCH_WORDS = 22000, 2000
 # An epoch takes all of EWT, this much of GUM, and this many words of lessons for each of theirs.
 GUM_SHARE, LESSON_RATIO = 0.6, 8
 # How much each component teaches the encoder, beside the parser.
