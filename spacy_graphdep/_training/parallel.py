@@ -7,9 +7,10 @@ forked it. Of what it learns, only the changes to dense weights are kept.
 import mmap
 import multiprocessing
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import islice
 from multiprocessing.connection import Connection
@@ -22,6 +23,7 @@ from spacy.training import Example
 from .._arrays import Floats
 from .._errors import GraphdepError
 from .._models.encoding.spelling import stop_adding_rows
+from .._models.numerics.blas import one_thread
 from .updates import updates
 
 # Each process learns from this many batches in a round.
@@ -32,7 +34,8 @@ Weights = dict[tuple[int, str], Floats]
 
 
 def can_fork() -> bool:
-    return "fork" in multiprocessing.get_all_start_methods()
+    """Windows cannot, and macOS's own libraries may crash in the copy."""
+    return sys.platform == "linux"
 
 
 def parallel_updates(
@@ -53,9 +56,20 @@ def parallel_updates(
 
     spaces = [_SharedSpace() for _ in range(jobs - 1)]
     while shared := list(islice(batches, min(jobs * ROUND_STEPS, frequency - done % frequency))):
-        report = _round(nlp, partial(learn, shared), spaces[: len(shared) - 1])
+        with one_thread(), _one_torch_thread():
+            report = _round(nlp, partial(learn, shared), spaces[: len(shared) - 1])
         done += len(shared)
         yield from [report] * len(shared)
+
+
+@contextmanager
+def _one_torch_thread() -> Iterator[None]:
+    """Or the first process would take the others' cores too."""
+    with ExitStack() as stack:
+        if torch := sys.modules.get("torch"):
+            stack.callback(torch.set_num_threads, torch.get_num_threads())
+            torch.set_num_threads(1)
+        yield
 
 
 def _models(nlp: Language) -> list[Any]:

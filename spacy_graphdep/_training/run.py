@@ -60,7 +60,7 @@ def train_pipeline(
     if jobs < 1:
         raise GraphdepError(f"--jobs must be at least 1, not {jobs}.")
     if jobs > 1 and not can_fork():
-        logger.warning("This system cannot fork, so training takes one process despite --jobs.")
+        logger.warning("--jobs needs Linux, so this run takes one process.")
         jobs = 1
     folder = RunFolder(output, force=force, resume=resume)
     corpora, sentences = open_corpora(

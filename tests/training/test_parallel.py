@@ -18,7 +18,7 @@ from spacy_graphdep._training.parallel import add_changes, dense_weights, parall
 from spacy_graphdep._training.updates import updates
 from tests import tiny
 
-pytestmark = pytest.mark.skipif(not parallel.can_fork(), reason="this system cannot fork")
+pytestmark = pytest.mark.skipif(not parallel.can_fork(), reason="--jobs needs Linux")
 DEMO = Path(__file__).parents[2] / "assets" / "demo"
 
 

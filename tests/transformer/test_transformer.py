@@ -83,6 +83,14 @@ def test_the_preset_learns_with_a_real_model_and_ships_it(tmp_path):
     ]
 
 
+def test_it_learns_in_two_processes(bert, tmp_path):
+    threads = torch.get_num_threads()
+    assert run(train_line(tmp_path, "--transformer", str(bert), "--jobs", "2", steps=90)) == 0
+    nlp = spacy.load(tmp_path / "model-best")
+    assert nlp.evaluate(tiny.examples(nlp.vocab))["dep_las"] > 0.9
+    assert torch.get_num_threads() == threads
+
+
 def test_a_hub_name_is_found_in_the_hubs_cache(bert, tmp_path):
     cached = tmp_path / "hub" / "models--sentence-transformers--all-MiniLM-L6-v2"
     shutil.copytree(bert, cached / "snapshots" / ("0" * 40))
