@@ -9,7 +9,7 @@ from typing import NamedTuple
 import psutil
 import pytest
 
-from tests.cli.waiting import PATIENCE, ended, wait_until
+from tests.cli.waiting import PATIENCE, command_of, ended, wait_until
 
 
 class Answer(NamedTuple):
@@ -43,7 +43,7 @@ class Server(NamedTuple):
         wait_until(lambda: self.ask("GET", "/health").json()["requests"] == number)
 
     def workers(self):
-        return [child for child in self.process.children() if "spawn_main" in str(child.cmdline())]
+        return [child for child in self.process.children() if "spawn_main" in command_of(child)]
 
 
 @pytest.fixture(scope="package")

@@ -198,8 +198,11 @@ def test_killed_worker_is_replaced(server):
             worker.kill()
         wait_until(lambda: all(map(ended, workers)))
         assert answer.result().status == 503
-    wait_until(lambda: server.parse(text=TEXT).status == 200)
-    assert len(server.workers()) == len(workers)
+    # A worker is replaced at the first request after the server has noticed its end.
+    wait_until(
+        lambda: server.parse(text=TEXT).status == 200 and len(server.workers()) == len(workers)
+    )
+    assert not set(server.workers()) & set(workers)
 
 
 def test_health_and_openapi(server):
