@@ -83,12 +83,13 @@ def test_the_preset_learns_with_a_real_model_and_ships_it(tmp_path):
     ]
 
 
-def test_it_learns_in_two_processes(bert, tmp_path):
+def test_it_learns_in_two_processes(bert, tmp_path, capfd):
     threads = torch.get_num_threads()
     assert run(train_line(tmp_path, "--transformer", str(bert), "--jobs", "2", steps=90)) == 0
     nlp = spacy.load(tmp_path / "model-best")
     assert nlp.evaluate(tiny.examples(nlp.vocab))["dep_las"] > 0.9
     assert torch.get_num_threads() == threads
+    assert "got forked" not in capfd.readouterr().err
 
 
 def test_a_hub_name_is_found_in_the_hubs_cache(bert, tmp_path):

@@ -26,6 +26,8 @@ from .piece_rows import run_rows
 # A forked process, as under `n_process`, would wait for ever on its parent's pool of threads.
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=partial(torch.set_num_threads, 1))
+# Or each such process warns of the tokenizer's threads, which save next to no time.
+os.environ.setdefault("TOKENIZERS_PARALLELISM", "false")
 
 
 class FineTuningShim(HFShim):
