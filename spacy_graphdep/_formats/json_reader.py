@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from .._annotations.brackets import Bracket, nested
 from .._annotations.frames import ArgumentRecord, FrameRecord
@@ -30,6 +30,7 @@ MAX_LINE_CHARACTERS = 200_000_000
 
 _T = TypeVar("_T")
 _KINDS = {str: "a string", int: "a whole number", list: "a list", float: "a number"}
+_COLUMNS = ("lemma", "upos", "xpos", "feats", "deprel", "deps", "misc")
 _NOT_IN_CELL = re.compile("[\t\r\n\0\ud800-\udfff]|^ | $")
 _NOT_IN_LINE = re.compile("[\r\n\0\ud800-\udfff]")
 
@@ -120,20 +121,13 @@ def _sentence(record: object, text: str | None) -> Sentence:
     words = _required(record, "words", list)
     if not 0 < len(words) <= MAX_SENTENCE_WORDS:
         raise _Malformed(f"'words' must hold from 1 word to the limit of {MAX_SENTENCE_WORDS:,}")
-
-    def column(key: str) -> tuple[str, ...]:
-        return tuple(_cell(_optional(word, key, str), key) for word in words)
-
-    sentence = Sentence(
-        tuple(map(_form, words)),
-        *(column("lemma"), column("upos"), column("xpos"), column("feats")),
-        tuple(_head(_optional(word, "head", int)) for word in words),
-        *(column("deprel"), column("deps"), column("misc")),
-    )
+    forms = _forms(words)
+    lemmas, upos, xpos, feats, deprels, deps, misc = (_column(words, key) for key in _COLUMNS)
+    sentence = Sentence(forms, lemmas, upos, xpos, feats, _heads(words), deprels, deps, misc)
     if text and not any("misc" in word for word in words):
         sentence.misc = _spacing(words, text)
-    probs = tuple(_score(word, "head_prob") for word in words)
-    sentence.head_probs = probs if probs.count(None) < len(probs) else None
+    if any(word.get("head_prob") is not None for word in words):
+        sentence.head_probs = tuple(_score(word, "head_prob") for word in words)
     sentence.comments = tuple(map(_comment, _optional(record, "comments", list) or ()))
     sentence.multiwords = _multiwords(_optional(record, "multiwords", list) or [], len(words))
     nodes = _optional(record, "empty_nodes", list) or ()
@@ -152,6 +146,37 @@ def _sentence(record: object, text: str | None) -> Sentence:
     analyses = _optional(record, "kbest", list) or ()
     sentence.alternatives = tuple(_analysis(analysis, sentence) for analysis in analyses)
     return sentence
+
+
+def _forms(words: list[Any]) -> tuple[str, ...]:
+    if set(map(type, words)) == {dict} and _are_bare(forms := [word.get("text") for word in words]):
+        return tuple(forms)
+    return tuple(map(_form, words))
+
+
+def _column(words: list[Any], key: str) -> tuple[str, ...]:
+    cells = [BLANK if (value := word.get(key)) is None else value for word in words]
+    if _are_bare(cells):
+        return tuple(cells)
+    return tuple(_cell(_optional(word, key, str), key) for word in words)
+
+
+def _are_bare(values: list[Any]) -> bool:
+    """Printable strings without a space. Most columns are, and need no check of each cell."""
+    try:
+        joined = "".join(values)
+    except TypeError:
+        return False
+    return joined.isprintable() and " " not in joined and all(values)
+
+
+def _heads(words: list[Any]) -> tuple[int | None, ...]:
+    heads = [word.get("head") for word in words]
+    if set(map(type, heads)) != {int}:
+        heads = [_optional(word, "head", int) for word in words]
+    if not all(0 <= head <= MAX_SENTENCE_WORDS for head in heads if head):
+        raise _Malformed("a 'head' is out of range")
+    return tuple(heads)
 
 
 def _spacing(words: list[Any], text: str) -> tuple[str, ...]:
@@ -245,11 +270,11 @@ def _optional(record: object, key: str, kind: type[_T]) -> _T | None:
     if not isinstance(record, dict):
         raise _Malformed(f"expected an object with '{key}'")
     value: Any = record.get(key)
+    if value is None or type(value) is kind:
+        return value
     if kind is int and isinstance(value, float) and value.is_integer():
-        value = int(value)  # data frames turn a column with nulls into floats
-    if value is not None and type(value) is not kind:
-        raise _Malformed(f"'{key}' must be {_KINDS[kind]}")
-    return value
+        return cast(_T, int(value))  # data frames turn a column with nulls into floats
+    raise _Malformed(f"'{key}' must be {_KINDS[kind]}")
 
 
 def _required(record: object, key: str, kind: type[_T]) -> _T:
@@ -260,16 +285,12 @@ def _required(record: object, key: str, kind: type[_T]) -> _T:
 
 
 def _word(record: object, key: str, length: int) -> int:
-    number = _required(record, key, int)
+    number = record.get(key) if type(record) is dict else None
+    if type(number) is not int:
+        number = _required(record, key, int)
     if not 1 <= number <= length:
         raise _Malformed(f"'{key}' is out of range: the IDs run from 1 to {length}")
     return number - 1
-
-
-def _head(head: int | None) -> int | None:
-    if head is not None and not 0 <= head <= MAX_SENTENCE_WORDS:
-        raise _Malformed("a 'head' is out of range")
-    return head
 
 
 def _score(record: Any, key: str = "score", probability: bool = True) -> float | None:
