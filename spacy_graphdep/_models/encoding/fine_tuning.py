@@ -44,7 +44,7 @@ class FineTuningShim(HFShim):
         # Its own dropout takes a fifth of a step. The encoder drops from its output instead.
         self._model.eval()
         now = ("always", "training") if is_train else ("always",)
-        rounded = self.int8 in now and _processor_has("avx512_vnni")
+        rounded = self.int8 in now and _processor_has("avx2")
         halved = self.bfloat16 in now and _has_bfloat16() and not rounded
         compute_in_integers(self._model, rounded)
         states = torch.zeros(*inputs.kwargs["attention_mask"].shape, _width(self._model.config))
