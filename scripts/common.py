@@ -4,7 +4,10 @@ import argparse
 import hashlib
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from multiprocessing import get_context
 from pathlib import Path
 
 from spacy_graphdep._cli import run
@@ -52,6 +55,18 @@ def checksum(words: Iterable[object]) -> str:
         for path in filter(Path.is_file, paths):
             digest.update(path.read_bytes())
     return digest.hexdigest()
+
+
+@contextmanager
+def parallel_map(jobs: int) -> Iterator[Callable]:
+    if jobs < 1:
+        raise GraphdepError(f"jobs must be at least 1, not {jobs}.")
+    if jobs == 1:
+        yield map
+        return
+    os.environ["OMP_NUM_THREADS"] = "1"  # or each process would take every core
+    with ProcessPoolExecutor(jobs, get_context("spawn")) as pool:
+        yield pool.map
 
 
 def arguments() -> list[str]:

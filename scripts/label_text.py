@@ -2,25 +2,20 @@
 
 import argparse
 import gzip
-import os
 import shutil
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
-from multiprocessing import get_context
 from pathlib import Path
 from random import Random
 
 import numpy as np
 import spacy
-from common import checksum, run_step
+from common import checksum, parallel_map, run_step
 from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_graphdep._atomic import atomic_file
-from spacy_graphdep._errors import GraphdepError
 from spacy_graphdep._formats.docs import set_sentence_starts, to_doc
 from spacy_graphdep._formats.from_docs import from_doc
 from spacy_graphdep._formats.joining import frames_on_heads
@@ -141,8 +136,6 @@ def label_part(teacher: Path, output: Path, text: Path) -> int:
 
 
 def label(teacher: Path, text: Path, jobs: int, output: Path) -> None:
-    if jobs < 1:
-        raise GraphdepError(f"jobs must be at least 1, not {jobs}.")
     parts = sorted(text.glob("*.txt"))
     stamp, inputs = output / ".inputs", checksum([teacher, text])
     if not stamp.exists() or stamp.read_text() != inputs:
@@ -151,11 +144,7 @@ def label(teacher: Path, text: Path, jobs: int, output: Path) -> None:
         _save_projection(teacher, parts[0], output)
         stamp.write_text(inputs)
     waiting = [part for part in parts if not (output / f"{part.stem}.json.gz").exists()]
-    with ExitStack() as stack:
-        run: Callable = map
-        if jobs > 1:
-            os.environ["OMP_NUM_THREADS"] = "1"  # or each process would take every core
-            run = stack.enter_context(ProcessPoolExecutor(jobs, get_context("spawn"))).map
+    with parallel_map(jobs) as run:
         sizes = run(partial(label_part, teacher, output), waiting)
         for done, words in enumerate(sizes, len(parts) - len(waiting) + 1):
             print(f"part {done} of {len(parts)}: {words:,} words", flush=True)

@@ -3,13 +3,13 @@
 import argparse
 import random
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import spacy
-from common import MORE, run_step
-from spacy.language import Language
+from common import MORE, parallel_map, run_step
 from spacy.tokens import Doc
 from spacy.util import minibatch
 from thinc.api import Adam, Model, fix_random_seed, set_dropout_rate
@@ -41,10 +41,9 @@ def _sentences(corpus: Path) -> Iterator[Sentence]:
                 yield sentence
 
 
-def lessons_of(nlp: Language, corpus: Path) -> list[Lesson]:
+def _lessons(teacher: Path, sentences: list[Sentence]) -> list[Lesson]:
+    nlp = spacy.load(teacher)
     known = nlp.get_pipe("graphdep_srl").labels
-    # Texts of like length share the transformer's rows best.
-    sentences = sorted(_sentences(corpus), key=len)
     docs = (Doc(nlp.vocab, words=list(sentence.forms)) for sentence in sentences)
     return [
         Lesson(
@@ -56,6 +55,14 @@ def lessons_of(nlp: Language, corpus: Path) -> list[Lesson]:
         )
         for sentence, doc in zip(sentences, nlp.get_pipe("tok2vec").pipe(docs))
     ]
+
+
+def lessons_of(teacher: Path, corpus: Path, jobs: int) -> list[Lesson]:
+    # Texts of like length share the transformer's rows best.
+    sentences = sorted(_sentences(corpus), key=len)
+    with parallel_map(jobs) as run:
+        shares = run(partial(_lessons, teacher), [sentences[job::jobs] for job in range(jobs)])
+        return [lesson for share in shares for lesson in share]
 
 
 def _learn(tagger: Model, batch: list[Lesson], columns: dict[str, int]) -> float:
@@ -95,11 +102,11 @@ def fitted(lessons: list[Lesson], roles: tuple[str, ...], epochs: int) -> Model:
     return tagger
 
 
-def train_role_tagger(teacher: Path, corpus: Path, epochs: int, output: Path) -> None:
+def train_role_tagger(teacher: Path, corpus: Path, epochs: int, jobs: int, output: Path) -> None:
     nlp = spacy.load(teacher)
     labeller = nlp.get_pipe("graphdep_srl")
     # The linear preset has no vectors to tag.
-    if "tok2vec" in nlp.pipe_names and (lessons := lessons_of(nlp, corpus)):
+    if "tok2vec" in nlp.pipe_names and (lessons := lessons_of(teacher, corpus, jobs)):
         with one_thread():
             labeller.model.layers.append(fitted(lessons, labeller.labels, epochs or EPOCHS))
     with atomic_folder(output) as draft:
@@ -111,5 +118,6 @@ if __name__ == "__main__":
     options.add_argument("teacher", type=Path)
     options.add_argument("corpus", type=Path)
     options.add_argument("--epochs", type=int, default=0)
+    options.add_argument("--jobs", type=int, default=1, help="how many processes encode")
     options.add_argument("--output", type=Path, required=True)
     run_step(train_role_tagger, options)
