@@ -21,6 +21,7 @@ def roleset_of(nlp, text, word):
     ("text", "word", "roleset"),
     [
         ("They tore down the wall.", "tore", "tear_down"),
+        ("They walked down the road.", "walked", "walk"),
         ("She tore the paper.", "tore", "tear"),
         ("The storm wiped out the crop.", "wiped", "wipe_out"),
         ("She mopped the floor.", "mopped", "mop"),

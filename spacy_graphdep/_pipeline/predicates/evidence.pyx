@@ -13,7 +13,7 @@ from libcpp.vector cimport vector
 from ..._decoders.vectors cimport to_array
 
 import numpy as np
-from spacy.strings import hash_string
+from spacy.strings import get_string_id, hash_string
 
 cpdef enum:
     FEATURES = 131072  # they are hashed to this many weights
@@ -33,6 +33,9 @@ cpdef enum Place:
 
 cdef enum:
     NEARBY = 3  # a particle this soon after its verb may have been given a wrong head
+
+cdef uint64_t CASE = get_string_id("case"), OBJECT = get_string_id("obj")
+cdef uint64_t PARTICLE = get_string_id("compound:prt")
 
 cdef struct Sense:
     int32_t label
@@ -119,8 +122,15 @@ cdef class _Gatherer:
             word = self.heads[word]
         return word
 
+    cdef bint opens_object(self, int32_t word) noexcept nogil:
+        """A direct object has no preposition, so one between it and its verb is a particle."""
+        cdef int32_t head = self.heads[word]
+        if word != self.predicate + 1 or self.heads[head] != self.predicate:
+            return False
+        return self.labels[word] == CASE and self.labels[head] == OBJECT
+
     cdef Link link(self, int32_t word) noexcept nogil:
-        if self.heads[word] == self.predicate:
+        if self.heads[word] == self.predicate or self.opens_object(word):
             return CHILD
         if word < self.predicate:
             return ABSENT
@@ -180,6 +190,8 @@ cdef class _Gatherer:
         cdef int32_t word = self.find(particle)
         cdef Link link = self.link(word)
         cdef uint64_t label = self.labels[word if link == CHILD else self.heads[word]]
+        if self.opens_object(word):
+            label = PARTICLE
         self.emit(feature(LINK, link, 0), 1)
         self.emit(feature(LINK_DISTANCE, link, max(0, min(word - self.predicate, NEARBY))), 1)
         self.emit(feature(LINK_LABEL, link, label), 1)
