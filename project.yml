@@ -28,7 +28,7 @@ vars:
   # Plain text, gzipped or not: a file or a folder for each genre. The teacher labels so many of
   # its words, and the tokenizer learns its abbreviations. So many processes label and train.
   raw_text: "assets/raw-text"
-  lesson_words: 5000000
+  lesson_words: 2000000
   jobs: 2
   # For the workflows that learn from more than the treebank. Texts have a sentence a line.
   text: "assets/text"
@@ -117,9 +117,6 @@ workflows:
     [convert, gather-gold, train-teacher, train-role-tagger, choose-text, label-text, train-student,
      store-student, replace-bundled]
   teacher: [convert, gather-gold, train-teacher, train-role-tagger, package-teacher]
-  retrain:
-    [convert, retrain-tokens, retrain-labels, retrain-lemmas, retrain-senses, retrain-spans,
-     store-retrained, replace-bundled]
   lexicon: [convert, gather-text, train, parse-text, count, train-lexicon]
   uptraining: [convert, gather-text, train, parse-text, train-uptrained]
   ensemble: [convert, gather-text, train, parse-text, train-second, join-parses, train-ensemble]
@@ -243,7 +240,7 @@ commands:
     script:
       - >-
         python scripts/train_role_tagger.py training/${vars.lang}_${vars.name}/teacher/model-best
-        corpus/${vars.lang}_${vars.name}-gold --epochs ${vars.epochs}
+        corpus/${vars.lang}_${vars.name}-gold --epochs ${vars.epochs} --jobs ${vars.jobs}
         --output training/${vars.lang}_${vars.name}/full-teacher
     deps: ["training/${vars.lang}_${vars.name}/teacher/model-best", "scripts/train_role_tagger.py"]
     outputs: ["training/${vars.lang}_${vars.name}/full-teacher"]
@@ -357,81 +354,6 @@ commands:
         spacy_graphdep/trained/en
     deps: ["training/${vars.lang}_${vars.name}/stored"]
     outputs: ["spacy_graphdep/trained/en"]
-
-  - name: retrain-tokens
-    help: "Teach the bundled pipeline's tokenizer anew, from the treebank and raw text"
-    script:
-      - >-
-        python scripts/retrain_tokens.py spacy_graphdep/trained/en
-        corpus/${vars.lang}_${vars.name} --raw-text '${vars.raw_text}'
-        --output training/${vars.lang}_${vars.name}/retrained-tokens
-    deps:
-      - "spacy_graphdep/trained/en"
-      - "${vars.raw_text}"
-      - "scripts/retrain_tokens.py"
-      - "corpus/${vars.lang}_${vars.name}"
-    outputs: ["training/${vars.lang}_${vars.name}/retrained-tokens"]
-
-  - name: retrain-labels
-    help: "Teach its parser which relations a head has at most once"
-    script:
-      - >-
-        python scripts/retrain_labels.py training/${vars.lang}_${vars.name}/retrained-tokens
-        corpus/${vars.lang}_${vars.name}
-        --output training/${vars.lang}_${vars.name}/retrained-labels
-    deps:
-      - "training/${vars.lang}_${vars.name}/retrained-tokens"
-      - "scripts/retrain_labels.py"
-      - "corpus/${vars.lang}_${vars.name}"
-    outputs: ["training/${vars.lang}_${vars.name}/retrained-labels"]
-
-  - name: retrain-lemmas
-    help: "Train its lemmatizer anew, over the frozen encoder"
-    script:
-      - >-
-        python scripts/retrain_lemmas.py training/${vars.lang}_${vars.name}/retrained-labels
-        corpus/${vars.lang}_${vars.name}
-        --output training/${vars.lang}_${vars.name}/retrained-lemmas
-    deps:
-      - "training/${vars.lang}_${vars.name}/retrained-labels"
-      - "scripts/retrain_lemmas.py"
-      - "corpus/${vars.lang}_${vars.name}"
-    outputs: ["training/${vars.lang}_${vars.name}/retrained-lemmas"]
-
-  - name: retrain-senses
-    help: "Train its senses anew, with the frame files"
-    script:
-      - >-
-        python scripts/retrain_senses.py training/${vars.lang}_${vars.name}/retrained-lemmas
-        corpus/${vars.lang}_${vars.name}
-        --output training/${vars.lang}_${vars.name}/retrained-senses
-    deps:
-      - "training/${vars.lang}_${vars.name}/retrained-lemmas"
-      - "scripts/retrain_senses.py"
-      - "corpus/${vars.lang}_${vars.name}"
-    outputs: ["training/${vars.lang}_${vars.name}/retrained-senses"]
-
-  - name: retrain-spans
-    help: "Train its scorer of argument spans anew"
-    script:
-      - >-
-        python scripts/retrain_spans.py training/${vars.lang}_${vars.name}/retrained-senses
-        corpus/${vars.lang}_${vars.name}
-        --output training/${vars.lang}_${vars.name}/retrained-spans
-    deps:
-      - "training/${vars.lang}_${vars.name}/retrained-senses"
-      - "scripts/retrain_spans.py"
-      - "corpus/${vars.lang}_${vars.name}"
-    outputs: ["training/${vars.lang}_${vars.name}/retrained-spans"]
-
-  - name: store-retrained
-    help: "Store that for shipping, with its credits"
-    script:
-      - >-
-        python scripts/store_retrained.py training/${vars.lang}_${vars.name}/retrained-spans
-        corpus/${vars.lang}_${vars.name} --output training/${vars.lang}_${vars.name}/stored
-    deps: ["training/${vars.lang}_${vars.name}/retrained-spans", "scripts/compact.py", "corpus/${vars.lang}_${vars.name}"]
-    outputs: ["training/${vars.lang}_${vars.name}/stored"]
 
   - name: gather-text
     help: "Gather the frame examples and your own text, less what is in dev or test"

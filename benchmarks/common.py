@@ -23,6 +23,12 @@ def graphdep(*arguments, **settings):
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
 
 
+def script(name, *arguments):
+    """Run a step of the project's workflows."""
+    path = Path(__file__).parents[1] / "scripts" / name
+    subprocess.run([sys.executable, path, *map(str, arguments)], check=True)
+
+
 def trained(train, dev, lang, output, *arguments, **settings):
     """Train unless `output` holds a finished run; return the model's folder."""
     again = ["--resume"] if Path(output, "model-last").exists() else []

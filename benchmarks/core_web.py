@@ -3,7 +3,8 @@
 Usage: python benchmarks/core_web.py DATA_FOLDER [--model NAME_OR_PATH] [--peer NAME_OR_PATH]
 
 Lemmas and entities are scored on the treebank's words, a sentence a Doc. The peer learned other
-conventions for both, and its trees follow another scheme, so they are not scored.
+conventions for both, and its trees follow another scheme, so they are not scored. Our
+entities are enabled for their score, and not for the speed.
 """
 
 import argparse
@@ -39,6 +40,8 @@ def lemma_scores(nlp, sentences):
 
 
 def entity_score(nlp, sentences):
+    if "graphdep_entities" in nlp.disabled:
+        nlp.enable_pipe("graphdep_entities")
     if not any("doc.ents" in nlp.get_pipe_meta(name).assigns for name in nlp.pipe_names):
         return None
     score = PRFScore()

@@ -16,6 +16,8 @@ PRUNING = {"tag_ratio": 0.02, "head_ratio": 0.002, "training_ratio_factor": 5}
 ROLE_THRESHOLD = 0.4
 # The senses' prior is fitted on gold trees, but the parser takes many a particle for an adverb.
 PARTICLE_LOG_ODDS = 1.5
+# Whoever goes on from the pipeline takes few steps, which a long run's optimiser would blunt.
+TUNING = {"beta2": 0.95, "use_averages": False}
 META = {
     "name": "graphdep_ewt",
     "description": "English tags, Universal Dependencies trees, lemmas, features, PropBank "
@@ -34,6 +36,7 @@ def store(model, dev, target, more_sources=()):
     trained = spacy.load(model, config={"components": settings})
     trained.get_pipe("graphdep_predicates")._inventory.favour_particles(PARTICLE_LOG_ODDS)
     config = trained.config
+    config["training"]["optimizer"].update(TUNING)
     config["paths"].update(dict.fromkeys(config["paths"]))
     config["initialize"]["components"].get("graphdep_predicates", {}).pop("labels", None)
     # Leaving the vocabulary out drops the strings of the training text. Edit trees need theirs.

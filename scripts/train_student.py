@@ -12,9 +12,9 @@ from train import train
 
 from spacy_graphdep._formats.rolesets import read_rolesets
 
-STEPS, BATCH_WORDS = 22000, 2000
+STEPS, BATCH_WORDS = 18000, 1700
 # An epoch takes all of EWT, this much of GUM, and this many words of lessons for each of theirs.
-GUM_SHARE, LESSON_RATIO = 0.6, 8
+GUM_SHARE, LESSON_RATIO = 0.6, 6
 # How much each component teaches the encoder, beside the parser.
 WEIGHTS = {
     "morphologizer": 0.5,
@@ -25,7 +25,7 @@ WEIGHTS = {
 # With so many words, the student needs little dropout and large tables.
 SETTINGS = [
     f"training.batcher.size={BATCH_WORDS}",
-    "training.dropout=0.1",
+    "training.dropout=0.15",
     "training.optimizer.use_averages=true",
     "training.optimizer.beta2=0.998",  # so that the row of a rare word takes large steps
     "components.tok2vec.model.width=384",
@@ -33,7 +33,7 @@ SETTINGS = [
     "components.tok2vec.model.language_model=0.0",
     "components.tok2vec.model.rarity=4.0",
     "components.tok2vec.model.imitation=40.0",
-    "components.tok2vec.model.rows=120000",
+    "components.tok2vec.model.rows=100000",
     "components.graphdep_srl.model.rows=16000",
     # Fewer candidates pay for a wider scorer.
     "components.graphdep_srl.model.width=192",

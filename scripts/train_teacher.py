@@ -9,10 +9,16 @@ from train import train
 
 EPOCHS = 5
 # How much of each other corpus an epoch takes, beside all of EWT.
-SHARES = {"gum": 0.55, "masc-roles": 1, "masc-trees": 0.11, "semcor": 0.15, "frame-examples": 0.2}
+SHARES = {
+    "gum": 0.5,
+    "masc-roles": 1.0,
+    "masc-trees": 0.07,
+    "semcor": 0.12,
+    "frame-examples": 0.17,
+}
 SETTINGS = [
     "corpora.train.max_sentences=3",  # attention's time grows with the length of a run
-    "training.eval_frequency=1700",
+    "training.eval_frequency=1800",
     # Without lemmas in its templates, the supersense labeller needs no second pass of the encoder.
     "training.annotating_components=[]",
     'components.graphdep_supersenses.model.templates=["node.word", "node.word node.pos", '

@@ -45,6 +45,17 @@ def test_constituents_and_leaving_them_out(nlp):
     assert doc[:]._.constituency is None and tiny.analysis(doc) == tiny.analysis(nlp(text))
 
 
+def test_entities_and_supersenses_wait_until_they_are_enabled(nlp):
+    text = "Maria Lopez sold her horse in Madrid."
+    assert not nlp(text).ents
+    full = spacy_graphdep.load("en")
+    for name in ("graphdep_entities", "graphdep_supersenses"):
+        full.enable_pipe(name)
+    doc = full(text)
+    assert [(e.text, e.label_) for e in doc.ents] == [("Maria Lopez", "PERSON"), ("Madrid", "LOC")]
+    assert doc[4]._.supersense == "noun.animal" and tiny.analysis(doc) == tiny.analysis(nlp(text))
+
+
 def test_noun_chunks_after_reloading(nlp):
     saved = DocBin(docs=[nlp("My sister put the old keys in a drawer.")]).to_bytes()
     (doc,) = DocBin().from_bytes(saved).get_docs(spacy_graphdep.load("en").vocab)
@@ -106,8 +117,9 @@ def test_accuracy_is_what_the_meta_says(nlp, data_dir):
 
 
 def test_size_and_credits(nlp):
-    assert sum(file.stat().st_size for file in nlp.path.rglob("*") if file.is_file()) < 14e6
+    assert sum(file.stat().st_size for file in nlp.path.rglob("*") if file.is_file()) < 25e6
     assert nlp.meta["license"] == "CC BY-SA 4.0"
     assert all(source["author"] for source in nlp.meta["sources"])
     credits = " ".join(source["name"] for source in nlp.meta["sources"])
-    assert all(name in credits for name in ("EWT", "PropBank", "WikiText", "NTREX", "MiniLM"))
+    names = "EWT", "PropBank", "GUM", "MASC", "SemCor", "NER", "Wikipedia", "NTREX", "mpnet"
+    assert all(name in credits for name in names) and "unknown" not in str(nlp.meta["sources"])
