@@ -24,7 +24,7 @@ INLINE int32_t four_bytes(const Input* bytes) {
 
 struct PortableDots {
     static constexpr int L = PORTABLE_LANES, ROWS = 1, VECS = PANEL / L;
-    static constexpr bool PAIRS = false;  // whether it has `add_pair`
+    static constexpr bool RUNS = false;  // whether it sums runs in 16 bits: see `runs.hpp`
 
     static void add(IntVec<L>& sums, const Input* inputs, const int8_t* weights) {
         int32_t lanes[L];
@@ -39,27 +39,25 @@ struct PortableDots {
 #include <immintrin.h>
 
 struct Avx2Dots {
-    static constexpr int L = 8, ROWS = 4, VECS = 2;
-    static constexpr bool PAIRS = true;
+    static constexpr int L = 8, ROWS = 6, VECS = 2;
+    static constexpr bool RUNS = true;
 
+    // Two sums of 16 bits for each column: of a group's first two products, and of its last two.
     AVX2_TARGET static __m256i half_sums(const Input* inputs, const int8_t* weights) {
         return _mm256_maddubs_epi16(_mm256_set1_epi32(four_bytes(inputs)),
                                     _mm256_loadu_si256((const __m256i*)weights));
     }
-    AVX2_TARGET static void add(IntVec<L>& sums, const Input* inputs, const int8_t* weights) {
-        sums += (IntVec<L>)_mm256_madd_epi16(half_sums(inputs, weights), _mm256_set1_epi16(1));
+    AVX2_TARGET static void add_halves(IntVec<L>& sums, __m256i halves) {
+        sums += (IntVec<L>)_mm256_madd_epi16(halves, _mm256_set1_epi16(1));
     }
-    // Two groups whose sums fit in 16 bits. Widening once saves a quarter of the multiplications.
-    AVX2_TARGET static void add_pair(IntVec<L>& sums, const Input* inputs, const int8_t* weights) {
-        const __m256i both = _mm256_add_epi16(half_sums(inputs, weights),
-                                              half_sums(inputs + GROUP, weights + PANEL * GROUP));
-        sums += (IntVec<L>)_mm256_madd_epi16(both, _mm256_set1_epi16(1));
+    AVX2_TARGET static void add(IntVec<L>& sums, const Input* inputs, const int8_t* weights) {
+        add_halves(sums, half_sums(inputs, weights));
     }
 };
 
 struct Avx512Dots {
     static constexpr int L = 16, ROWS = 6, VECS = 4;
-    static constexpr bool PAIRS = false;
+    static constexpr bool RUNS = false;
 
     AVX512_TARGET static void add(IntVec<L>& sums, const Input* inputs, const int8_t* weights) {
         sums = (IntVec<L>)_mm512_dpbusd_epi32((__m512i)sums, _mm512_set1_epi32(four_bytes(inputs)),
@@ -74,7 +72,7 @@ struct Avx512Dots {
 #if defined(AVX_VNNI_TARGET)
 struct AvxVnniDots {
     static constexpr int L = 8, ROWS = 6, VECS = 2;
-    static constexpr bool PAIRS = false;
+    static constexpr bool RUNS = false;
 
     AVX_VNNI_TARGET static void add(IntVec<L>& sums, const Input* inputs, const int8_t* weights) {
         sums = (IntVec<L>)_mm256_dpbusd_epi32((__m256i)sums, _mm256_set1_epi32(four_bytes(inputs)),
@@ -89,7 +87,7 @@ struct AvxVnniDots {
 #if defined(NEON_DOT_TARGET)
 struct NeonDots {
     static constexpr int L = 4, ROWS = 4, VECS = 4;
-    static constexpr bool PAIRS = false;
+    static constexpr bool RUNS = false;
 
     NEON_DOT_TARGET static void add(IntVec<L>& sums, const Input* inputs, const int8_t* weights) {
         const int8x8_t four = vreinterpret_s8_s32(int32x2_t{four_bytes(inputs), 0});

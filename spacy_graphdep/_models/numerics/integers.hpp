@@ -8,10 +8,11 @@
 #include <memory>
 #include <vector>
 
-#include "dots.hpp"
+#include "runs.hpp"
 
 // A strip of columns stays in the fastest cache while a block of rows is multiplied by it.
 constexpr int STRIP = 64, BLOCK = 24;
+constexpr int FEW_ROWS = 3;  // a tile of fewer mostly waits for its weights
 
 // Start to fetch values[index] into the first or the second cache. It may lie past the array.
 enum Cache { FAR_CACHE = 2, NEAR_CACHE = 3 };
@@ -47,7 +48,7 @@ struct IntegerMatrix {
     Aligned<int32_t> bases;  // for each column, what undoes ZERO
     Aligned<float> steps;    // for each column, the weight that 1 stands for
     Aligned<float> bias;
-    std::vector<uint8_t> small;  // (panels, groups): whether 16 bits hold its and the next's sums
+    Runs runs;
 
     IntegerMatrix(int level, const float* W, const float* b, int inputs, int outputs,
                   Rounding rounding = {});
@@ -56,18 +57,6 @@ struct IntegerMatrix {
     int8_t* at(int group, int column) const {
         const ptrdiff_t panel = column / PANEL;
         return &panels[((panel * groups + group) * PANEL + column % PANEL) * GROUP];
-    }
-
-    // A 16-bit lane sums the products of two neighbouring weights from each of the two groups.
-    static bool is_small(const int8_t* weights) {
-        int most = 0;
-        for (int lane = 0; lane < PANEL * GROUP; lane += 2) {
-            int sum = 0, size = 0;
-            for (int k : {0, 1, PANEL * GROUP, PANEL * GROUP + 1})
-                sum += weights[lane + k], size += std::abs(weights[lane + k]);
-            most = std::max(most, (size + std::abs(sum)) / 2);  // of the weights of one sign
-        }
-        return most <= 32767 / 255;
     }
 };
 
@@ -108,13 +97,10 @@ inline IntegerMatrix::IntegerMatrix(int level, const float* W, const float* b, i
                                     int outputs, Rounding rounding)
     : inputs(inputs), outputs(outputs), groups((inputs + GROUP - 1) / GROUP),
       columns((outputs + PANEL - 1) / PANEL * PANEL), panels(size_t(depth()) * columns),
-      bases(columns), steps(columns), bias(columns), small(columns / PANEL * size_t(groups)) {
+      bases(columns), steps(columns), bias(columns) {
     for (int j = 0; j < columns; j++) bias[j] = b && j < outputs ? b[j] : 0;
     round_columns(level, W, rounding.dithered, rounding.wide && level != AVX2 ? 127 : 63, *this);
-    // Only AVX2 gains from knowing, and the check would take longer than the rounding.
-    for (int panel = 0; level == AVX2 && panel < columns / PANEL; panel++)
-        for (int group = 0; group + 1 < groups; group++)
-            small[size_t(panel) * groups + group] = is_small(at(group, panel * PANEL));
+    ON_AVX2(if (level == AVX2) runs.prepare(panels, columns / PANEL, groups);)
 }
 
 // Rounded rows of input.
@@ -150,7 +136,24 @@ struct Product {
     const float* terms;
     ptrdiff_t terms_stride;  // 0 for a bias
     float* out;
+    const int32_t* squares = nullptr;  // what `Runs::measure` says of each tile's rows
 };
+
+// Scales a tile's sums, and stores them with its terms.
+template <int L, int ROWS, int VECS>
+INLINE void store_tile(Product product, int row, int column, const IntVec<L> (&sums)[ROWS][VECS]) {
+    const float *row_steps = &product.inputs.steps[row], *column_steps = product.matrix.steps;
+    const ptrdiff_t width = product.matrix.columns;
+    UNROLL for (int r = 0; r < ROWS; r++) {
+        const float row_step = row_steps[r];
+        const float* terms = product.terms + (row + r) * product.terms_stride + column;
+        float* out = product.out + (row + r) * width + column;
+        UNROLL for (int v = 0; v < VECS; v++) {
+            const Vec<L> step = load<L>(column_steps + column + v * L) * row_step;
+            store(out + v * L, to_floats<L>(sums[r][v]) * step + load<L>(terms + v * L));
+        }
+    }
+}
 
 // ROWS rows from `row`, by the columns from `column` up to `end`, VECS vectors at a time.
 template <typename Dots, int ROWS, int VECS>
@@ -159,43 +162,34 @@ INLINE void multiply_tiles(Product product, int row, int column, int end) {
     const IntegerMatrix& matrix = product.matrix;
     const ptrdiff_t groups = matrix.groups, depth = groups * GROUP, width = matrix.columns;
     const Input* inputs = &product.inputs.values[row * depth];
-    const float *row_steps = &product.inputs.steps[row], *column_steps = matrix.steps;
     for (; column + VECS * L <= end; column += VECS * L) {
-        IntVec<L> sums[ROWS][VECS];
-        UNROLL for (int r = 0; r < ROWS; r++)
-            UNROLL for (int v = 0; v < VECS; v++)
-                std::memcpy(&sums[r][v], &matrix.bases[column + v * L], sizeof sums[r][v]);
         UNROLL for (int r = 0; r < ROWS; r++)
             UNROLL for (int v = 0; v < VECS * L; v += PANEL)
                 prefetch<NEAR_CACHE>(product.out, (row + r) * width + column + v);
         const int8_t* weights = &matrix.panels[column * depth];
-        const uint8_t* small = &matrix.small[column / PANEL * groups];
+        if constexpr (Dots::RUNS && ROWS >= FEW_ROWS) {
+            if (product.squares) {
+                IntVec<L> sums[ROWS][VECS];
+                const int32_t* squares = product.squares + row / Dots::ROWS * matrix.runs.count;
+                matrix.runs.multiply(sums, inputs, squares, weights, column / PANEL, groups);
+                store_tile<L>(product, row, column, sums);
+                continue;
+            }
+        }
+        IntVec<L> sums[ROWS][VECS];
+        UNROLL for (int r = 0; r < ROWS; r++)
+            UNROLL for (int v = 0; v < VECS; v++)
+                std::memcpy(&sums[r][v], &matrix.bases[column + v * L], sizeof sums[r][v]);
         for (ptrdiff_t group = 0; group < groups; group++) {
             auto at = [&](int v) {
                 return weights + (group * GROUP + v * L / PANEL * depth) * PANEL +
                        v * L % PANEL * GROUP;
             };
-            if constexpr (Dots::PAIRS) {
-                const ptrdiff_t last = (VECS * L - 1) / PANEL * groups;
-                for (; group < groups && small[group] & small[last + group]; group += 2)
-                    UNROLL for (int r = 0; r < ROWS; r++)
-                        UNROLL for (int v = 0; v < VECS; v++)
-                            Dots::add_pair(sums[r][v], inputs + r * depth + group * GROUP, at(v));
-                if (group == groups) break;
-            }
             UNROLL for (int r = 0; r < ROWS; r++)
                 UNROLL for (int v = 0; v < VECS; v++)
                     Dots::add(sums[r][v], inputs + r * depth + group * GROUP, at(v));
         }
-        UNROLL for (int r = 0; r < ROWS; r++) {
-            const float row_step = row_steps[r];
-            const float* terms = product.terms + (row + r) * product.terms_stride + column;
-            float* out = product.out + (row + r) * width + column;
-            UNROLL for (int v = 0; v < VECS; v++) {
-                const Vec<L> step = load<L>(column_steps + column + v * L) * row_step;
-                store(out + v * L, to_floats<L>(sums[r][v]) * step + load<L>(terms + v * L));
-            }
-        }
+        store_tile<L>(product, row, column, sums);
     }
     if constexpr (VECS * L > PANEL) multiply_tiles<Dots, ROWS, VECS / 2>(product, row, column, end);
 }
@@ -203,7 +197,7 @@ INLINE void multiply_tiles(Product product, int row, int column, int end) {
 template <typename Dots, int ROWS = Dots::ROWS>
 INLINE void multiply_strip(Product product, int row, int rows, int column, int end) {
     // So few rows leave registers for more columns, and need those to hide the sums' latency.
-    constexpr int VECS = ROWS < 3 ? std::max(Dots::VECS, 4) : Dots::VECS;
+    constexpr int VECS = ROWS < FEW_ROWS ? std::max(Dots::VECS, 4) : Dots::VECS;
     for (; row + ROWS <= rows; row += ROWS)
         multiply_tiles<Dots, ROWS, VECS>(product, row, column, end);
     if constexpr (ROWS > 1)
@@ -212,6 +206,16 @@ INLINE void multiply_strip(Product product, int row, int rows, int column, int e
 
 template <typename Dots>
 INLINE void multiply_block_body(Product product, int rows) {
+    std::vector<int32_t> squares;
+    if constexpr (Dots::RUNS) {
+        const IntegerMatrix& matrix = product.matrix;
+        squares.resize(rows >= FEW_ROWS ? (rows + Dots::ROWS - 1) / Dots::ROWS * matrix.runs.count : 0);
+        for (int row = 0; row < rows && squares.size(); row += Dots::ROWS)
+            matrix.runs.measure(&product.inputs.values[row * product.inputs.depth],
+                                std::min(Dots::ROWS, rows - row), matrix.groups,
+                                &squares[row / Dots::ROWS * matrix.runs.count]);
+        if (squares.size()) product.squares = squares.data();
+    }
     for (int column = 0, end = product.matrix.columns; column < end; column += STRIP)
         multiply_strip<Dots>(product, 0, rows, column, std::min(column + STRIP, end));
 }
