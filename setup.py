@@ -40,7 +40,12 @@ setup(
         [shared, *extensions],
         build_dir="build/cython",
         shared_utility_qualified_name=SHARED,
-        compiler_directives={"language_level": 3, "binding": False},
+        # The hints are about the bounds checks that the small steps keep on purpose.
+        compiler_directives={
+            "language_level": 3,
+            "binding": False,
+            "show_performance_hints": False,
+        },
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -13,7 +13,7 @@ from spacy.tokens import Doc, Token
 
 from .._arrays import Floats
 from .._models.words import Words
-from .storage import four_decimals, has_layer, layer_keys, read_layer, write_layer
+from .storage import four_decimals, has_layer, key_writer, read_layer, write_layer
 
 HEAD_PROBS_KEY = "graphdep_head_probs"
 _SURE = 0.99995
@@ -29,9 +29,7 @@ def write_head_probs(doc: Doc, probs: ArrayLike) -> None:
 
 def head_prob_keys(words: Words, probs: Floats) -> list[str]:
     """The same as `layer_keys`, from a probability for each token of a batch."""
-    (tokens,) = (probs.astype(np.float64) < _SURE).nonzero()
-    labels = [""] * len(tokens)
-    return layer_keys(words, HEAD_PROBS_KEY, tokens, tokens + 1, labels, scores=probs[tokens])
+    return key_writer(words, HEAD_PROBS_KEY).of_scores_below(probs, _SURE)
 
 
 def read_head_probs(doc: Doc) -> Floats | None:

@@ -1,6 +1,6 @@
 """The frames of a whole batch as columns, to and from the layer that `frames.py` describes."""
 
-from itertools import chain, repeat
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from .._arrays import Floats, Ints
 from .._models.words import Words
 from .._packing import offsets, owners
 from .frames import FRAMES_KEY, not_whole_frames
-from .storage import NO_SCORE, keys_of, layer_keys, read_layer, token_at
+from .storage import key_writer, keys_of, read_layer, token_at
 
 
 class PredicateColumns(NamedTuple):
@@ -58,33 +58,7 @@ def frame_keys(
     words: Words, predicates: PredicateColumns, arguments: ArgumentColumns = NO_ARGUMENTS
 ) -> list[str]:
     """The `layer_keys` that `write_frames` would give the Docs."""
-    tokens, senses, scores, definitions = predicates
-    defined = [frame for frame, definition in enumerate(definitions) if definition]
-    defined_frames, heads = np.array(defined, np.int32), arguments.heads
-    # The rows come kind by kind: predicates, definitions, head words and spans.
-    single = np.concatenate([tokens, tokens[defined_frames], heads])
-    notes = [
-        *repeat("p", len(tokens)),
-        *["d" + definitions[frame] for frame in defined],
-        *repeat("a", len(heads)),
-        *map(("f" if arguments.are_filled else "s").__add__, arguments.descriptions),
-    ]
-    all_scores = np.full(len(notes), NO_SCORE)
-    all_scores[: len(tokens)] = scores
-    all_scores[len(single) - len(heads) : len(single)] = arguments.scores
-    # Each is ranked by its frame, and then by its argument.
-    ranks = (arguments.frames.astype(np.int64) << 32) + np.arange(1, len(heads) + 1)
-    own_ranks = np.arange(len(tokens), dtype=np.int64) << 32
-    keys = layer_keys(
-        words,
-        FRAMES_KEY,
-        np.concatenate([single, arguments.spans[:, 0]]),
-        np.concatenate([single + 1, arguments.spans[:, 1]]),
-        [*senses, *map(senses.__getitem__, defined), *arguments.roles, *arguments.roles],
-        notes,
-        all_scores,
-        np.concatenate([own_ranks, own_ranks[defined_frames], ranks, ranks]).argsort(kind="stable"),
-    )
+    keys = key_writer(words, FRAMES_KEY).of_frames(predicates, arguments)
     words.share(predicates, _read_predicates, [[key] for key in keys])
     return keys
 

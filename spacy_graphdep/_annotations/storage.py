@@ -16,7 +16,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
-from itertools import pairwise
+from json.encoder import encode_basestring_ascii
 from operator import add, ge
 from typing import Any
 
@@ -29,11 +29,10 @@ from .._arrays import Floats, Ints
 from .._errors import GraphdepError
 from .._models.words import Words
 from .._packing import owners
-from .layer_keys import format_keys
+from .layer_keys import KeyWriter, spelled_out
 from .placing import TextMark, checksum, place
 
 PREFIX = "graphdep_"
-NO_SCORE = np.float32(-1)
 _FORMAT = "/2 "
 _FORMAT_1_NAMES = [
     PREFIX + name
@@ -113,26 +112,19 @@ def layer_keys(
     labels: list[str],
     notes: list[str] | None = None,
     scores: Floats | None = None,
-    order: np.ndarray | None = None,
 ) -> list[str]:
     """For each Doc of a batch, the key that `write_layer` would give it. `store_keys` sets them.
 
     Starts and ends count the batch's tokens. A score, unless it is negative, is added to its note.
-    The entries must come Doc by Doc, as they are or in the given `order`.
+    The entries must come Doc by Doc.
     """
-    count, (marks, characters) = len(starts), words.shared(_marks_and_characters)
-    return format_keys(
-        name + _FORMAT,
-        marks,
-        words.token_starts,
-        characters,
-        starts.astype(np.int32, copy=False),
-        ends.astype(np.int32, copy=False),
-        labels,
-        [""] * count if notes is None else notes,
-        np.full(count, NO_SCORE) if scores is None else scores,
-        np.arange(count, dtype=np.int32) if order is None else order.astype(np.int32),
-    )
+    starts, ends = starts.astype(np.int32, copy=False), ends.astype(np.int32, copy=False)
+    return key_writer(words, name).of_columns(starts, ends, labels, notes, scores)
+
+
+def key_writer(words: Words, name: str) -> KeyWriter:
+    marks, characters = words.shared(_marks_and_characters)
+    return KeyWriter(name + _FORMAT, marks, words.token_starts, characters)
 
 
 def store_keys(docs: Iterable[Doc], name: str, keys: Iterable[str]) -> None:
@@ -156,15 +148,13 @@ def token_at(words: Words, docs: Ints, characters: Sequence[int]) -> Ints:
 
 def _marks_and_characters(words: Words) -> tuple[list[str], Ints]:
     """What each Doc's keys say of its text; and (tokens, 2), where each starts and ends in that."""
-    characters = words.token_columns([IDX, LENGTH]).astype(np.int32)
-    characters[:, 1] += characters[:, 0]
-    texts, numbers = words.token_texts
-    is_spaced = words.token_columns([SPACY])[:, 0] != 0
-    is_spaced[words.token_starts[words.token_starts > 0] - 1] = False  # as in `_text_length`
-    pieces = np.array([*texts, *[text + " " for text in texts]], object)
-    spaced = pieces[numbers + len(texts) * is_spaced].tolist()
-    whole = ("".join(spaced[start:end]) for start, end in pairwise(words.token_starts.tolist()))
-    marks = [f"{len(text)} {checksum(text)} [{_encode(text[:_OPENING])}" for text in whole]
+    texts, characters = spelled_out(
+        *words.token_texts, words.token_column(SPACY), words.token_starts
+    )
+    marks = [
+        f"{len(text)} {checksum(text)} [{encode_basestring_ascii(text[:_OPENING])}"
+        for text in texts
+    ]
     return marks, characters
 
 

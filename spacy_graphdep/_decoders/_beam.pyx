@@ -6,16 +6,17 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
+from .._packing cimport float_array, int_array
+
 
 cdef extern from "beam.hpp" nogil:
-    const int FIELDS, NONE, UNARY, RIGHT
+    const int FIELDS, NONE
 
     cdef struct Action:
         int32_t kind, label, temporary
 
     cdef cppclass State:
-        int previous, action, kind, label, start, end
-        bint temporary
+        int previous, action
         float score
 
     cdef cppclass Hypotheses:
@@ -27,15 +28,32 @@ cdef extern from "beam.hpp" nogil:
         vector[Hypotheses] sentences
         vector[int] frontier
         int max_unaries, width, idle
+        size_t at_once
         float gap
         bint normalise, early
         void add_sentence(int, int, const int32_t*, const int32_t*) except +
+        void admit() except +
+        vector[int32_t] phrases() except +
         int begin(int, int) except +
         int apply(int, int, float) except +
         const float* penalties(int) except +
         void describe(int, int32_t*)
         bint advance(const float*) except +
         double differentiate(vector[float]&) except +
+
+
+cdef enum:
+    # A compiled scorer costs nothing to call, and so few sentences' vectors stay in the cache.
+    COMPILED_SENTENCES = 10
+
+
+cdef class CompiledScorer:
+    """A scorer that the search calls without the GIL. The scores last until its next call."""
+
+    cdef const float* score(self, const int32_t* states, Py_ssize_t count,
+                            int fields) except NULL nogil:
+        with gil:
+            raise TypeError("A compiled scorer must define `score`.")
 
 
 cdef class Beams:
@@ -59,6 +77,8 @@ cdef class Beams:
         cdef Py_ssize_t sentence
         self.oracle = oracle
         for sentence in range(bounds.shape[0]):
+            if not 0 <= bounds[sentence, 0] < bounds[sentence, 1]:
+                raise ValueError("A sentence must have at least one word.")
             if oracle is not None:
                 first = &oracle[0] + oracle_starts[sentence]
                 last = &oracle[0] + oracle_starts[sentence + 1]
@@ -73,42 +93,56 @@ cdef class Beams:
                 self.search.describe(states[row], &rows[row, 0])
         return described
 
-    def frontier(self):
-        return self._describe(self.search.frontier)
+    def run(self, scorer):
+        """To the end of every sentence."""
+        if isinstance(scorer, CompiledScorer):
+            return self._run_compiled(scorer)
+        cdef const float[:, ::1] scores
+        self.search.admit()
+        while not self.search.frontier.empty():
+            states = self._describe(self.search.frontier)
+            scores = np.ascontiguousarray(scorer(states), np.float32)
+            shape = self.search.frontier.size(), self.search.actions.size()
+            if (scores.shape[0], scores.shape[1]) != shape:
+                raise ValueError(f"The scores must have the shape {shape}.")
+            with nogil:
+                self._advance(&scores[0, 0])
 
-    def advance(self, const float[:, ::1] scores):
-        shape = self.search.frontier.size(), self.search.actions.size()
-        if (scores.shape[0], scores.shape[1]) != shape or not shape[0]:
-            raise ValueError(f"The scores must have the shape {shape}.")
-        cdef const float *values = &scores[0, 0]
-        cdef bint is_legal, is_finite = True
-        cdef Py_ssize_t k
-        for k in range(scores.shape[0] * scores.shape[1]):
-            is_finite &= values[k] - values[k] == 0
-        if not is_finite:
-            raise ValueError("The scores hold NaN or an infinity.")
+    cdef _run_compiled(self, CompiledScorer scorer):
+        if <size_t>scorer.actions != self.search.actions.size():
+            raise ValueError(f"The scorer must have {self.search.actions.size()} actions.")
+        cdef vector[int32_t] rows
+        cdef size_t row, count
+        self.search.at_once = COMPILED_SENTENCES
         with nogil:
-            is_legal = self.search.advance(&scores[0, 0])
-        if not is_legal:
-            raise ValueError("A gold action is not legal.")
+            self.search.admit()
+            while not self.search.frontier.empty():
+                count = self.search.frontier.size()
+                rows.resize(count * FIELDS)
+                for row in range(count):
+                    self.search.describe(self.search.frontier[row], &rows[row * FIELDS])
+                self._advance(scorer.score(rows.data(), count, FIELDS))
+
+    cdef int _advance(self, const float* scores) except -1 nogil:
+        cdef int faults = 0
+        cdef size_t k
+        for k in range(self.search.frontier.size() * self.search.actions.size()):
+            faults |= -<int>(scores[k] - scores[k] != 0)
+        if faults:
+            with gil:
+                raise ValueError("The scores hold NaN or an infinity.")
+        if not self.search.advance(scores):
+            with gil:
+                raise ValueError("A gold action is not legal.")
+        return 0
 
     def best(self):
-        """The (label, start, end) of the leaders' whole phrases, and each leader's score."""
-        cdef int32_t[:, ::1] phrases = np.empty((self.search.states.size(), 3), np.int32)
-        cdef float[::1] scores = np.empty(self.search.sentences.size(), np.float32)
-        cdef Py_ssize_t sentence, count = 0
-        cdef State *state
-        with nogil:
-            for sentence in range(scores.shape[0]):
-                state = &self.search.states[self.search.sentences[sentence].beam[0]]
-                scores[sentence] = state.score
-                while state.previous != NONE:
-                    if UNARY <= state.kind <= RIGHT and not state.temporary:
-                        phrases[count, 0], phrases[count, 1] = state.label, state.start
-                        phrases[count, 2] = state.end
-                        count += 1
-                    state = &self.search.states[state.previous]
-        return phrases.base[:count], scores.base
+        """The (label, start, end) of the leaders' whole phrases in preorder, and their scores."""
+        cdef vector[float] scores
+        cdef size_t sentence
+        for sentence in range(self.search.sentences.size()):
+            scores.push_back(self.search.states[self.search.sentences[sentence].beam[0]].score)
+        return int_array(self.search.phrases(), 3), float_array(scores)
 
     def gradient(self, float negligible):
         """The loss, the states whose scores it depends on, and its gradient for their actions."""

@@ -4,8 +4,9 @@ from numpy.typing import NDArray
 from .._arrays import Flags, Floats, Ints
 
 def select_tags(
-    scores: Floats, margin: float, limit: int, keep: Ints
+    scores: Floats, margin: float, limit: int, keep: Ints | None
 ) -> tuple[Ints, Ints, int]: ...
+def count_cells(starts: Ints) -> int: ...
 def select_heads(
     starts: Ints,
     blocks: Floats,

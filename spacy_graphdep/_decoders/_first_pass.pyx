@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
-from .vectors cimport to_array
+from .._packing cimport int_array
 
 
 cdef extern from "first_pass.hpp" namespace "graphdep" nogil:
@@ -22,13 +22,23 @@ cdef extern from "first_pass.hpp" namespace "graphdep" nogil:
 def select_tags(const float[:, ::1] scores, double margin, int limit, const int32_t[::1] keep):
     """The surviving words and tags, and the first word left with none, or -1."""
     cdef Pruner pruner
-    cdef int word, failed = -1, n_tags = scores.shape[1]
+    cdef int word, kept, failed = -1, n_tags = scores.shape[1]
     with nogil:
         for word in range(scores.shape[0]):
-            if not pruner.add_tags(word, &scores[word, 0], n_tags, margin, limit, keep[word]):
+            kept = -1 if keep is None else keep[word]
+            if not pruner.add_tags(word, &scores[word, 0], n_tags, margin, limit, kept):
                 failed = word
                 break
-    return to_array(pruner.words), to_array(pruner.choices), failed
+    return int_array(pruner.words), int_array(pruner.choices), failed
+
+
+def count_cells(const int32_t[::1] starts):
+    """Of the sentences' n by n blocks."""
+    cdef Py_ssize_t sentence, n, cells = 0
+    for sentence in range(starts.shape[0] - 1):
+        n = starts[sentence + 1] - starts[sentence]
+        cells += n * n
+    return cells
 
 
 def select_heads(
@@ -55,7 +65,7 @@ def select_heads(
                 failed = sentence
                 break
             cell += <Py_ssize_t>n * n
-    return to_array(pruner.words), to_array(pruner.choices), failed
+    return int_array(pruner.words), int_array(pruner.choices), failed
 
 
 def find_crossings(const int32_t[::1] starts, const int32_t[::1] heads):

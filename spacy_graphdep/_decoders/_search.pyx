@@ -2,17 +2,18 @@
 """The bridge to the C++ decoders. parts.py checks the input; only sizes are checked here."""
 
 from libc.stdint cimport int32_t, uint8_t
+from libcpp.algorithm cimport sort
 from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
 
 import numpy as np
 
-from .vectors cimport to_array
+from .._packing cimport float_array, int_array
 
 
 cdef extern from "parts.hpp" namespace "graphdep" nogil:
     enum:
-        N_KINDS
+        TAG, ARC, N_KINDS
     const int COLUMNS[]
 
     cdef struct Lattice:
@@ -25,6 +26,7 @@ cdef extern from "parts.hpp" namespace "graphdep" nogil:
     cdef cppclass PartTables:
         vector[int32_t] cells[N_KINDS]
         int size()
+        int rows(int)
 
     cdef cppclass Analysis:
         double score
@@ -55,7 +57,8 @@ cdef class CompiledChart:
 
     cdef unique_ptr[Decoder] decoder
     cdef int n_sentences
-    cdef Py_ssize_t size
+    cdef Py_ssize_t size, n_nodes, n_arcs, first_arc_part
+    cdef const int32_t[:, ::1] arc_parts
     cdef readonly int treeless
     cdef readonly list tables
 
@@ -89,18 +92,35 @@ cdef class CompiledChart:
             return
         self.n_sentences = lattice.n_sentences
         self.size = decoder.tables.size()
+        self.n_nodes, self.n_arcs = decoder.tables.rows(TAG), arc_heads.shape[0]
+        for kind in range(<int>ARC):
+            self.first_arc_part += decoder.tables.rows(kind)
         self.tables = []
         for kind in range(<int>N_KINDS):
-            self.tables.append(to_array(decoder.tables.cells[kind]).reshape(-1, COLUMNS[kind]))
+            self.tables.append(int_array(decoder.tables.cells[kind], COLUMNS[kind]))
             decoder.tables.cells[kind].clear()
             decoder.tables.cells[kind].shrink_to_fit()
+        self.arc_parts = self.tables[ARC]
 
     cdef check_size(self, Py_ssize_t size):
         if size != self.size:
             raise ValueError(f"Expected one value for each of {self.size} parts, not {size}.")
 
+    cdef tuple analyses(self, totals, vector[int32_t]& parts):
+        """The fields of `Analyses`. Nodes and arcs are sorted by word, and each has one of both."""
+        cdef vector[int32_t] nodes, arcs
+        cdef int32_t part
+        sort(parts.begin(), parts.end())
+        for part in parts:
+            if part < self.n_nodes:
+                nodes.push_back(part)
+            elif 0 <= part - self.first_arc_part < self.arc_parts.shape[0]:
+                arcs.push_back(self.arc_parts[part - self.first_arc_part, 2])
+        sort(arcs.begin(), arcs.end())
+        return int_array(nodes), int_array(arcs), totals, int_array(parts)
+
     def best(self, const float[::1] scores not None):
-        """Each sentence's best score, and the parts of those analyses."""
+        """The `analyses` of all sentences together."""
         self.check_size(scores.shape[0])
         totals = np.empty(self.n_sentences)
         cdef double[::1] total = totals
@@ -112,7 +132,7 @@ cdef class CompiledChart:
                 found = self.decoder.get().best(sentence, &scores[0], NULL)
                 total[sentence] = found.score
                 parts.insert(parts.end(), found.parts.begin(), found.parts.end())
-        return totals, to_array(parts)
+        return self.analyses(totals, parts)
 
     def marginals(self, const float[::1] scores not None):
         """Each sentence's log Z, and each part's marginal."""
@@ -126,6 +146,16 @@ cdef class CompiledChart:
             for sentence in range(self.n_sentences):
                 log_z[sentence] = self.decoder.get().marginals(sentence, &scores[0], &out[0])
         return totals, marginals
+
+    def by_arc(self, const float[::1] marginals not None):
+        """From each part's probability to each lattice arc's."""
+        self.check_size(marginals.shape[0])
+        cdef vector[float] totals = vector[float](self.n_arcs)
+        cdef Py_ssize_t part, arc
+        for part in range(self.arc_parts.shape[0]):
+            arc = self.arc_parts[part, 2]
+            totals[arc] = min(totals[arc] + marginals[self.first_arc_part + part], 1)
+        return float_array(totals)
 
     def loss(self, const float[::1] scores not None, const uint8_t[::1] faults not None, bint crf):
         """Each sentence's loss, and the gradient of their sum."""
@@ -146,7 +176,7 @@ cdef class CompiledChart:
         return losses, gradient
 
     def kbest(self, const float[::1] scores not None, size_t k):
-        """For each sentence, a list of (score, parts)."""
+        """For each sentence, a list of `analyses`."""
         self.check_size(scores.shape[0])
         cdef vector[Analysis] found
         cdef int sentence
@@ -154,5 +184,8 @@ cdef class CompiledChart:
         for sentence in range(self.n_sentences):
             with nogil:
                 found = self.decoder.get().kbest(sentence, &scores[0], k)
-            lists.append([(found[i].score, to_array(found[i].parts)) for i in range(found.size())])
+            lists.append([
+                self.analyses(np.array([found[i].score]), found[i].parts)
+                for i in range(found.size())
+            ])
         return lists

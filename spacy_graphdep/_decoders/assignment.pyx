@@ -47,7 +47,8 @@ def assign_roles(probs, starts, unique, float threshold, str method):
         is_valid &= (values[k] >= 0) & (values[k] < INFINITY)
     if not is_valid:
         raise ValueError("probabilities must be finite, and not negative")
-    cdef int[::1] labels = np.zeros(table.shape[0], np.int32)
+    result = np.zeros(table.shape[0], np.int32)
+    cdef int[::1] labels = result
     cdef int choice = METHODS.index(method), index, first
     cdef Problem problem
     with nogil:
@@ -65,7 +66,7 @@ def assign_roles(probs, starts, unique, float threshold, str method):
                     match(problem)
                 else:
                     greedy(problem)
-    return labels.base
+    return result
 
 
 cdef inline float prob(Problem p, int word, int role) noexcept nogil:
@@ -120,6 +121,19 @@ cdef void simple(Problem p) noexcept nogil:
             p.labels[word] = 0
 
 
+cdef bint grant_unopposed(Problem p, const vector[int]& words,
+                          const vector[int]& roles) noexcept nogil:
+    """Grant every offer if no two share a word or a role, as is usual."""
+    cdef size_t offer, other
+    for offer in range(1, words.size()):
+        for other in range(offer):
+            if words[other] == words[offer] or roles[other] == roles[offer]:
+                return False
+    for offer in range(words.size()):
+        p.labels[words[offer]] = roles[offer]
+    return True
+
+
 cdef void match(Problem p) noexcept nogil:
     """Add the roles one at a time, each along the chain of swaps that gains most.
 
@@ -137,6 +151,8 @@ cdef void match(Problem p) noexcept nogil:
                 gains.push_back(
                     log(prob(p, word, role)) - log(max(prob(p, word, p.labels[word]), 1e-38))
                 )
+    if grant_unopposed(p, offer_words, offer_roles):
+        return
     cdef vector[int] held = vector[int](p.words, -1)  # the offer that each word has taken
     cdef vector[int] holder = vector[int](p.roles, -1)
     cdef vector[int] via = vector[int](p.words)  # the last offer of the best chain to each word

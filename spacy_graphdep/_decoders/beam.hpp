@@ -31,7 +31,9 @@ struct BeamSearch : Transitions {
     float gap = INFINITY;  // a state that trails the best by more is dropped
     bool normalise = false, early = false;
     std::vector<Hypotheses> sentences;
-    std::vector<int> frontier;  // the states to score next
+    size_t at_once = SIZE_MAX, begun = 0;  // sentences
+    std::vector<int> active, frontier;     // the sentences under way, and the states to score next
+    std::vector<Candidate> best;
     std::vector<float> legal_scores;
     std::vector<int> contenders;
 
@@ -40,16 +42,20 @@ struct BeamSearch : Transitions {
         sentence.beam = {begin(start, end)};
         if (oracle) sentence.gold = sentence.beam[0];
         sentence.oracle = oracle, sentence.oracle_end = oracle_end;
-        frontier.push_back(sentence.beam[0]);
-        sentences.push_back(sentence);
+        sentences.push_back(std::move(sentence));
+    }
+
+    // Begins as many more sentences as there is room for.
+    void admit() {
+        for (; begun < sentences.size() && active.size() < at_once; begun++)
+            active.push_back(int(begun)), frontier.push_back(sentences[begun].beam[0]);
     }
 
     // `scores` has a row for each state of the frontier. False if a gold action is not legal.
     bool advance(const float* scores) {
-        std::vector<Candidate> best;
         frontier.clear();
-        for (Hypotheses& sentence : sentences) {
-            if (sentence.is_done) continue;
+        for (int number : active) {
+            Hypotheses& sentence = sentences[number];
             const float* gold_row = nullptr;
             best.clear();
             for (int state : sentence.beam) {
@@ -70,7 +76,29 @@ struct BeamSearch : Transitions {
             frontier.insert(frontier.end(), sentence.beam.begin(), sentence.beam.end());
             if (sentence.gold_fell) frontier.push_back(sentence.gold);
         }
+        auto is_done = [&](int number) { return sentences[number].is_done; };
+        active.erase(std::remove_if(active.begin(), active.end(), is_done), active.end());
+        admit();
         return true;
+    }
+
+    // The (label, start, end) of the whole phrases of each sentence's leader, in preorder.
+    std::vector<int32_t> phrases() const {
+        std::vector<int32_t> rows;
+        std::vector<int> items;
+        for (const Hypotheses& sentence : sentences) {
+            int last = sentence.beam[0];
+            while (states[last].is_finished()) last = states[last].previous;
+            for (items = {last}; !items.empty();) {
+                const State& item = states[items.back()];
+                items.pop_back();
+                if (item.kind != SHIFT && !item.temporary)
+                    rows.insert(rows.end(), {item.label, item.start, item.end});
+                for (int child : {item.right, item.left})
+                    if (child != NONE) items.push_back(child);
+            }
+        }
+        return rows;
     }
 
     bool all_finished(const std::vector<int>& beam) const {
@@ -80,9 +108,10 @@ struct BeamSearch : Transitions {
 
     void expand(int state, const float* scores, std::vector<Candidate>& best) {
         constexpr float NEGLIGIBLE = 12;  // as a log ratio to the likeliest action
+        constexpr int BLOCK = 16;         // actions that are passed over together
         const int count = int(actions.size());
         const float* penalty = penalties(state);
-        legal_scores.resize(count), contenders.resize(count);
+        legal_scores.resize(count + BLOCK, -INFINITY), contenders.resize(count + BLOCK);
         float* legal = legal_scores.data();
         for (int action = 0; action < count; action++)
             legal[action] = scores[action] + penalty[action];
@@ -90,10 +119,16 @@ struct BeamSearch : Transitions {
         const float top = highest(legal, count), reach = std::max(gap + 1, NEGLIGIBLE);
         const float floor = std::max(top - reach, -FLT_MAX);
         int *first = contenders.data(), *last = first;
-        for (int action = 0; action < count; action++)
-            *last = action, last += legal[action] >= floor;
+        for (int block = 0; block < count; block += BLOCK) {
+            int reached = 0;
+            for (int lane = 0; lane < BLOCK; lane++) reached += legal[block + lane] >= floor;
+            for (int action = block; reached && action < block + BLOCK; action++)
+                *last = action, last += legal[action] >= floor;
+        }
         float base = states[state].score;
-        if (normalise) {
+        if (normalise && last - first == 1) {
+            base -= top;
+        } else if (normalise) {
             float total = 0;
             for (const int* action = first; action < last; action++)
                 if (legal[*action] >= top - NEGLIGIBLE) total += std::exp(legal[*action] - top);

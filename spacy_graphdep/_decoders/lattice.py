@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from .._arrays import Ints
 from .._errors import GraphdepError
-from .._packing import offsets
-from .checks import check_heads, checked_ints, checked_starts
+from .checks import check_heads, checked_ints, checked_starts, first_of_each_word
 
 
 @dataclass(frozen=True)
@@ -37,17 +34,7 @@ def index_lattice(lattice: Lattice) -> tuple[Ints, Ints, Ints, Ints]:
     heads = checked_ints("arc_heads", lattice.arc_heads, len(deps))
     checked_ints("node_tags", lattice.node_tags, len(words))
     checked_ints("arc_labels", lattice.arc_labels, len(deps))
-    first_node = _first_of_each_word("node_words", words, starts[-1])
-    first_arc = _first_of_each_word("arc_deps", deps, starts[-1])
+    first_node = first_of_each_word("node_words", words, starts[-1])
+    first_arc = first_of_each_word("arc_deps", deps, starts[-1])
     check_heads(starts, deps, heads)
     return starts, first_node, first_arc, heads
-
-
-def _first_of_each_word(name: str, words: Ints, n_words: int) -> Ints:
-    leaps = np.count_nonzero((words[1:] - words[:-1]) & ~1)
-    if not len(words) or words[0] != 0 or words[-1] != n_words - 1 or leaps:
-        raise GraphdepError(
-            f"The lattice's {name} must be sorted, and name each of its {n_words} words at least "
-            "once and no other."
-        )
-    return offsets(np.bincount(words))

@@ -1,9 +1,9 @@
 """The parts that a tree's score is summed from, and what every chart does with their scores."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from numbers import Integral
 
 import numpy as np
@@ -32,6 +32,7 @@ COLUMNS = {
 }
 
 
+@cache
 def part_kinds(order: str, context: bool = False) -> tuple[str, ...]:
     """The kinds of part that a chart lists, in the order of their scores."""
     if order not in ORDERS:
@@ -52,15 +53,15 @@ class Analyses:
     parts: Ints  # in rising order
 
 
-@contextmanager
-def _refusing_size() -> Iterator[None]:
-    try:
-        yield
-    except OverflowError:
-        raise GraphdepError(
-            "The lattice is too large to search. Use shorter sentences or smaller batches, "
-            "keep fewer heads or labels, or lower the order."
-        ) from None
+class _refusing_size:
+    def __enter__(self) -> None: ...
+
+    def __exit__(self, _: object, error: object, __: object) -> None:
+        if isinstance(error, OverflowError):
+            raise GraphdepError(
+                "The lattice is too large to search. Use shorter sentences or smaller batches, "
+                "keep fewer heads or labels, or lower the order."
+            ) from None
 
 
 class BaseChart:
@@ -87,14 +88,14 @@ class BaseChart:
                 self.size += len(table)
 
     def best(self, scores: Floats) -> Analyses:
-        return self._analyses(*self._search.best(self._checked(scores)))
+        return Analyses(*self._search.best(self._checked(scores)))
 
     def kbest(self, scores: Floats, k: int) -> list[list[Analyses]]:
         """Up to k analyses of each sentence, best first."""
         if not isinstance(k, Integral) or k <= 0:
             raise GraphdepError(f"k must be a whole number of at least 1, not {k!r}.")
         return [
-            [self._analyses(np.array([score]), parts) for score, parts in found]
+            [Analyses(*fields) for fields in found]
             for found in self._search.kbest(self._checked(scores), min(k, sys.maxsize))
         ]
 
@@ -105,9 +106,7 @@ class BaseChart:
 
     def arc_marginals(self, scores: Floats) -> Floats:
         """The probability of each arc of the lattice."""
-        by_part = self.marginals(scores)[1][self.slices["arc"]]
-        by_arc = np.bincount(self.parts["arc"][:, 2], by_part, len(self.lattice.arc_deps))
-        return np.minimum(by_arc, 1).astype(np.float32)
+        return self._search.by_arc(self.marginals(scores)[1])
 
     def loss(
         self, scores: Floats, allowed_nodes: Flags, allowed_arcs: Flags, kind: str = "crf"
@@ -131,13 +130,3 @@ class BaseChart:
 
     def _checked(self, scores: Floats) -> Floats:
         return checked_scores("The parts' scores", scores, self.size)
-
-    def _analyses(self, totals: NDArray[np.float64], parts: Ints) -> Analyses:
-        parts.sort()
-        arc_parts = self.slices["arc"]
-        n_words, first, last = parts.searchsorted(
-            [self.slices["tag"].stop, arc_parts.start, arc_parts.stop]
-        )
-        # Nodes and arcs are both sorted by word, and each word has one of each.
-        arcs = np.sort(self.parts["arc"][parts[first:last] - arc_parts.start, 2])
-        return Analyses(parts[:n_words].copy(), arcs, totals, parts)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._arrays import Flags, Floats, Ints
 from .._errors import GraphdepError
-from ._first_pass import select_heads, select_tags
+from ._first_pass import count_cells, select_heads, select_tags
 from .checks import checked_flags, checked_ints, checked_scores, checked_starts
 
 
@@ -44,9 +44,10 @@ def prune_tags(
     if scores.ndim != 2 or not scores.shape[1]:
         raise GraphdepError(f"The tag scores must have shape (words, tags), not {scores.shape}.")
     n_words, n_tags = scores.shape
-    keep = checked_ints("keep", np.full(n_words, -1, np.int32) if keep is None else keep, n_words)
-    if np.count_nonzero((keep < -1) | (keep >= n_tags)):
-        raise GraphdepError(f"keep must hold tags from 0 to {n_tags - 1}, or -1 for none.")
+    if keep is not None:
+        keep = checked_ints("keep", keep, n_words)
+        if np.count_nonzero((keep < -1) | (keep >= n_tags)):
+            raise GraphdepError(f"keep must hold tags from 0 to {n_tags - 1}, or -1 for none.")
     limit = min(thresholds.max_tags, n_tags)
     words, tags, failed = select_tags(scores, _log(thresholds.tag_ratio), limit, keep)
     if failed >= 0:
@@ -69,8 +70,7 @@ def prune_heads(
     not `allowed`. A score of minus infinity rules an arc out of both.
     """
     starts = checked_starts(starts)
-    lengths = (starts[1:] - starts[:-1]).astype(np.int64)
-    size = int(lengths @ lengths)
+    size = count_cells(starts)
     blocks = checked_scores("The head scores", head_blocks, size, may_rule_out=True)
     forest = None if allowed is None else checked_flags("allowed", allowed, size).view(np.uint8)
     limit = min(thresholds.max_heads, int(starts[-1]))

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._arrays import Flags, Floats, Ints
 from .._packing import offsets
-from ._beam import Beams
+from ._beam import Beams, CompiledScorer
 
 SHIFT, UNARY, LEFT, RIGHT, FINISH, IDLE = "shift", "unary", "left", "right", "finish", "idle"
 KINDS = (SHIFT, UNARY, LEFT, RIGHT, FINISH, IDLE)
@@ -22,7 +22,7 @@ ITEMS = ["s0", "s1", "s2", "s3", "s0l", "s0r", "s0u", "s1l", "s1r", "s1u"]
 SLOTS = [*ITEMS, "q0", "s0first", "s0last", "s1first", "s1last", "s2first", "s0ld", "s0rd", "s1rd"]
 WORD = 1  # the label of an item that is no phrase; 0 stands for no item
 
-Scorer = Callable[[Ints], Floats]
+Scorer = Callable[[Ints], Floats] | CompiledScorer
 
 
 class Action(NamedTuple):
@@ -99,11 +99,9 @@ class TransitionSystem:
         `normalise` turns each state's scores into log probabilities among its legal actions.
         """
         beams = self._beams(beam, gap=gap, normalise=normalise)
-        beams.begin(_checked(bounds))
-        _run(beams, scorer)
-        phrases, scores = beams.best()
-        # They come last first, so a stable sort leaves a unary node before its child.
-        return phrases[np.lexsort((-phrases[:, 2], phrases[:, 1]))], scores
+        beams.begin(np.ascontiguousarray(bounds, np.int32).reshape(-1, 2))
+        beams.run(scorer)
+        return beams.best()
 
     def replay(self, gold: Derivations) -> tuple[Ints, Flags]:
         """The state before each action, and which actions are legal there."""
@@ -126,7 +124,7 @@ class TransitionSystem:
         """
         beams = self._beams(beam, gap, early=early)
         beams.begin(*self._checked_gold(gold))
-        _run(beams, scorer)
+        beams.run(scorer)
         return beams.gradient(negligible)
 
     def _beams(
@@ -159,8 +157,3 @@ def _checked(bounds: Ints) -> Ints:
     if (bounds[:, 0] < 0).any() or (bounds[:, 0] >= bounds[:, 1]).any():
         raise ValueError("A sentence must have at least one word.")
     return bounds
-
-
-def _run(beams: Beams, scorer: Scorer) -> None:
-    while len(states := beams.frontier()):
-        beams.advance(np.ascontiguousarray(scorer(states), np.float32))

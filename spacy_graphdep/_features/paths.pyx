@@ -1,11 +1,13 @@
 # cython: boundscheck=False, wraparound=False
 """Walks over a batch of dependency trees, in which a root is its own head."""
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int32_t, uint64_t
 from libcpp.algorithm cimport count as count_of, sort
 from libcpp.vector cimport vector
 
 import numpy as np
+
+from .._packing cimport hash_array, int_array
 
 
 cdef inline uint64_t extend(uint64_t path, uint64_t step) noexcept nogil:
@@ -36,8 +38,10 @@ cdef class Walker:
         self.first_child.assign(count, -1)
         self.next_sibling.assign(count, -1)
         self.depths.assign(count, 0)
-        self.lefts, self.rights = np.arange(count, dtype=np.int32), np.arange(count, dtype=np.int32)
-        cdef int[::1] lefts = self.lefts, rights = self.rights
+        cdef vector[int32_t] lefts = vector[int32_t](count)
+        for word in range(count):
+            lefts[word] = word
+        cdef vector[int32_t] rights = lefts
         cdef vector[int] order
         cdef size_t done = 0
         with nogil:
@@ -61,12 +65,18 @@ cdef class Walker:
                 order.pop_back()
         if done != <size_t>count:
             raise ValueError("A dependency tree has a cycle: correct its heads.")
+        self.lefts, self.rights = int_array(lefts), int_array(rights)
 
-    def neighbours(self, const int[::1] origins, int max_up, int max_down, int max_distance):
-        """(starts, words): for each origin, in text order, the words that a short path reaches."""
+    def neighbours(self, const int[::1] origins, int max_up, int max_down, int max_distance,
+                   const uint64_t[:] labels=None, vector[uint64_t] skipped=()):
+        """(starts, words): for each origin, in text order, the words that a short path reaches.
+
+        No word but the origin is listed if its label is among the `skipped`.
+        """
+        if skipped.size() and (labels is None or labels.shape[0] != self.size):
+            raise ValueError("each word needs a label")
         _check_words(origins, self.size)
-        cdef int[::1] starts = np.zeros(origins.shape[0] + 1, np.int32)
-        cdef vector[int] found, stack
+        cdef vector[int32_t] starts = vector[int32_t](origins.shape[0] + 1), found, stack
         cdef int index, origin, top, below, word, child, _up
         with nogil:
             for index in range(origins.shape[0]):
@@ -78,7 +88,10 @@ cdef class Walker:
                         word = stack.back()
                         stack.pop_back()
                         if -max_distance <= word - origin <= max_distance:
-                            found.push_back(word)
+                            if word == origin or skipped.empty() or not count_of(
+                                skipped.begin(), skipped.end(), labels[word]
+                            ):
+                                found.push_back(word)
                         elif word != top:
                             continue
                         child = self.first_child[word]
@@ -93,23 +106,20 @@ cdef class Walker:
                     below, top = top, self.heads[top]
                 sort(found.begin() + starts[index], found.end())
                 starts[index + 1] = found.size()
-        cdef int[::1] words = np.empty(found.size(), np.int32)
-        for index in range(words.shape[0]):
-            words[index] = found[index]
-        return starts.base, words.base
+        return int_array(starts), int_array(found)
 
     def child_sums(self, const uint64_t[:] values, const uint64_t[:] labels, wanted):
         """For each word, the sum of the values of its children that have a `wanted` label."""
         if not values.shape[0] == labels.shape[0] == self.size:
             raise ValueError("each word needs a value and a label")
-        cdef uint64_t[::1] sums = np.zeros(values.shape[0], np.uint64)
+        cdef vector[uint64_t] sums = vector[uint64_t](values.shape[0])
         cdef vector[uint64_t] chosen = wanted
         cdef int word
         with nogil:
             for word in range(values.shape[0]):
                 if count_of(chosen.begin(), chosen.end(), labels[word]):
                     sums[self.heads[word]] += values[word] * (self.heads[word] != word)
-        return sums.base
+        return hash_array(sums)
 
     def paths(self, const int[::1] origins, const int[::1] targets, const uint64_t[::1] values):
         """Rows of (steps up, steps down, hash of the values up, hash of those down, the top word).
@@ -121,7 +131,8 @@ cdef class Walker:
         _check_words(targets, self.size)
         if origins.shape[0] != targets.shape[0] or values.shape[0] != self.size:
             raise ValueError("each origin needs a target, and each word a value")
-        cdef uint64_t[:, ::1] out = np.zeros((origins.shape[0], 5), np.uint64)
+        result = np.zeros((origins.shape[0], 5), np.uint64)
+        cdef uint64_t[:, ::1] out = result
         cdef Py_ssize_t row
         cdef int origin, target
         with nogil:
@@ -137,7 +148,7 @@ cdef class Walker:
                         out[row, 3] = extend(out[row, 3] + 2, values[target])
                         target = self.heads[target]
                 out[row, 4] = origin
-        return out.base
+        return result
 
     def inner_bags(self, const uint64_t[::1] values, int limit):
         """For each word, a 64-bit set of the values strictly inside its subtree's edges."""

@@ -7,7 +7,6 @@ A slot that is empty holds -1.
 
 cimport cython
 from libc.stdint cimport int32_t, uint64_t
-from libcpp.vector cimport vector
 
 import numpy as np
 
@@ -28,11 +27,6 @@ cdef class StateReader:
     A state has `words` columns of words, which begin with the heads of its `items` and the
     queue's front. Then come the items' labels. `shape_columns` says where SHAPE_SLOTS are.
     """
-
-    cdef const uint64_t[:] tags
-    cdef const int32_t[:] heads, lefts, rights
-    cdef vector[int] shape_columns, largest  # for each word, the largest subtree that starts there
-    cdef int words, items, width, word_label
 
     def __init__(self, tags, shape_columns, int words, int items, int width, int word_label):
         self.tags, self.shape_columns = tags, shape_columns
@@ -63,51 +57,60 @@ cdef class StateReader:
 
     def read(self, const int32_t[:, ::1] states):
         """The slots, with `next` last; the items' labels, LENGTH_EXTRAS, TREE_EXTRAS and zeros."""
-        self._check(states)
+        self.check(&states[0, 0], states.shape[0], states.shape[1])
         cdef int32_t[:, ::1] slots = np.empty((states.shape[0], self.words + 1), np.int32)
         cdef uint64_t[:, ::1] extras = np.zeros((states.shape[0], self.width), np.uint64)
-        cdef int row, column, label, front, step, steps, length
-        cdef bint has_next
-        cdef int[9] shape
+        cdef Py_ssize_t row
         with nogil:
             for row in range(states.shape[0]):
-                for column in range(self.words):
-                    slots[row, column] = states[row, column]
-                front = states[row, self.items]
-                has_next = front >= 0 and self.largest.size() > 0
-                slots[row, self.words] = self.largest[front] if has_next else -1
-                for column in range(self.items):
-                    label = states[row, self.words + column]
-                    # A word on the stack has its tag for a label.
-                    if label == self.word_label and states[row, column] >= 0:
-                        extras[row, column] = self.tags[states[row, column]]
-                    else:
-                        extras[row, column] = label
-                for column in range(9):
-                    shape[column] = slots[row, self.shape_columns[column]]
-                for column in range(2):
-                    length = shape[S0_LAST + column] - shape[S0_FIRST + column] + 1
-                    steps = 0
-                    for step in range(8):
-                        steps += LENGTH_STEPS[step] < length
-                    extras[row, self.items + column] = steps
-                if self.largest.size():
-                    for column in range(2):
-                        extras[row, self.items + 2 + column] = self._waiting(shape, column)
-                        extras[row, self.items + 4 + column] = self._link(shape, shape[S0 + column])
-                    extras[row, self.items + 6] = self._link(shape, shape[NEXT])
+                self.read_state(&states[row, 0], &slots[row, 0], &extras[row, 0])
         return slots.base, extras.base
 
-    cdef _check(self, const int32_t[:, ::1] states):
-        if states.shape[1] < self.words + self.items:
-            raise ValueError("a state needs its words, and a label for each item")
+    cdef int check(self, const int32_t* states, Py_ssize_t count, int fields) except -1 nogil:
+        if fields < self.words + self.items:
+            with gil:
+                raise ValueError("a state needs its words, and a label for each item")
         cdef Py_ssize_t row, column
-        cdef int32_t last = -1
-        for row in range(states.shape[0]):
+        cdef int32_t last = 0 if count else -1
+        for row in range(count):
             for column in range(self.words):
-                last = max(last, states[row, column])
+                last = max(last, states[row * fields + column])
         if last >= self.tags.shape[0]:
-            raise IndexError("a state names a word outside the batch")
+            with gil:
+                raise IndexError("a state names a word outside the batch")
+        return 0
+
+    cdef void read_state(
+        self, const int32_t* state, int32_t* slots, uint64_t* extras
+    ) noexcept nogil:
+        """One checked row of `read`. It leaves the extras that stay zero as they are."""
+        cdef int column, step, steps, length, front = state[self.items]
+        cdef int words = self.words, items = self.items, word_label = self.word_label
+        cdef int[9] shape
+        cdef uint64_t[2] label_or_tag
+        for column in range(words):
+            slots[column] = state[column]
+        slots[words] = self.largest[front] if front >= 0 and self.largest.size() else -1
+        for column in range(items):
+            # A word on the stack has its tag for a label. A branch would often be mispredicted.
+            label_or_tag[0] = state[words + column]
+            label_or_tag[1] = self.tags[max(state[column], 0)]
+            extras[column] = label_or_tag[
+                (state[words + column] == word_label) & (state[column] >= 0)
+            ]
+        for column in range(9):
+            shape[column] = slots[self.shape_columns[column]]
+        for column in range(2):
+            length = shape[S0_LAST + column] - shape[S0_FIRST + column] + 1
+            steps = 0
+            for step in range(8):
+                steps += LENGTH_STEPS[step] < length
+            extras[items + column] = steps
+        if self.largest.size():
+            for column in range(2):
+                extras[items + 2 + column] = self._waiting(shape, column)
+                extras[items + 4 + column] = self._link(shape, shape[S0 + column])
+            extras[items + 6] = self._link(shape, shape[NEXT])
 
     cdef int _waiting(self, const int *shape, int item) noexcept nogil:
         """Whether the head word's subtree starts before, at or after the item; so its end."""

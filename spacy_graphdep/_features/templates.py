@@ -13,7 +13,7 @@ import numpy as np
 
 from .._arrays import Hashes, Ints
 from .._errors import GraphdepError
-from .hashing import Features
+from .hashing import Atoms, Features
 
 _NODE_ATOM = re.compile(r"(\w+)(?:\[([+-]?[0-9]{1,3})\])?\.(\w+)")
 _EXTRA = -1  # in place of a slot's number
@@ -52,13 +52,14 @@ class Templates:
             if template in templates[:number]:
                 raise self._refusal(line, "it repeats an earlier template. Remove one")
         atoms = sorted(set().union(*templates))
-        self._atoms = np.array(
-            [(*atom, atom in set_atoms) for atom in atoms], dtype=np.int32
-        ).reshape(-1, 4)
-        self._salts = np.array([self._salt(*atom) for atom in atoms], dtype=np.uint64)
-        self._members = np.array(
-            [[atom in template for atom in atoms] for template in templates], dtype=np.uint8
-        ).reshape(len(templates), len(atoms))
+        fields = [(*atom, atom in set_atoms) for atom in atoms]
+        members = [[atom in template for atom in atoms] for template in templates]
+        self._atoms = Atoms(
+            np.array(fields, np.int32).reshape(-1, 4),
+            np.array([self._salt(*atom) for atom in atoms], np.uint64),
+            np.array(members, np.uint8).reshape(len(templates), len(atoms)),
+            (len(slots), len(attributes), len(extras)),
+        )
         self.reach = max((abs(offset) for _, offset, _ in atoms), default=0)
         self.used_extras = {self.extras[column] for slot, _, column in atoms if slot == _EXTRA}
         self.used_slots = {self.slots[slot] for slot, _, _ in atoms if slot != _EXTRA}
@@ -93,17 +94,13 @@ class Templates:
         `anchors`, and stops at the ends of its sentence, as given by `starts`.
         """
         rows = len(slots) if slots is not None else len(extras) if extras is not None else 0
-        table = _matrix(table, np.uint64, 0, self.attributes)
-        anchors = np.arange(len(table), dtype=np.int32) if anchors is None else anchors
         return Features(
             self._atoms,
-            self._salts,
-            self._members,
-            table,
-            np.ascontiguousarray([0, len(table)] if starts is None else starts, dtype=np.int32),
-            np.ascontiguousarray(anchors, dtype=np.int32),
+            _matrix(table, np.uint64, 0, self.attributes),
             _matrix(slots, np.int32, rows, self.slots),
             _matrix(extras, np.uint64, rows, self.extras),
+            starts,
+            anchors,
         )
 
     def keys(

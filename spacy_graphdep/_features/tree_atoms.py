@@ -8,7 +8,7 @@ import numpy as np
 from spacy.strings import get_string_id
 
 from .._arrays import Flags, Hashes, Ints
-from .._packing import mix
+from .._packing import hash_columns, mix
 from .paths import Walker
 from .templates import Templates
 
@@ -189,14 +189,13 @@ class TreeTemplates:
         """(rows, templates). `extra` gives an extra's value for each row, by its name."""
         templates, tree = self._templates, parsed.tree
         first, end, starts = 0, len(tree.heads), tree.starts
+        columns = [attribute(parsed, name) for name in templates.attributes]
         if end > _WHOLE_TABLE_WORDS and (named := slots[slots >= 0]).size:
             first = max(int(named.min()) - templates.reach, 0)
             end = min(int(named.max()) + templates.reach + 1, end)
             slots, starts = np.maximum(slots - first, -1), starts.clip(first, end) - first
-        table = np.empty((end - first, len(templates.attributes)), np.uint64)
-        for column, name in enumerate(templates.attributes):
-            table[:, column] = attribute(parsed, name)[first:end]
-        extras = np.empty((len(slots), len(templates.extras)), np.uint64)
-        for column, name in enumerate(templates.extras):
-            extras[:, column] = extra(name) if extra else 0
-        return templates.keys(table, slots, extras, starts=starts)
+            columns = [column[first:end] for column in columns]
+        extras = hash_columns(list(map(extra, templates.extras)), len(slots)) if extra else None
+        return templates.features(
+            hash_columns(columns, end - first), slots, extras, starts=starts
+        ).keys()

@@ -1,7 +1,7 @@
 """A layer's parameters as NumPy arrays."""
 
 import math
-from typing import Any, cast
+from typing import Any, NoReturn, cast
 
 import numpy as np
 from thinc.api import Model
@@ -24,6 +24,10 @@ def grad(model: Model, name: str) -> Floats:
     if not model.has_grad(name):
         model.set_grad(name, cast(Any, np.zeros_like(param(model, name))))
     return cast(Floats, model.get_grad(name))
+
+
+def refuse_backprop(gradient: object) -> NoReturn:
+    raise ValueError("The layer keeps what its gradient needs only when is_train is true.")
 
 
 def grow(

@@ -12,7 +12,7 @@ from spacy.strings import hash_string  # type: ignore[attr-defined]
 from spacy.tokens import Doc
 
 from .._arrays import Flags, Hashes, Ints
-from .._packing import distinct, offsets, owners
+from .._packing import distinct, offsets, owners, pick
 from .._typography import as_learned, may_need_mending, mended
 
 # Prediction takes about this many words at a time, however long the Docs are.
@@ -93,6 +93,14 @@ class Words:
     def of_words(self, token_rows: np.ndarray) -> np.ndarray:
         return token_rows[self.tokens] if self.has_spaces else token_rows
 
+    def of_tokens(self, word_values: np.ndarray, of_spaces: Any) -> np.ndarray:
+        """A value for each token. Whitespace gets `of_spaces`: one value, or one for each token."""
+        if not self.has_spaces:
+            return word_values
+        values = np.full(len(self.is_word), of_spaces, word_values.dtype)
+        values[self.tokens] = word_values
+        return values
+
     def by_doc(self, token_rows: np.ndarray) -> list[np.ndarray]:
         return [token_rows[start:end] for start, end in pairwise(self.token_starts.tolist())]
 
@@ -115,6 +123,15 @@ class Words:
         """spaCy's token attributes, a row for each token, in a new array."""
         places = [self._places.get(attribute, -1) for attribute in attributes]
         return self._read(attributes) if -1 in places else self._table.take(places, axis=1)
+
+    def token_column(self, attribute: int) -> Hashes:
+        """One attribute of each token. Callers must not change it."""
+        place = self._places.get(attribute)
+        return self._read([attribute])[:, 0] if place is None else self._table[:, place]
+
+    def column(self, attribute: int) -> Hashes:
+        """The same of each word."""
+        return self.of_words(self.token_column(attribute))
 
     def _read(self, attributes: list) -> Hashes:
         tables: list[Any] = [doc.to_array(attributes) for doc in self.docs]
@@ -151,15 +168,19 @@ class Words:
         """The forms of `types` in lower case, and their hashes."""
         return self.shared(_lower_types, self.types[0])
 
+    @property
+    def lower_keys(self) -> Hashes:
+        """Each word's hash from `lower_types`."""
+        return self.shared(_lower_keys, self.types[0])
+
     def strings(self, column: Hashes, docs: Ints | None = None) -> list[str]:
         """The strings of a column of hashes, which is a word's each unless `docs` says whose."""
-        names, inverse = self.distinct_strings(column, docs)
-        return list(map(names.__getitem__, inverse.tolist()))
+        return pick(*self.distinct_strings(column, docs))
 
     def distinct_strings(self, column: Hashes, docs: Ints | None = None) -> tuple[list[str], Ints]:
         """The same, each string once, and each row's index among them."""
         firsts, inverse = distinct(column)
-        keys, stores = column[firsts].tolist(), [doc.vocab.strings for doc in self.docs]
+        keys, stores = column.take(firsts).tolist(), [doc.vocab.strings for doc in self.docs]
         if len(stores) == 1 or len(set(map(id, stores))) == 1:
             return list(map(stores[0].__getitem__, keys)), inverse
         # The Docs of one batch need not share a vocabulary.
@@ -169,7 +190,7 @@ class Words:
     @property
     def gaps(self) -> list[str]:
         """The whitespace that follows each word."""
-        gaps = list(map(("", " ").__getitem__, self.columns([SPACY])[:, 0].tolist()))
+        gaps = pick(["", " "], self.column(SPACY))
         for token, space in self._spaces():
             word = int(self.tokens.searchsorted(token)) - 1
             if word >= 0 and token < self.token_starts[self.word_docs[word] + 1]:
@@ -183,7 +204,7 @@ class Words:
 
     def _find_paragraphs(self) -> Ints:
         if not self.has_spaces:
-            return self.doc_starts[distinct(self.doc_starts)[0]]
+            return self.doc_starts.take(distinct(self.doc_starts)[0])
         blank_lines = [token for token, space in self._spaces() if holds_blank_line(space)]
         following = np.searchsorted(self.tokens, blank_lines)
         return np.union1d(self.doc_starts, following).astype(np.int32)
@@ -199,7 +220,7 @@ class Words:
 
 
 def _token_texts(words: Words) -> tuple[list[str], Ints]:
-    return words.distinct_strings(words.token_columns([ORTH])[:, 0], owners(words.token_starts))
+    return words.distinct_strings(words.token_column(ORTH), owners(words.token_starts))
 
 
 def _plain_types(words: Words, _tables: object) -> tuple[list[str], Ints]:
@@ -215,6 +236,10 @@ def _plain_types(words: Words, _tables: object) -> tuple[list[str], Ints]:
 def _lower_types(_: Words, forms: list[str]) -> tuple[list[str], Hashes]:
     lower = list(map(str.lower, forms))
     return lower, hashes_of(lower)
+
+
+def _lower_keys(words: Words, _forms: list[str]) -> Hashes:
+    return words.lower_types[1].take(words.types[1])
 
 
 def hashes_of(strings: Iterable[str]) -> Hashes:

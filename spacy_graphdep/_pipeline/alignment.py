@@ -43,6 +43,9 @@ class WordAlignment:
         table[self.aligned] = self.gold.columns(attributes)[self.to_gold[self.aligned]]
         return table
 
+    def column(self, attribute: int) -> Hashes:
+        return self.columns([attribute])[:, 0]
+
     def heads(self, shifts: np.ndarray) -> Ints:
         """Each word's gold head among our words, or -1, from its column of HEAD."""
         heads = np.full(len(self.words), -1, np.int32)

@@ -75,19 +75,19 @@ def _tree(words: Words, table: Hashes, alignment: WordAlignment | None) -> Tree:
     else:
         found = alignment.heads(shifts)
         np.copyto(heads, found, where=found >= 0)
-    word_atom = partial(_word_atom, *words.lower_types, words.types[1], table)
+    word_atom = partial(_word_atom, words.lower_types[0], words.types[1], words.lower_keys, table)
     return Tree(word_atom, heads, table[:, 5], words.doc_starts)
 
 
-def _word_atom(forms: list[str], keys: Hashes, types: Ints, table: Hashes, name: str) -> Hashes:
+def _word_atom(forms: list[str], types: Ints, keys: Hashes, table: Hashes, name: str) -> Hashes:
     """The form stands in for a missing lemma, and either kind of tag for the other."""
     if name == "word":
-        return keys[types]
+        return keys
     if name == "suffix":
         return hashes_of([form[-3:] for form in forms])[types]
     lemmas, upos, xpos, feats, _, _ = table.T
     if name == "lemma":
-        return np.where(lemmas, lemmas, keys[types])
+        return np.where(lemmas, lemmas, keys)
     if name == "feats":
         return feats
     return np.where(upos, upos, xpos) if name == "pos" else np.where(xpos, xpos, upos)

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spacy_graphdep
-from spacy_graphdep._pipeline.parser.unique_labels import best_labels, crowded_words, learn_groups
+from spacy_graphdep._pipeline.parser.tree_arrays import crowded_words
+from spacy_graphdep._pipeline.parser.unique_labels import best_labels, learn_groups
 
 
 @given(st.integers(0, 10**6), st.integers(1, 5))

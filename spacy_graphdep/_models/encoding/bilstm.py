@@ -21,7 +21,7 @@ from ..numerics.rounding import (
     trains_in_integers,
     weight_gradient,
 )
-from ..params import dropout_mask, grad, normal, param, set_param
+from ..params import dropout_mask, grad, normal, param, refuse_backprop, set_param
 
 BILSTM = "graphdep_bilstm"
 
@@ -53,7 +53,7 @@ def forward(
     W, U = param(model, "W"), param(model, "U")
     if not is_train and is_worth_rounding(W):
         directions = rounded_copy(_rounded_directions, W, U, param(model, "b"))
-        return integers.bilstm(X, starts, directions), _refuse_backprop
+        return integers.bilstm(X, starts, directions), refuse_backprop
     rate = dropout if is_train else 0
     mask = dropout_mask(rate, *U.shape) if rate else None
     if mask is not None:
@@ -88,10 +88,6 @@ def forward(
 def _rounded_directions(W: Floats, U: Floats, b: Floats) -> list[tuple[Rounded, Rounded]]:
     halves = zip(np.hsplit(W, 2), _from_panels(U), np.split(b, 2))
     return [(Rounded(inputs, bias), Rounded(recurrent)) for inputs, recurrent, bias in halves]
-
-
-def _refuse_backprop(dY: Floats) -> Floats:
-    raise ValueError("The LSTM keeps what its gradient needs only when is_train is true.")
 
 
 def _to_panels(matrices: Floats) -> Floats:

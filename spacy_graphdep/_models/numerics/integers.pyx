@@ -1,8 +1,7 @@
 # cython: boundscheck=False, wraparound=False, auto_pickle=False
 """Weights rounded to integers, and the layers that predict with them. See `integers.hpp`."""
 
-from cython.operator cimport dereference
-from libcpp.memory cimport unique_ptr
+cimport cython
 
 import numpy as np
 
@@ -36,6 +35,8 @@ cdef enum:
 
 MAX_INPUTS = 60_000
 
+cdef object empty = np.empty, as_array = np.ascontiguousarray, FLOAT = np.dtype(np.float32)
+
 
 def are_fast():
     return simd.level != PORTABLE
@@ -54,11 +55,9 @@ def sample_of(arrays):
     return total
 
 
+@cython.final
 cdef class Rounded:
     """X @ W + b, with W's columns in 7 bits. See `Rounding` for the two options."""
-
-    cdef unique_ptr[IntegerMatrix] matrix
-    cdef readonly int inputs, outputs
 
     def __cinit__(self, W, b=None, bint dithered=False, bint wide=False):
         self.inputs, self.outputs = W.shape
@@ -70,21 +69,28 @@ cdef class Rounded:
         cdef const float[::1] bias = np.ascontiguousarray(
             np.zeros(self.outputs) if b is None else b, np.float32
         )
-        self.matrix.reset(new IntegerMatrix(
+        self.matrix = new IntegerMatrix(
             simd.level, &weights[0, 0], &bias[0], self.inputs, self.outputs,
             Rounding(dithered, wide),
-        ))
+        )
+
+    def __dealloc__(self):
+        cdef IntegerMatrix* matrix = <IntegerMatrix*>self.matrix
+        del matrix
 
     def __call__(self, X):
-        cdef const float[:, ::1] rows = np.ascontiguousarray(X, np.float32)
+        cdef const float[:, ::1] rows = as_array(X, FLOAT)
         if rows.shape[1] != self.inputs:
             raise ValueError(f"the input has {rows.shape[1]} columns, not {self.inputs}")
-        result = np.empty((rows.shape[0], self.outputs), np.float32)
+        result = empty((rows.shape[0], self.outputs), FLOAT)
         cdef float[:, ::1] out = result
         with nogil:
-            integer_affine(simd.level, &rows[0, 0], rows.shape[0], dereference(self.matrix),
-                           &out[0, 0])
+            self.multiply(&rows[0, 0], rows.shape[0], &out[0, 0])
         return result
+
+    cdef int multiply(self, const float* X, Py_ssize_t rows, float* out) except -1 nogil:
+        integer_affine(simd.level, X, rows, (<IntegerMatrix*>self.matrix)[0], out)
+        return 0
 
 
 def bilstm(const float[:, ::1] X, starts, directions):
@@ -104,8 +110,9 @@ def bilstm(const float[:, ::1] X, starts, directions):
         sizes = W.inputs, W.outputs, U.inputs, U.outputs
         if hidden % PANEL or sizes != (X.shape[1], 4 * hidden, hidden, 4 * hidden):
             raise ValueError(f"weights of sizes {sizes} do not fit {X.shape[1]} inputs")
-        Ws[direction], Us[direction] = W.matrix.get(), U.matrix.get()
-    cdef float[:, ::1] outputs = np.empty((X.shape[0], 2 * hidden), np.float32)
+        Ws[direction], Us[direction] = <IntegerMatrix*>W.matrix, <IntegerMatrix*>U.matrix
+    result = empty((X.shape[0], 2 * hidden), FLOAT)
+    cdef float[:, ::1] outputs = result
     with nogil:
         integer_bilstm(simd.level, batch, &X[0, 0], X.shape[0], Ws, Us, &outputs[0, 0])
-    return outputs.base
+    return result

@@ -52,14 +52,20 @@ INLINE void scatter_sums_body(Picks p, float* table, const float* values) {
 DISPATCH(scatter_sums, (Picks p, float* table, const float* values), (p, table, values))
 
 // Each row of `left` and `right` has a half that is added, and a half that is multiplied.
-template <int L>
-INLINE void add_pairs_body(Picks p, const float* left, const float* right, float* sums) {
-    for (ptrdiff_t i = 0; i < p.items; i++) {
-        const float *a = left + p.at(i, 0) * 2 * p.width, *b = right + p.at(i, 1) * 2 * p.width;
-        float* __restrict sum = sums + i * p.width;
+// An item's first pick is of `left`, and meets each of the others.
+INLINE void add_terms(Picks p, ptrdiff_t item, const float* left, const float* right,
+                      float* __restrict sum) {
+    const float* a = left + p.at(item, 0) * 2 * p.width;
+    for (ptrdiff_t j = 1; j < p.picks; j++) {
+        const float* b = right + p.at(item, j) * 2 * p.width;
         for (ptrdiff_t k = 0; k < p.width; k++)
             sum[k] += a[k] + b[k] + a[p.width + k] * b[p.width + k];
     }
+}
+
+template <int L>
+INLINE void add_pairs_body(Picks p, const float* left, const float* right, float* sums) {
+    for (ptrdiff_t i = 0; i < p.items; i++) add_terms(p, i, left, right, sums + i * p.width);
 }
 DISPATCH(add_pairs, (Picks p, const float* left, const float* right, float* sums),
          (p, left, right, sums))
@@ -70,6 +76,36 @@ INLINE void leak_body(ptrdiff_t size, float slope, const float* signs, float* va
 }
 DISPATCH(leak, (ptrdiff_t size, float slope, const float* signs, float* values),
          (size, slope, signs, values))
+
+template <int L>
+INLINE void pair_layer_body(Picks embedded, const float* table, Picks p, const float* left,
+                            const float* right, float slope, float* out) {
+    for (ptrdiff_t i = 0; i < p.items; i++, out += p.width) {
+        sum_columns<L, 8>(embedded, i, 0, table, false, out);
+        add_terms(p, i, left, right, out);
+        leak_body<L>(p.width, slope, out, out);
+    }
+}
+DISPATCH(pair_layer,
+         (Picks embedded, const float* table, Picks p, const float* left, const float* right,
+          float slope, float* out),
+         (embedded, table, p, left, right, slope, out))
+
+template <int L>
+INLINE void dot_rows_body(Picks p, const float* vector, const float* table, float* out) {
+    for (ptrdiff_t i = 0; i < p.items; i++, vector += p.width)
+        for (ptrdiff_t j = 0; j < p.picks; j++, out++) {
+            *out = 0;
+            if (p.at(i, j) < 0) continue;
+            const float* row = table + p.at(i, j) * p.width;
+            Vec<L> sums{};
+            ptrdiff_t k = 0;
+            for (; k + L <= p.width; k += L) sums += load<L>(vector + k) * load<L>(row + k);
+            for (*out = total<L>(sums); k < p.width; k++) *out += vector[k] * row[k];
+        }
+}
+DISPATCH(dot_rows, (Picks p, const float* vector, const float* table, float* out),
+         (p, vector, table, out))
 
 // Minus infinity if there is no score.
 template <int L>
@@ -152,6 +188,31 @@ INLINE void softmax_rows_body(ptrdiff_t rows, ptrdiff_t width, float* values) {
     }
 }
 DISPATCH(softmax_rows, (ptrdiff_t rows, ptrdiff_t width, float* values), (rows, width, values))
+
+// The sum of `term` of a row's values.
+template <int L, typename Term>
+INLINE float sum_of(const float* row, ptrdiff_t width, Term term) {
+    Vec<L> sums{};
+    ptrdiff_t k = 0;
+    for (; k + L <= width; k += L) sums += term(load<L>(row + k));
+    float sum = total<L>(sums);
+    for (; k < width; k++) sum += term(row[k]);
+    return sum;
+}
+
+// In place, to mean 0 and variance 1. Each row's factor goes to `scales`.
+template <int L>
+INLINE void standardise_body(ptrdiff_t rows, ptrdiff_t width, float epsilon, float* row,
+                             float* scales) {
+    for (ptrdiff_t i = 0; i < rows; i++, row += width) {
+        const float mean = sum_of<L>(row, width, [](auto x) { return x; }) / width;
+        const float squares = sum_of<L>(row, width, [=](auto x) { return (x - mean) * (x - mean); });
+        const float scale = scales[i] = 1 / std::sqrt(squares / width + epsilon);
+        for (ptrdiff_t k = 0; k < width; k++) row[k] = (row[k] - mean) * scale;
+    }
+}
+DISPATCH(standardise, (ptrdiff_t rows, ptrdiff_t width, float epsilon, float* row, float* scales),
+         (rows, width, epsilon, row, scales))
 
 // The width is a multiple of 8.
 template <int L>

@@ -1,8 +1,8 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True
 """Loops that NumPy would run in several passes, or on a copy of the rows that they choose."""
 
-from libc.math cimport sqrtf
-from libc.stdint cimport uint64_t
+cimport cython
+from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
@@ -42,8 +42,11 @@ cdef extern from "kernels.hpp" nogil:
     void gather_sums(int, Picks, const float*, bint, float*)
     void scatter_sums(int, Picks, float*, const float*)
     void add_pairs(int, Picks, const float*, const float*, float*)
+    void pair_layer(int, Picks, const float*, Picks, const float*, const float*, float, float*)
+    void dot_rows(int, Picks, const float*, const float*, float*)
     void leak(int, ptrdiff_t, float, const float*, float*)
     void softmax_rows(int, ptrdiff_t, ptrdiff_t, float*)
+    void standardise(int, ptrdiff_t, ptrdiff_t, float, float*, float*)
     void add_choice_loss(int, ptrdiff_t, const float*, const unsigned char*, float*, double*)
     void sum_products(int, Picks, const float*, float*)
     void unsum_products(int, Picks, const float*, const float*, float*)
@@ -109,6 +112,47 @@ def add_pair_terms(float[:, ::1] sums, const float[:, ::1] left, const float[:, 
                   &right[0, 0], &sums[0, 0])
 
 
+def pair_hidden(const float[:, ::1] embeddings, const uint64_t[:, ::1] keys,
+                const float[:, ::1] left, const float[:, ::1] right, const int[:, ::1] pairs,
+                float slope):
+    """A hidden layer in one pass: the leaky rectifier of embeddings and `add_pair_terms`.
+
+    A row of `keys` picks `hashed_rows`. A row of `pairs` names a row of `left`, and then each row
+    of `right` that it is paired with.
+    """
+    cdef Py_ssize_t i, j, count = keys.shape[0], width = embeddings.shape[1]
+    _check(left.shape[1] == right.shape[1] == 2 * width, "the rows must be twice as wide as sums")
+    _check(pairs.shape[0] == count and pairs.shape[1] > 1, "each row of keys needs its pairs")
+    _check(embeddings.shape[0], "the embeddings must not be empty")
+    for i in range(count):
+        for j in range(pairs.shape[1]):
+            if not 0 <= pairs[i, j] < (right.shape[0] if j else left.shape[0]):
+                raise IndexError("a pair names a row that its table lacks")
+    cdef vector[int] hashed = vector[int](count * keys.shape[1])
+    cdef const uint64_t* flat = &keys[0, 0]
+    hidden = np.empty((count, width), np.float32)
+    cdef float[:, ::1] out = hidden
+    with nogil:
+        for i in range(count * keys.shape[1]):
+            hashed[i] = hashed_row(flat[i], embeddings.shape[0])
+        pair_layer(simd.level, Picks(hashed.data(), count, keys.shape[1], width), &embeddings[0, 0],
+                   Picks(&pairs[0, 0], count, pairs.shape[1], width), &left[0, 0], &right[0, 0],
+                   slope, &out[0, 0])
+    return hidden
+
+
+def row_products(const float[:, ::1] vectors, const float[:, ::1] table, const int[:, ::1] rows):
+    """out[i, j] = vectors[i] · table[rows[i, j]], or 0 where that row is -1."""
+    cdef Picks picks = _picks(table, rows, -1)
+    _check(vectors.shape[0] == rows.shape[0] and vectors.shape[1] == table.shape[1],
+           "each row of indices needs a vector, as wide as the table")
+    result = np.empty((rows.shape[0], rows.shape[1]), np.float32)
+    cdef float[:, ::1] out = result
+    with nogil:
+        dot_rows(simd.level, picks, &vectors[0, 0], &table[0, 0], &out[0, 0])
+    return result
+
+
 def scale_where_negative(values, const float[:, ::1] signs, float slope):
     """In place, multiply by `slope` the values whose sign is not positive."""
     cdef float[:, ::1] out = values
@@ -130,21 +174,12 @@ def softmax(scores):
 
 def normalise_rows(float[:, ::1] values, float epsilon):
     """In place, to mean 0 and variance 1. Returns what each row was multiplied by."""
-    cdef float[::1] scales = np.empty(values.shape[0], np.float32)
-    cdef Py_ssize_t i, k, width = values.shape[1]
-    cdef float total, squares, mean
+    result = np.empty(values.shape[0], np.float32)
+    cdef float[::1] scales = result
     with nogil:
-        for i in range(values.shape[0]):
-            total = squares = 0
-            for k in range(width):
-                total += values[i, k]
-            mean = total / width
-            for k in range(width):
-                squares += (values[i, k] - mean) * (values[i, k] - mean)
-            scales[i] = 1 / sqrtf(squares / width + epsilon)
-            for k in range(width):
-                values[i, k] = (values[i, k] - mean) * scales[i]
-    return scales.base
+        standardise(simd.level, values.shape[0], values.shape[1], epsilon, &values[0, 0],
+                    &scales[0])
+    return result
 
 
 def add_to_rows(float[:, ::1] table, const int[:, ::1] rows, const float[:, ::1] values):
@@ -282,6 +317,7 @@ def choice_loss(const float[::1] scores, const int[::1] starts, allowed):
     return loss, gradient.base
 
 
+@cython.final
 cdef class HiddenStates:
     """A shift-reduce state's hidden layer in one call, since the beam asks at every step.
 
@@ -289,39 +325,44 @@ cdef class HiddenStates:
     table, which begins with the word `first`.
     """
 
-    cdef const float[:, ::1] embeddings, table
-    cdef vector[int] slots
-    cdef float slope
-    cdef Py_ssize_t first
-
     def __init__(self, embeddings, table, slots, float slope, Py_ssize_t first=0):
         self.embeddings, self.table, self.slots, self.slope = embeddings, table, slots, slope
         self.first = first
         _check(self.embeddings.shape[0] and self.embeddings.shape[1] == self.table.shape[1],
                "the embeddings must be as wide as the table")
 
-    def __call__(self, const uint64_t[:, ::1] keys, const int[:, ::1] states):
-        cdef Py_ssize_t i, j, word, count = keys.shape[0], width = self.table.shape[1]
-        cdef Py_ssize_t slots = self.slots.size(), templates = keys.shape[1]
-        _check(states.shape[0] == count, "each state needs its keys")
-        for j in range(slots):
-            _check(0 <= self.slots[j] < states.shape[1], "a slot must be a column")
-        cdef vector[int] hashed = vector[int](templates), picked = vector[int](count * slots)
-        for i in range(count):
-            for j in range(slots):
-                word = states[i, self.slots[j]]
-                if word >= 0 and not 0 <= (word - self.first) * slots + j < self.table.shape[0]:
-                    raise ValueError("a state names a word that the table lacks")
-                picked[i * slots + j] = max((word - self.first) * slots + j, -1)
-        hidden = np.empty((count, width), np.float32)
+    def __call__(self, const uint64_t[:, ::1] keys, const int32_t[:, ::1] states):
+        _check(states.shape[0] == keys.shape[0], "each state needs its keys")
+        hidden = np.empty((keys.shape[0], self.table.shape[1]), np.float32)
         cdef float[:, ::1] out = hidden
         with nogil:
-            for i in range(count):
-                for j in range(templates):
-                    hashed[j] = hashed_row(keys[i, j], self.embeddings.shape[0])
-                gather_sums(simd.level, Picks(hashed.data(), 1, templates, width),
-                            &self.embeddings[0, 0], False, &out[i, 0])
-            gather_sums(simd.level, Picks(picked.data(), count, slots, width), &self.table[0, 0],
-                        True, &out[0, 0])
-            leak(simd.level, count * width, self.slope, &out[0, 0], &out[0, 0])
+            self.fill(&keys[0, 0], keys.shape[1], &states[0, 0], states.shape[1], keys.shape[0],
+                      &out[0, 0])
         return hidden
+
+    cdef int fill(self, const uint64_t* keys, int templates, const int32_t* states, int fields,
+                  Py_ssize_t count, float* out) except -1 nogil:
+        cdef Py_ssize_t i, j, word, row, width = self.table.shape[1], slots = self.slots.size()
+        cdef bint is_inside = True
+        self.hashed.resize(count * templates)
+        self.picked.resize(count * slots)
+        for j in range(slots):
+            if not 0 <= self.slots[j] < fields:
+                with gil:
+                    raise ValueError("a slot must be a column")
+            for i in range(count):
+                word = states[i * fields + self.slots[j]]
+                row = (word - self.first) * slots + j
+                is_inside &= (word < 0) | (<size_t>row < <size_t>self.table.shape[0])
+                self.picked[i * slots + j] = max(row, -1)
+        if not is_inside:
+            with gil:
+                raise ValueError("a state names a word that the table lacks")
+        for i in range(count * templates):
+            self.hashed[i] = hashed_row(keys[i], self.embeddings.shape[0])
+        gather_sums(simd.level, Picks(self.hashed.data(), count, templates, width),
+                    &self.embeddings[0, 0], False, out)
+        gather_sums(simd.level, Picks(self.picked.data(), count, slots, width), &self.table[0, 0],
+                    True, out)
+        leak(simd.level, count * width, self.slope, out, out)
+        return 0

@@ -9,14 +9,15 @@ from .integers import MAX_INPUTS, Rounded, are_fast, sample_of
 
 Copy = TypeVar("Copy")
 
-MIN_WEIGHTS = 16_000  # a smaller product gains nothing
+MIN_WEIGHTS = 16_000  # a smaller matrix is trained in floats, and stored finely
+MIN_PREDICTING_WEIGHTS = 10_000  # a smaller product gains nothing
 MIN_TRAINING_ROWS = 200  # fewer would not repay rounding the weights anew at each step
 
 _copies: dict[int, tuple[float, Any]] = {}
 
 
 def is_worth_rounding(W: Floats) -> bool:
-    return W.size >= MIN_WEIGHTS and are_fast()
+    return W.size >= MIN_PREDICTING_WEIGHTS and are_fast()
 
 
 def trains_in_integers(rows: int, weights: int) -> bool:

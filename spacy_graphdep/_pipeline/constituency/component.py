@@ -1,5 +1,6 @@
 """`graphdep_constituency`: constituency trees, by shift-reduce beam search (zhu2013)."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import takewhile
 from pathlib import Path
@@ -165,7 +166,7 @@ class ConstituencyParser(Component):
 
     @property
     def _gap(self) -> float:
-        return -np.log(self.beam_density) if self.beam_density else np.inf
+        return -math.log(self.beam_density) if self.beam_density else math.inf
 
     def _follows_a_tagger(self) -> bool:
         before = takewhile(self.name.__ne__, self._nlp.component_names)
@@ -179,9 +180,10 @@ class ConstituencyParser(Component):
         self, words: Words, starts: Ints, gold: WordAlignment | None, is_train: bool
     ) -> PhraseBatch:
         """The words with their tags and dependencies: those of `gold`, or else their own."""
-        keys = words.lower_types[1][words.types[1]]
+        keys = words.lower_keys
         # Gold tags would mislead a model that will be given none.
-        xpos, upos = (gold if gold and self._follows_a_tagger() else words).columns([TAG, POS]).T
+        tagged = gold if gold and self._follows_a_tagger() else words
+        xpos, upos = tagged.column(TAG), tagged.column(POS)
         lexicon: Lexicon = self.model.attrs["lexicon"]
         own_counts = {}
         for start, end in zip(starts.tolist(), starts[1:].tolist()) if lexicon and is_train else ():
@@ -189,7 +191,7 @@ class ConstituencyParser(Component):
                 own_counts[start] = counts
         atoms = StackAtoms(
             keys,
-            np.where(xpos != 0, xpos, upos),
+            np.where(xpos, xpos, upos),
             starts,
             lambda: Syntax(self._nlp, self.name, words, gold).tree,
             lexicon.counts if lexicon else None,
@@ -203,7 +205,7 @@ class ConstituencyParser(Component):
         words = Words(docs, [*TREE_COLUMNS, SENT_START])
         if not len(words):
             return layer_keys(words, CONSTITUENTS_KEY, words.tokens, words.tokens, [])
-        sentences = find_sentences(words, np.full(len(words), -np.inf, np.float32), 0.5)
+        sentences = find_sentences(words)
         pieces = sentences
         if len(words) > self.max_length and np.diff(sentences).max() > self.max_length:
             pieces = cut_into_pieces(sentences, weak_points(words), self.max_length)

@@ -15,6 +15,7 @@ from ..._decoders.transitions import SLOTS, Scorer
 from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
 from ..._models.dense.word_vectors import encode, initialize_encoder
+from ..._models.numerics.integers import Rounded
 from ..._models.numerics.kernels import HiddenStates, add_to_rows, sum_rows
 from ..._models.numerics.rounding import multiplier
 from ..._models.numerics.table_rows import slot_rows
@@ -23,6 +24,7 @@ from ..._models.params import dropout_mask, param
 from ..._models.scoring import Scores, ignore
 from ..._models.storage import StoredModel
 from ..._models.words import Words
+from .dense_states import DenseStates
 from .scoring import LEXICON_TEMPLATES, ActionScoring, PhraseBatch, StateTemplates
 
 _ENCODED = np.array(
@@ -114,6 +116,8 @@ class DenseActionScoring:
         hidden = HiddenStates(param(self._embed, "E"), table, _ENCODED.tolist(), affine.LEAK, start)
         multiply = multiplier(param(self._output, "W"), param(self._output, "b"), False)
         keys = self._keys
+        if isinstance(multiply, Rounded) and not keys.add_lexicon:
+            return DenseStates(keys.reader, keys.features, hidden, multiply)
         return lambda states: multiply(hidden(keys(states), states))
 
     def actions(self, states: Ints) -> Scores:

@@ -10,7 +10,8 @@ from ..._annotations.constituents import CONSTITUENTS_KEY
 from ..._annotations.storage import layer_keys
 from ..._arrays import Floats, Ints
 from ..._models.words import BATCH_WORDS, Words
-from ..._packing import columns_of
+from ..._packing import pick
+from .tree_rows import tree_rows
 
 
 def weak_points(words: Words) -> Floats:
@@ -25,6 +26,9 @@ def weak_points(words: Words) -> Floats:
 
 def runs_of(pieces: Ints) -> Iterator[Ints]:
     """The starts of the pieces that are parsed together, each run with its end."""
+    if pieces[-1] <= BATCH_WORDS:
+        yield pieces
+        return
     first = 0
     while first < len(pieces) - 1:
         last = max(int(pieces.searchsorted(pieces[first] + BATCH_WORDS, "right")) - 1, first + 1)
@@ -33,23 +37,7 @@ def runs_of(pieces: Ints) -> Iterator[Ints]:
 
 
 def tree_keys(words: Words, sentences: Ints, phrases: Ints, labels: Sequence[str]) -> list[str]:
-    """Each Doc's layer of trees, from the batch's (label, start, end) in preorder.
-
-    A sentence that was cut gets its first piece's label over all of it.
-    """
+    """Each Doc's layer of trees, from the batch's (label, start, end) in preorder."""
     names = [*labels, TOP]
-    tops = columns_of(np.full(len(sentences) - 1, len(labels)), sentences[:-1], sentences[1:])
-    runs = phrases[:, 1].searchsorted(sentences)
-    has_phrases = runs[:-1] < runs[1:]
-    firsts, wholes = phrases[runs[:-1][has_phrases]], tops[has_phrases]
-    wholes[:, 0] = firsts[:, 0]
-    rows = np.concatenate([wholes[(wholes != firsts).any(axis=1)], phrases])
-    rows = np.concatenate([tops, rows[rows[:, 0] != names.index(TOP)]])
-    return layer_keys(
-        words,
-        CONSTITUENTS_KEY,
-        words.tokens[rows[:, 1]],
-        words.tokens[rows[:, 2] - 1] + 1,
-        list(map(names.__getitem__, rows[:, 0].tolist())),
-        order=rows[:, 1].argsort(kind="stable"),
-    )
+    numbers, starts, ends = tree_rows(sentences, phrases, words.tokens, names.index(TOP))
+    return layer_keys(words, CONSTITUENTS_KEY, starts, ends, pick(names, numbers))

@@ -1,13 +1,13 @@
 """What the constituency parser asks of its scorers, in the manner of `scoring.py`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from ..._arrays import Hashes, Ints
+from ..._arrays import Ints
 from ..._decoders.transitions import Scorer
 from ..._models.scoring import Scores
 from ..._models.words import Words
-from .stack_atoms import StackAtoms, stack_templates
+from .stack_atoms import StackAtoms, StateKeys, stack_templates
 
 # zhu2013 table 3.
 LEXICON_TEMPLATES = [
@@ -56,5 +56,5 @@ class StateTemplates:
         self._plain = stack_templates(lines)
         self._lexical = stack_templates([*lines, *lexicon_lines])
 
-    def keys_for(self, atoms: StackAtoms) -> Callable[[Ints], Hashes]:
+    def keys_for(self, atoms: StackAtoms) -> StateKeys:
         return atoms.keys_for(self._plain if atoms.counts is None else self._lexical)

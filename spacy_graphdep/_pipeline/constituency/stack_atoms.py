@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._arrays import Hashes, Ints
 from ..._decoders.transitions import ITEMS, SLOTS, WORD
 from ..._features.dependency_counts import DependencyCounts
+from ..._features.hashing import Features
 from ..._features.stack_shapes import LENGTH_EXTRAS, SHAPE_SLOTS, TREE_EXTRAS, StateReader
 from ..._features.templates import Templates
 from ..._features.tree_atoms import Tree
+from ..._packing import hash_columns
 
 # `next` heads the largest dependency subtree that starts at the queue's front.
 _SLOTS = [*SLOTS, "next"]
@@ -37,6 +40,20 @@ def stack_templates(lines: Sequence[str]) -> Templates:
     return Templates(lines, _SLOTS, [*_WORD_ATTRIBUTES, *_TREE_ATTRIBUTES], _EXTRAS, name="state")
 
 
+class StateKeys(NamedTuple):
+    """From states to their (states, templates) of keys."""
+
+    reader: StateReader
+    features: Features
+    add_lexicon: Callable[[Ints, Hashes], None] | None  # sets more extras, given the slots
+
+    def __call__(self, states: Ints) -> Hashes:
+        slots, extras = self.reader.read(states)
+        if self.add_lexicon:
+            self.add_lexicon(slots, extras)
+        return self.features.keys_of(slots, extras)
+
+
 class StackAtoms:
     """The atoms of a batch's states. The dependency tree is read only if a template asks for it.
 
@@ -54,38 +71,36 @@ class StackAtoms:
         own_counts: Mapping[int, DependencyCounts],
     ) -> None:
         self.starts, self.counts, self._own_counts = starts, counts, own_counts
-        self._read_tree = read_tree
-        # The last entry answers for a slot that is empty.
-        self._words, self._tags = np.concatenate([words, np.zeros(1, np.uint64)]), tags
+        self._read_tree, self._words, self._tags = read_tree, words, tags
 
-    def keys_for(self, templates: Templates) -> Callable[[Ints], Hashes]:
-        """From states to their (states, templates) of keys."""
+    def keys_for(self, templates: Templates) -> StateKeys:
         extras_used = templates.used_extras
         needs_tree = "next" in templates.used_slots or not extras_used.isdisjoint(TREE_EXTRAS)
         reader = StateReader(self._tags, _SHAPE_COLUMNS, len(SLOTS), len(ITEMS), len(_EXTRAS), WORD)
         if needs_tree:
             reader.set_tree(self._tree.heads, self._tree.walker.lefts, self._tree.walker.rights)
-        columns = [self._words[:-1], self._tags]
+        columns = [self._words, self._tags]
         for name, source in _TREE_ATTRIBUTES.items():
             is_used = name in templates.used_attributes  # else any column will do
             columns.append(self._tree[source] if is_used else self._tags)
-        features = templates.features(np.array(columns).T, starts=self.starts)
+        features = templates.features(hash_columns(columns, len(self._tags)), starts=self.starts)
         lexical = [(_EXTRAS.index(name), name) for name in extras_used.intersection(_LEXICAL)]
+        if not lexical:
+            return StateKeys(reader, features, None)
+        words = np.append(self._words, np.uint64(0))  # the last answers for a slot that is empty
 
-        def keys(states: Ints) -> Hashes:
-            slots, extras = reader.read(states)
+        def add_lexicon(slots: Ints, extras: Hashes) -> None:
             for column, name in lexical:
-                extras[:, column] = self._bands(name, lambda slot: slots[:, _COLUMN[slot]])
-            return features.keys_of(slots, extras)
+                extras[:, column] = self._bands(name, words, lambda slot: slots[:, _COLUMN[slot]])
 
-        return keys
+        return StateKeys(reader, features, add_lexicon)
 
-    def _bands(self, name: str, at: Callable[[str], Ints]) -> np.ndarray:
+    def _bands(self, name: str, words: Hashes, at: Callable[[str], Ints]) -> np.ndarray:
         head, sibling, dependent = _LEXICAL[name]
-        heads, deps = self._words[at(head)], self._words[at(dependent)]
+        heads, deps = words[at(head)], words[at(dependent)]
         siblings = None
         if sibling is not None:
-            siblings = np.zeros_like(heads) if sibling == "NONE" else self._words[at(sibling)]
+            siblings = np.zeros_like(heads) if sibling == "NONE" else words[at(sibling)]
         head_is_last = np.full(len(heads), name[1] == "R", np.uint8)
         if self.counts is None:
             return np.zeros_like(heads)

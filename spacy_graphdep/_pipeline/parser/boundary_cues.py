@@ -6,12 +6,12 @@ It comes from spacing, line breaks and the tokenizer's `Orthography`; without th
 import re
 from itertools import dropwhile, pairwise
 
-import numpy as np
-
 from ..._arrays import Floats
 from ..._models.words import Words
+from ..._packing import pick
 from ..._typography import HYPHENS
 from ..tokenizers.orthography import END, LOWER, NAME, NUMBER, OPENER, Orthography
+from .sentence_starts import inner_stops
 
 SURE, STRONG, WEAK = 30.0, 8.0, 4.0
 # No text is wrapped outside these widths, in characters.
@@ -45,21 +45,17 @@ def with_cues(words: Words, scores: Floats) -> Floats:
     if (orthography := Orthography.of(words.docs[0].vocab)) is None:
         return scores
     forms, types = words.types
-    starts = words.paragraph_starts
-    is_stop = np.array([form[-1:] in _STOPS for form in forms], bool)[types]
-    is_stop[starts[1:] - 1] = False
-    (stops,) = is_stop.nonzero()
-    if not len(stops) and not words.has_spaces:
+    stops = inner_stops(forms, types, words.paragraph_starts, _STOPS)
+    if not any(stops) and not words.has_spaces:
         return scores
-    texts, gaps, scores = list(map(forms.__getitem__, types.tolist())), words.gaps, scores.copy()
+    texts, gaps, scores = pick(forms, types), words.gaps, scores.copy()
     written = words.strings(words.orths) if words.has_spaces else []
-    runs, places = pairwise(stops.searchsorted(starts).tolist()), stops.tolist()
-    for (start, end), (first, last) in zip(pairwise(starts.tolist()), runs):
-        if first == last and not written:
+    for (start, end), places in zip(pairwise(words.paragraph_starts.tolist()), stops):
+        if not places and not written:
             continue
         paragraph = _Paragraph(texts[start:end], gaps[start:end], scores[start:end], orthography)
-        for word in places[first:last]:
-            paragraph.weigh_stop(word - start)
+        for place in places:
+            paragraph.weigh_stop(place)
         if written:
             paragraph.weigh_lines(written[start:end])
     return scores

@@ -142,6 +142,10 @@ def _batches(docs: Iterable[Doc]) -> Iterator[list[Doc]]:
     yield batch
 
 
+def _all_sure(words: Words) -> Floats:
+    return np.ones(len(words.is_word), np.float32)
+
+
 class Parser(Component):
     """Chooses tags and tree together, over a lattice that a first pass has pruned."""
 
@@ -232,6 +236,8 @@ class Parser(Component):
         self._require_trained()
         with one_thread():
             parses = [self._parse(batch) for batch in _batches(docs)]
+        if len(parses) == 1:
+            return parses[0]
         tables, keys = zip(*parses)
         return Parses(np.concatenate(tables), [key for some in keys for key in some])
 
@@ -258,17 +264,16 @@ class Parser(Component):
 
     def _parse_whole(self, words: Words) -> tuple[Hashes, Floats]:
         """Each token's `COLUMNS`, and its head's probability."""
-        probs = np.ones(words.token_starts[-1], np.float32)
         if not len(words):
-            return token_table(words, None, self._inventory), probs
+            return token_table(words, None, self._inventory), _all_sure(words)
         search, sentences = self._search(words)
         best = search.chart.best(search.scores)
         trees = finish_trees(search, self._inventory, sentences, best.nodes, best.arcs)
         table = token_table(words, trees, self._inventory)
         keep_given(words, table, sentences, self._settings)
-        if self._finds_head_probs:
-            probs[words.tokens] = head_probabilities(search, trees, self.cfg["temperature"])
-        return table, probs
+        if not self._finds_head_probs:
+            return table, _all_sure(words)
+        return table, words.of_tokens(head_probabilities(search, trees, self.cfg["temperature"]), 1)
 
     def _search(self, words: Words) -> tuple[Search, Ints]:
         settings, inventory = self._settings, self._inventory

@@ -8,6 +8,7 @@ from ..._models.numerics.kernels import softmax
 from ..._models.scoring import Scoring
 from .gold import Forest
 from .settings import Settings
+from .tree_arrays import arcs_of, filled_labels
 
 
 class LabelledArcs:
@@ -66,16 +67,16 @@ def choose_labels(
 
     `searched` holds the labels that the search chose, and -1 where it chose none.
     """
-    deps = ((heads >= 0) & (heads != np.arange(len(heads)))).nonzero()[0].astype(np.int32)
-    labels = np.full_like(heads, -1)
-    if len(deps):
-        scores, _ = scoring.labels(heads[deps], deps, tags)
-        if given is not None:
-            wanted = given.labels_of(deps, heads[deps])
-            scores = np.where(wanted | ~wanted.any(axis=1, keepdims=True), scores, -np.inf)
-        labels[deps] = np.where(searched[deps] < 0, scores.argmax(axis=1), searched[deps])
-        if settings.relabel:
-            labels[deps] = (scores + scoring.relabels(heads, labels, tags)[0][deps]).argmax(axis=1)
+    deps, above = arcs_of(heads)
+    if not len(deps):
+        return np.full_like(heads, -1)
+    scores, _ = scoring.labels(above, deps, tags)
+    if given is not None:
+        wanted = given.labels_of(deps, above)
+        scores = np.where(wanted | ~wanted.any(axis=1, keepdims=True), scores, -np.inf)
+    labels = filled_labels(searched, deps, scores.argmax(axis=1))
+    if settings.relabel:
+        labels[deps] = (scores + scoring.relabels(heads, labels, tags)[0][deps]).argmax(axis=1)
     return labels
 
 

@@ -59,7 +59,7 @@ class Search:
             projective=not settings.spanning,
             allowed=None if forest is None else forest.cells,
         )
-        lattice = Lattice(starts, *nodes, deps, heads, np.full_like(deps, -1))
+        lattice = Lattice(starts, *nodes, deps, heads, np.full(len(deps), -1, np.int32))
 
         self.labelled = None
         if settings.label_k2:

@@ -9,42 +9,36 @@ from ..._annotations.forests import correct_sentence_starts
 from ..._arrays import Floats, Ints
 from ..._models.words import Words
 from .boundary_cues import with_cues
+from .sentence_starts import chosen_starts, presets_of
 
 SENTENCE_COLUMNS = [SENT_START, ENT_IOB]  # what `find_sentences` reads
-_INSIDE_ENTITY = 1
-_PRESET_OF_MARK = np.array([-1, 1, 0], np.int32)
 
 
 def preset_boundaries(words: Words) -> Ints:
     """For each word: 1 if it is set to start a sentence, 0 if set not to, and -1 if left open."""
-    marks = words.token_columns([SENT_START])[:, 0].view(np.int64)
+    return _presets(words)[0]
+
+
+def _presets(words: Words) -> tuple[Ints, bool]:
+    marks = words.token_column(SENT_START).copy()
     for doc, base in zip(words.docs, words.token_starts.tolist()):
-        correct_sentence_starts(doc, marks[base : base + len(doc)])
-    if not words.has_spaces:
-        presets = _PRESET_OF_MARK[marks]
-        presets[words.paragraph_starts[:-1]] = 1
-        return presets
-    presets = np.where(marks[words.tokens] == -1, 0, -1).astype(np.int32)
-    # A start that is set on whitespace belongs to the next word.
-    opened = np.searchsorted(words.tokens, np.flatnonzero(marks == 1))
-    opened = np.concatenate([opened, words.doc_starts])
-    presets[opened[opened < len(words)]] = 1
-    return presets
+        correct_sentence_starts(doc, marks[base : base + len(doc)].view(np.int64))
+    return presets_of(marks, words.tokens, words.doc_starts)
 
 
-def find_sentences(words: Words, scores: Floats, threshold: float) -> Ints:
+def find_sentences(words: Words, scores: Floats | None = None, threshold: float = 0.5) -> Ints:
     """Sentence starts, then the number of words. A blank line ends a sentence.
 
-    None starts inside an entity that is already set, unless it is set to start there.
+    None starts inside an entity that is already set, unless it is set to start there. Without
+    `scores`, which are each word's log odds of starting one, no other is found.
     """
-    presets = preset_boundaries(words)
-    found = np.zeros(len(words), bool)
-    if len(words) and presets.min() < 0:
-        found = with_cues(words, scores) > math.log(threshold / (1 - threshold))
-        found &= words.columns([ENT_IOB])[:, 0] != _INSIDE_ENTITY
-    found[words.paragraph_starts[:-1]] = True
-    starts = np.where(presets < 0, found, presets).nonzero()[0]
-    return np.concatenate([starts, [len(words)]], dtype=np.int32)
+    presets, has_open = _presets(words)
+    if scores is None or not has_open:
+        return chosen_starts(presets, words.paragraph_starts)
+    log_odds = math.log(threshold / (1 - threshold))
+    return chosen_starts(
+        presets, words.paragraph_starts, with_cues(words, scores), words.column(ENT_IOB), log_odds
+    )
 
 
 def cut_into_pieces(sentences: Ints, scores: Floats, max_length: int) -> Ints:
@@ -59,14 +53,3 @@ def cut_into_pieces(sentences: Ints, scores: Floats, max_length: int) -> Ints:
             start = earliest + int(scores[earliest : start + max_length + 1].argmax())
             cuts.append(start)
     return np.union1d(sentences, cuts).astype(np.int32) if cuts else sentences
-
-
-def joined_heads(heads: Ints, sentences: Ints) -> Ints:
-    """Hang the roots of a sentence's later pieces on the root of its first."""
-    roots = (heads == np.arange(len(heads))).nonzero()[0]
-    if len(roots) == len(sentences) - 1:
-        return heads.copy()
-    firsts = roots[np.searchsorted(roots, sentences[:-1])]
-    joined = heads.copy()
-    joined[roots] = firsts[np.searchsorted(sentences, roots, side="right") - 1]
-    return joined

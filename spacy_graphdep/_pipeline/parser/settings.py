@@ -1,6 +1,7 @@
 """The parser's settings, checked when the config loads."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..._decoders.pruning import Thresholds
 from ..._errors import GraphdepError, require_choice
@@ -70,7 +71,13 @@ class Settings:
         return self.tagging == "joint-context"
 
     def thresholds(self, is_train: bool) -> Thresholds:
-        factor = self.training_ratio_factor if is_train else 1
+        return self._pruning(self.training_ratio_factor) if is_train else self._for_prediction
+
+    @cached_property
+    def _for_prediction(self) -> Thresholds:
+        return self._pruning(1)
+
+    def _pruning(self, factor: float) -> Thresholds:
         return Thresholds(
             min(self.tag_ratio * factor, 1),
             self.max_tags if self.joint else 1,

@@ -16,8 +16,8 @@ from ..._packing import owners
 from .inventory import ROOT, Inventory
 from .labels import choose_labels
 from .search import Search
-from .sentences import joined_heads
-from .unique_labels import best_labels, crowded_words
+from .tree_arrays import chosen_masses, crowded_words, joined_heads, lifted_pieces, set_words
+from .unique_labels import best_labels
 
 SPACE_TAG, SPACE_LABEL = "_SP", "dep"
 COLUMNS = [POS, TAG, HEAD, DEP]
@@ -38,15 +38,13 @@ def finish_trees(
     search: Search, inventory: Inventory, sentences: Ints, nodes: Ints, arcs: Ints
 ) -> Trees:
     lattice = search.lattice
-    tags, searched = lattice.node_tags[nodes], lattice.arc_heads[arcs]
+    tags, searched = lattice.node_tags.take(nodes), lattice.arc_heads.take(arcs)
     heads = joined_heads(searched, sentences)
     labels = choose_labels(
-        search.scoring, search.settings, heads, tags, lattice.arc_labels[arcs], search.given
+        search.scoring, search.settings, heads, tags, lattice.arc_labels.take(arcs), search.given
     )
-    lifted = inventory.lifted[labels] & (labels >= 0) & (heads == searched)
-    if search.settings.projectivity == "pseudo" and np.count_nonzero(lifted):
-        for piece in np.unique(owners(search.starts)[lifted]):
-            start, end = search.starts[piece : piece + 2].tolist()
+    if search.settings.projectivity == "pseudo":
+        for start, end in lifted_pieces(search.starts, heads, searched, labels, inventory.lifted):
             names = [inventory.labels[label] for label in labels[start:end].tolist()]
             local = searched[start:end] - start
             root = int(np.flatnonzero(local == np.arange(end - start))[0])
@@ -54,7 +52,7 @@ def finish_trees(
             heads[start:end] = np.add(lower(local.tolist(), names)[0], start)
             heads[start + root] = above
     if search.settings.unique_labels and len(
-        deps := crowded_words(heads, inventory.groups[labels])
+        deps := crowded_words(heads, inventory.groups.take(labels))
     ):
         labels[deps] = _labels_again(search, inventory, deps, heads[deps], tags, labels[deps])
     return Trees(sentences, tags, labels, heads, searched)
@@ -80,7 +78,7 @@ def arc_masses(search: Search, trees: Trees, temperature: float) -> tuple[Ints, 
     A lowered arc takes its lifted arc's mass, and a joined piece's root that of being the root.
     """
     deps, heads = search.lattice.arc_deps, search.lattice.arc_heads
-    if not np.count_nonzero(trees.heads != trees.searched_heads):
+    if trees.heads.tobytes() == trees.searched_heads.tobytes():
         return deps, heads, search.arc_probabilities(temperature)
     piece = owners(search.starts)
     piece_roots = np.flatnonzero(trees.searched_heads == np.arange(len(piece)))
@@ -93,9 +91,7 @@ def arc_masses(search: Search, trees: Trees, temperature: float) -> tuple[Ints, 
 
 
 def head_probabilities(search: Search, trees: Trees, temperature: float) -> Floats:
-    deps, heads, masses = arc_masses(search, trees, temperature)
-    totals = np.bincount(deps, masses * (heads == trees.heads[deps]), len(trees.heads))
-    return np.minimum(totals, 1).astype(np.float32)
+    return chosen_masses(*arc_masses(search, trees, temperature), trees.heads)
 
 
 def token_heads(words: Words, trees: Trees | None) -> Ints:
@@ -110,22 +106,22 @@ def token_heads(words: Words, trees: Trees | None) -> Ints:
 
 def token_table(words: Words, trees: Trees | None, inventory: Inventory) -> Hashes:
     """The `COLUMNS` of each token of the batch."""
-    shifts = token_heads(words, trees) - np.arange(words.token_starts[-1], dtype=np.int64)
-    table = np.empty((len(shifts), 4), np.uint64)
+    table = np.empty((len(words.is_word), len(COLUMNS)), np.uint64)
     if words.has_spaces:
+        shifts = _whitespace_heads(words, trees) - np.arange(len(table), dtype=np.int64)
         space = [UPOS_IDS["SPACE"], get_string_id(SPACE_TAG), 0, get_string_id(SPACE_LABEL)]
         table[:] = np.array(space, np.uint64)
         table[shifts == 0, 3] = get_string_id(ROOT)
-    table[:, 2] = shifts.view(np.uint64)
+        table[:, 2] = shifts.view(np.uint64)
     if trees is not None:
-        table[words.tokens, :2] = inventory.tag_values[trees.tags]
-        table[words.tokens, 3] = inventory.label_values[trees.labels]
+        values = inventory.tag_values, inventory.label_values
+        set_words(table, words.tokens, trees.tags, trees.heads, trees.labels, *values)
     return table
 
 
 def sentence_openings(words: Words, sentences: Ints | None) -> Flags:
     """Which tokens start sentences: those that are set to, and else the sentences' first words."""
-    opens = words.token_columns([SENT_START])[:, 0] == 1
+    opens = words.token_column(SENT_START) == 1
     opens[words.token_starts[words.token_starts < len(opens)]] = True
     if sentences is not None:
         firsts, opened = sentences[1:-1], np.cumsum(opens)[words.tokens]

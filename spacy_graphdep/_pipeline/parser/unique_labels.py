@@ -44,16 +44,6 @@ def _are_kindred(first: str, second: str) -> bool:
     )
 
 
-def crowded_words(heads: Ints, groups: Ints) -> Ints:
-    """The dependents, sorted by head, of each head that has a group twice. Group 0 is free."""
-    bound = groups.nonzero()[0]
-    keys = np.sort(heads[bound].astype(np.int64) << 16 | groups[bound])
-    if not len(repeated := keys[1:][keys[1:] == keys[:-1]]):
-        return np.zeros(0, np.int32)
-    deps = (np.isin(heads, repeated >> 16) & (heads != np.arange(len(heads)))).nonzero()[0]
-    return deps[heads[deps].argsort(kind="stable")].astype(np.int32)
-
-
 def best_labels(scores: Floats, heads: Ints, groups: Ints) -> Ints:
     """The labels with the highest sum of `scores` (words, labels) that give no head a group twice.
 

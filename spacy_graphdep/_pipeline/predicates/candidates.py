@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats, Ints
-from ..._models.numerics.kernels import softmax
+from .sense_shares import shared_out
 
 NO_CANDIDATE = np.float32(-1e4)  # the prior of padding
 
@@ -26,7 +26,4 @@ class Candidates(NamedTuple):
 
         The scorer never saw one of the others be right, so it would rule them all out.
         """
-        priors, is_trained = softmax(self.priors), self.labels >= 0
-        share = np.add.reduce(priors, axis=1, where=is_trained, keepdims=True)
-        shared = np.minimum(share, 1) * softmax(self.trained_logits(scores))
-        return np.where(is_trained, shared, priors)
+        return shared_out(self.labels, self.priors, np.ascontiguousarray(scores, np.float32))

@@ -146,14 +146,13 @@ class PredicateFinder(TreeReader, Component):
             if not (self.identify and self._inventory.is_closed(pos)):
                 guess = f"{'_'.join((lemma or form).split())}.01"
                 senses[row] = "" if self.cfg.get("borrowed_senses") else guess
-        kept = np.array([sense is not None for sense in senses], bool)
+        chances = probs.take(predicates) * np.maximum.reduce(sense_probs, axis=1)
         names = [sense for sense in senses if sense is not None]
-        found = PredicateColumns(
-            words.tokens[predicates[kept]],
-            names,
-            (probs[predicates] * sense_probs.max(axis=1))[kept].astype(np.float32),
-            list(map(self._tables["definitions"].get, names, repeat(""))),
-        )
+        if len(names) < len(senses):
+            kept = [row for row, sense in enumerate(senses) if sense is not None]
+            predicates, chances = predicates[kept], chances[kept]
+        definitions = list(map(self._tables["definitions"].get, names, repeat("")))
+        found = PredicateColumns(words.tokens.take(predicates), names, chances, definitions)
         return frame_keys(words, found)
 
     def set_annotations(self, docs: Iterable[Doc], frames: list[str]) -> None:

@@ -7,8 +7,9 @@ import numpy as np
 from spacy.attrs import DEP, HEAD, LEMMA, POS
 from spacy.parts_of_speech import IDS
 
-from ..._arrays import Floats, Ints
+from ..._arrays import Floats, Hashes, Ints
 from ..._models.words import Words, hashes_of, plain_form
+from ..._packing import pick
 from ..alignment import WordAlignment
 from .clues import STEM
 from .evidence import REACH, Options, gather_evidence
@@ -47,17 +48,17 @@ class Context:
         self._table = (gold or words).columns([LEMMA, POS, HEAD, DEP])
         if gold and not gold_tree:
             self._table[:, 2:] = words.columns([HEAD, DEP])
-        lemmas, upos = self._table[predicates, :2].T
-        (self._forms, self._keys), self._types = words.lower_types, words.types[1]
+        lemmas, upos = self._table.take(predicates, axis=0).T[:2]
+        self._forms, self._types = words.lower_types[0], words.types[1]
         self._is_nominal = np.zeros(len(words), np.uint8)
-        self._is_nominal[predicates] = _IS_NOMINAL[upos]
-        names = (gold.gold if gold else words).strings(lemmas, words.word_docs[predicates])
+        self._is_nominal.put(predicates, _IS_NOMINAL.take(upos.view(np.int64)))
+        names = (gold.gold if gold else words).strings(lemmas, words.word_docs.take(predicates))
         if not "".join(names).isascii():
             names = list(map(plain_form, names))
         self.spellings: list[Spelling] = list(
             zip(
                 map(str.lower, names),
-                map(self._forms.__getitem__, self._types[predicates].tolist()),
+                pick(self._forms, self._types.take(predicates)),
                 map(_LETTER_OF.__getitem__, upos.tolist()),
             )
         )
@@ -71,20 +72,21 @@ class Context:
 
     def evidence(self, options: list[Options], rows: slice | list[int] = slice(None)) -> Evidence:
         """For some of the predicates, each with its options."""
-        stems = hashes_of([form[:STEM] for form in self._forms])
-        arrays = gather_evidence(
-            options,
-            self.predicates[rows],
-            self._keys[self._types],
-            stems[self._types],
-            self._table[:, 3],
-            self._heads,
-            self.words.word_docs,
-            self._is_nominal,
-        )
-        return Evidence(*arrays)
+        return Evidence(*gather_evidence(options, self.predicates[rows], *self._columns))
+
+    def priors(
+        self, options: list[Options], rows: slice, weights: Floats
+    ) -> tuple[Ints, Ints, Floats]:
+        """The `options` and `labels` of their evidence, and its `log_priors`."""
+        return gather_evidence(options, self.predicates[rows], *self._columns, weights)
 
     @cached_property
+    def _columns(self) -> tuple[Hashes, Hashes, Hashes, Ints, Ints, np.ndarray]:
+        """What `gather_evidence` reads of each word."""
+        words, labels = self.words, self._table[:, 3]
+        stems = hashes_of([form[:STEM] for form in self._forms]).take(self._types)
+        return words.lower_keys, stems, labels, self._heads(), words.word_docs, self._is_nominal
+
     def _heads(self) -> Ints:
         """A word without a head is its own. Unlike `Syntax`, this asks for no parser."""
         own, shifts = np.arange(len(self.words), dtype=np.int32), self._table[:, 2].view(np.int64)

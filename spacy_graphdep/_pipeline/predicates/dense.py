@@ -12,7 +12,7 @@ from ..._features.tree_atoms import TreeTemplates
 from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
 from ..._models.dense.word_vectors import encode, in_blocks, initialize_encoder
-from ..._models.numerics.kernels import add_to_rows
+from ..._models.numerics.kernels import add_to_rows, row_products
 from ..._models.params import grad, grow, param, set_param
 from ..._models.scoring import Scores, ignore
 from ..._models.storage import StoredModel
@@ -111,17 +111,13 @@ class DensePredicateScoring:
         return scores[:, 0], backprop
 
     def senses(self, predicates: Ints, candidates: Ints) -> Scores:
-        rows, columns = (candidates >= 0).nonzero()
-        words, senses = predicates[rows], candidates[rows, columns]
         table = param(self.model, "E")
-
-        def products(some: slice) -> Floats:
-            return np.add.reduce(self.vectors[words[some]] * table[senses[some]], axis=1)
-
-        scores = np.zeros(candidates.shape, np.float32)
-        scores[rows, columns] = SENSE_SCALE * in_blocks(products, len(words))
+        scores = row_products(self.vectors.take(predicates, axis=0), table, candidates)
+        scores *= SENSE_SCALE
 
         def backprop(d_scores: Floats) -> None:
+            rows, columns = (candidates >= 0).nonzero()
+            words, senses = predicates[rows], candidates[rows, columns]
             weights = SENSE_SCALE * d_scores[rows, columns, None]
             add_to_rows(self.d_vectors, words[:, None], weights * table[senses])
             add_to_rows(grad(self.model, "E"), senses[:, None], weights * self.vectors[words])

@@ -1,5 +1,6 @@
 from collections.abc import Mapping, Sequence
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,4 +61,5 @@ def gather_evidence(
     heads: Ints,
     docs: Ints,
     is_nominal_predicate: NDArray[np.uint8],
-) -> tuple[Ints, Ints, Ints, Ints, Floats]: ...
+    weights: Floats | None = None,
+) -> tuple[Any, ...]: ...

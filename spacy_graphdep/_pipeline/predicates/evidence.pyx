@@ -10,10 +10,11 @@ from libcpp.algorithm cimport lower_bound, sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from ..._decoders.vectors cimport to_array
-
-import numpy as np
 from spacy.strings import get_string_id, hash_string
+
+from ..._packing cimport float_array, int_array
+
+from .candidates import NO_CANDIDATE as PADDING
 
 cpdef enum:
     FEATURES = 131072  # they are hashed to this many weights
@@ -34,6 +35,7 @@ cpdef enum Place:
 cdef enum:
     NEARBY = 3  # a particle this soon after its verb may have been given a wrong head
 
+cdef float NO_CANDIDATE = PADDING
 cdef uint64_t CASE = get_string_id("case"), OBJECT = get_string_id("obj")
 cdef uint64_t PARTICLE = get_string_id("compound:prt")
 
@@ -71,6 +73,8 @@ cdef class Options:
     def add(self, name, label, particles, traits, roles, clues):
         """`traits` maps features to values, and `clues` has the bags of stems, between "|"."""
         cdef Sense sense
+        if traits and not 0 <= min(traits) <= max(traits) < FEATURES:
+            raise ValueError("A trait is no feature.")
         sense.label, sense.particles, sense.roles = label, particles, roles
         sense.name = hash_string(name.rpartition(".")[0])
         sense.traits = traits.items()
@@ -99,8 +103,13 @@ cdef class _Gatherer:
     cdef vector[uint64_t] shape
     cdef vector[int32_t] cells, features
     cdef vector[float] values
+    cdef const float* weights  # with these, each cell's sum is kept in the place of its features
+    cdef vector[double] sums
 
     cdef inline void emit(self, int32_t key, float value) noexcept nogil:
+        if self.weights:
+            self.sums[self.cell] += self.weights[key] * value
+            return
         self.cells.push_back(self.cell)
         self.features.push_back(key)
         self.values.push_back(value)
@@ -234,11 +243,13 @@ def gather_evidence(
     const int32_t[::1] heads,
     const int32_t[::1] docs,
     const uint8_t[::1] is_nominal_predicate,
+    const float[::1] weights=None,
 ):
     """Each predicate has its `Options`. The arrays after `predicates` have a row for each word.
 
     Returns the options that are candidates, and their labels, both (predicates, width) and padded
     with -1; then for each feature that fires, its flat cell in those, its number and its value.
+    Given the features' `weights`, it returns their `log_priors` in the place of those three.
     """
     cdef Py_ssize_t row, size = heads.shape[0], count = predicates.shape[0]
     if len(options) != count or not (
@@ -257,6 +268,10 @@ def gather_evidence(
     gatherer.forms, gatherer.stems, gatherer.labels = forms, stems, labels
     gatherer.heads, gatherer.docs = heads, docs
     gatherer.is_nominal_predicate = is_nominal_predicate
+    if weights is not None:
+        if weights.shape[0] != FEATURES:
+            raise ValueError("Each feature needs a weight.")
+        gatherer.weights = &weights[0]
 
     cdef vector[vector[int32_t]] allowed = vector[vector[int32_t]](count)
     cdef size_t column, option, width = 1
@@ -267,22 +282,25 @@ def gather_evidence(
                 if gatherer.allows(senses[row][0][option]):
                     allowed[row].push_back(option)
             width = max(width, allowed[row].size())
-    tables = np.full((2, count, width), -1, np.int32)
-    cdef int32_t[:, :, ::1] chosen = tables
+    cdef vector[int32_t] chosen = vector[int32_t](count * width, -1), classes = chosen
+    cdef vector[float] priors = vector[float](count * width, NO_CANDIDATE)
+    gatherer.sums.resize(count * width)
     with nogil:
         for row in range(count):
+            priors[row * width] = 0
             if allowed[row].size() > 1:
                 gatherer.move_to(predicates[row])
                 gatherer.look_around()
             for column in range(allowed[row].size()):
-                option = allowed[row][column]
-                chosen[0, row, column] = option
-                chosen[1, row, column] = senses[row][0][option].label
+                option, gatherer.cell = allowed[row][column], row * width + column
+                chosen[gatherer.cell], classes[gatherer.cell] = option, senses[row][0][option].label
                 if allowed[row].size() > 1:
-                    gatherer.cell = row * width + column
                     gatherer.weigh(senses[row][0][option])
-    values = np.empty(gatherer.values.size(), np.float32)
-    cdef float[::1] view = values
-    for column in range(gatherer.values.size()):
-        view[column] = gatherer.values[column]
-    return tables[0], tables[1], to_array(gatherer.cells), to_array(gatherer.features), values
+                priors[gatherer.cell] = gatherer.sums[gatherer.cell]
+    tables = int_array(chosen, width), int_array(classes, width)
+    if weights is not None:
+        return *tables, float_array(priors, width)
+    return (
+        *tables, int_array(gatherer.cells), int_array(gatherer.features),
+        float_array(gatherer.values),
+    )

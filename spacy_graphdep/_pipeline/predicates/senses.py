@@ -18,7 +18,7 @@ from .candidates import NO_CANDIDATE, Candidates
 from .clues import LIGHT, describe, index_aliases, named_particles
 from .context import UNTAGGED, VERB, Context, Spelling
 from .evidence import FEATURES, Family, Link, Options, feature
-from .prior import first_weights, fit_weights, log_priors, traits
+from .prior import first_weights, fit_weights, traits
 
 # A part of speech is closed if the frame files list this share of its lemmas in training.
 CLOSED_SHARE = 0.9
@@ -52,12 +52,11 @@ class SenseInventory:
         parts = []
         for first in range(0, len(options) or 1, PREDICATES_AT_ONCE):
             rows = slice(first, first + PREDICATES_AT_ONCE)
-            evidence = context.evidence(options[rows], rows)
-            parts.append((evidence.options, evidence.labels, log_priors(self._weights, evidence)))
+            parts.append(context.priors(options[rows], rows, self._weights))
         allowed, labels, priors = map(_stacked, zip(*parts), (-1, -1, NO_CANDIDATE))
 
         def senses(columns: list[int]) -> list[str | None]:
-            places = allowed[np.arange(len(columns)), columns].tolist()
+            places = map(allowed.item, range(len(columns)), columns)
             return [each.names[at] if at >= 0 else None for each, at in zip(options, places)]
 
         return Candidates(labels, priors, senses)

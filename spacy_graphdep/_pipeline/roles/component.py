@@ -4,11 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
+from itertools import repeat
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from spacy.language import Language
+from spacy.strings import get_string_id, hash_string  # type: ignore[attr-defined]
 from spacy.tokens import Doc
 from spacy.training import Example, validate_get_examples
 from thinc.api import Config, Model
@@ -31,6 +33,7 @@ from ..._models.numerics.blas import one_thread
 from ..._models.numerics.kernels import softmax
 from ..._models.params import resize_output
 from ..._models.words import Words, hashes_of
+from ..._packing import pick
 from ..alignment import WordAlignment
 from ..component import Component, own_encoder
 from ..framing.gold import GoldFrames
@@ -40,12 +43,13 @@ from .edges import SpanEdges, SpanSearch
 from .gold_spans import gold_spans, with_heads_in_tree
 from .model import add_span_scorer, remove_added_layers, role_tagger, span_scorer
 from .pairs import RolePairs
+from .role_rows import granted_rows, rival_rows
 from .scoring import RoleScoring
 from .tagger import Readings, TaggedScoring
 
 # A role that is repeated in a smaller share of the frames that have it counts as no-duplicate.
 DUPLICATE_SHARE = 0.02
-PREDICATES_AT_ONCE = 200  # bounds the memory that a long Doc takes
+PREDICATES_AT_ONCE = 500  # bounds the memory that a long Doc takes
 _ENDS = np.array([0, 1], np.int32)  # a span's end is one past its last word
 _NUMBERED_ROLE = re.compile(r"(?:[RC]-)?A(?:RG)?([0-9])", re.IGNORECASE)
 
@@ -68,6 +72,14 @@ class _Chosen(NamedTuple):
     probs: Floats
 
 
+class _Roleset(NamedTuple):
+    """What the frame files say of a sense."""
+
+    sense: int  # the hashes of its name, and of its roles' numbers and functions
+    signature: int
+    descriptions: dict[str, str]  # by role
+
+
 @lru_cache(maxsize=8)
 def _flags(roles: tuple[str, ...], chosen: tuple[str, ...]) -> Flags:
     return np.array([role in chosen for role in roles])
@@ -85,6 +97,7 @@ def _flags(roles: tuple[str, ...], chosen: tuple[str, ...]) -> Flags:
         "trees": "gold",
         "max_up": 4,
         "max_down": 2,
+        "skip_labels": ["punct"],
         "scorer": {"@scorers": "graphdep.RoleScorer.v1"},
     },
     default_score_weights={
@@ -113,6 +126,7 @@ class RoleLabeller(TreeReader, Component):
         trees: str,
         max_up: int,
         max_down: int,
+        skip_labels: list[str],
         scorer: Callable | None,
     ) -> None:
         require_choice("inference", inference, METHODS)
@@ -124,6 +138,7 @@ class RoleLabeller(TreeReader, Component):
         super().__init__(nlp, model, name, scorer)
         self.inference, self.threshold, self.no_duplicates = inference, threshold, no_duplicates
         self.trees, self.max_up, self.max_down = trees, max_up, max_down
+        self.skip_labels = skip_labels
 
     def initialize(
         self,
@@ -166,7 +181,7 @@ class RoleLabeller(TreeReader, Component):
         # Column 0 is for no role.
         self._columns = {role: column for column, role in enumerate(self.labels, 1)}
         self._role_hashes = np.insert(hashes_of(self.labels), 0, 0)
-        self._signatures: dict[str, str] = {}
+        self._rolesets: dict[str, _Roleset] = {}
         self._numbers = {r: m[1] for r in self.labels if (m := _NUMBERED_ROLE.match(r))}
         if self.labels and (unknown := set(self.no_duplicates or ()) - set(self.labels)):
             raise GraphdepError(
@@ -174,16 +189,27 @@ class RoleLabeller(TreeReader, Component):
                 f"'{self.name}' are {', '.join(self.labels)}."
             )
 
+    def _roleset(self, sense: str) -> _Roleset:
+        if found := self._rolesets.get(sense):
+            return found
+        roles = self._tables["roles"].get(sense, {})
+        signature = " ".join(number + function for number, (_, function) in roles.items())
+        descriptions = {role: roles[n][0] for role, n in self._numbers.items() if n in roles}
+        found = _Roleset(hash_string(sense), hash_string(signature), descriptions)
+        if roles:  # guessed senses are without number
+            self._rolesets[sense] = found
+        return found
+
     def _pairs(self, syntax: Syntax, predicates: list[int] | Ints, senses: list[str]) -> RolePairs:
-        known, signatures = self._tables["roles"], self._signatures
-        for sense in set(senses).difference(signatures):
-            if roles := known.get(sense):
-                signatures[sense] = " ".join(n + function for n, (_, function) in roles.items())
-        atoms = {
-            "sense": hashes_of(senses),
-            "signature": hashes_of([signatures.get(sense, "") for sense in senses]),
-        }
-        return RolePairs(syntax, np.array(predicates, np.int32), atoms, self.max_up, self.max_down)
+        hashes = np.array([self._roleset(sense)[:2] for sense in senses], np.uint64).reshape(-1, 2)
+        return RolePairs(
+            syntax,
+            np.asarray(predicates, np.int32),
+            {"sense": hashes[:, 0], "signature": hashes[:, 1]},
+            self.max_up,
+            self.max_down,
+            list(map(get_string_id, self.skip_labels)),
+        )
 
     def predict(self, docs: Iterable[Doc]) -> list[str]:
         """Each Doc's layer of frames."""
@@ -201,7 +227,7 @@ class RoleLabeller(TreeReader, Component):
             )
         predicates = read_predicates(words)
         # Whitespace that was marked as a predicate gets no arguments.
-        frames = words.is_word[predicates.tokens].nonzero()[0].astype(np.int32)
+        frames = words.is_word.take(predicates.tokens).nonzero()[0].astype(np.int32)
         if not len(frames):
             return frame_keys(words, predicates)
         origins = words.tokens.searchsorted(predicates.tokens).astype(np.int32)
@@ -212,28 +238,26 @@ class RoleLabeller(TreeReader, Component):
                 scoring = TaggedScoring(scoring, tagger, scoring.X[:])
             for first in range(0, len(frames), PREDICATES_AT_ONCE):
                 some = frames[first : first + PREDICATES_AT_ONCE]
-                senses = list(map(predicates.senses.__getitem__, some.tolist()))
-                pairs = self._pairs(syntax, origins[some], senses)
+                senses = pick(predicates.senses, some)
+                pairs = self._pairs(syntax, origins.take(some), senses)
                 found = self._arguments(scoring, search, pairs, senses)
-                parts.append(found._replace(frames=some[found.frames]))
+                parts.append(found._replace(frames=some.take(found.frames)))
         return frame_keys(words, predicates, joined_arguments(parts))
 
     def _choose(self, search: SpanSearch, pairs: RolePairs, scores: Floats) -> _Chosen:
         unique = self.cfg["no_duplicates"] if self.no_duplicates is None else self.no_duplicates
-        roles = ("", *self.cfg["labels"])
+        roles = ["", *self.cfg["labels"]]
         # Whatever the method, a word whose likeliest label is "no role" keeps that.
-        rivals = (scores.argmax(axis=1) | np.isnan(scores[:, 0])).nonzero()[0]
-        probs, starts = softmax(scores[rivals]), rivals.searchsorted(pairs.starts)
-        is_unique = _flags(roles, tuple(unique))
+        rivals, starts, rival_scores = rival_rows(np.ascontiguousarray(scores), pairs.starts)
+        probs, is_unique = softmax(rival_scores), _flags(tuple(roles), tuple(unique))
         columns: Ints = assign_roles(probs, starts, is_unique, self.threshold, self.inference)
-        kept = columns.nonzero()[0]
-        rows, columns = rivals[kept], columns[kept]
+        rows, columns, chances = granted_rows(rivals, columns, probs)
         return _Chosen(
-            pairs.frames[rows],
-            search.tree_spans(pairs.origins[rows], pairs.arguments[rows]),
-            list(map(roles.__getitem__, columns.tolist())),
-            self._role_hashes[columns],
-            probs[kept, columns],
+            pairs.frames.take(rows),
+            search.tree_spans(pairs.origins.take(rows), pairs.arguments.take(rows)),
+            pick(roles, columns),
+            self._role_hashes.take(columns),
+            chances,
         )
 
     def _arguments(
@@ -244,16 +268,17 @@ class RoleLabeller(TreeReader, Component):
         if scorer is not None and chosen.roles:
             edges = SpanEdges(search, chosen.table, chosen.role_hashes)
             spans = edges.best(scoring.spans(scorer, edges)[0])
-        tokens, described = search.syntax.words.tokens, self._tables["roles"]
-        meanings = [described.get(sense, {}) for sense in senses]
-        numbered = zip(chosen.frames.tolist(), map(self._numbers.get, chosen.roles))
+        words, heads = search.syntax.words, chosen.table[:, 1]
+        if words.has_spaces:
+            heads, spans = words.tokens[heads], words.tokens[spans - _ENDS] + _ENDS
+        described = pick([self._roleset(sense).descriptions for sense in senses], chosen.frames)
         return ArgumentColumns(
             chosen.frames,
             chosen.roles,
-            tokens[chosen.table[:, 1]],
-            tokens[spans - _ENDS] + _ENDS,
+            heads,
+            spans,
             chosen.probs,
-            [meanings[frame].get(number, ("",))[0] for frame, number in numbered],
+            list(map(dict.get, described, chosen.roles, repeat(""))),
             are_filled=scorer is None,
         )
 

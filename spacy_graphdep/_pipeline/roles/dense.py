@@ -15,9 +15,9 @@ from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
 from ..._models.dense.pair_terms import backprop_pair_terms
 from ..._models.dense.word_vectors import encode, initialize_encoder
-from ..._models.numerics.kernels import add_pair_terms, add_to_rows
+from ..._models.numerics.kernels import add_pair_terms, add_to_rows, pair_hidden
 from ..._models.numerics.word_rows import WordRows
-from ..._models.params import param
+from ..._models.params import param, refuse_backprop
 from ..._models.scoring import Scores
 from ..._models.words import Words
 from ..._packing import columns_of, distinct
@@ -115,11 +115,15 @@ class DenseRoleScoring:
     def roles(self, pairs: RolePairs) -> Scores:
         _, as_predicate, as_argument, embed, output, *_ = self.model.layers
         firsts, candidates = distinct(pairs.arguments)
-        words = pairs.arguments[firsts]  # only a word that is some predicate's candidate
+        words = pairs.arguments.take(firsts)  # only a word that is some predicate's candidate
         arguments, backprop_arguments = as_argument(self.X[words], self.is_train)
         predicates, backprop_predicates = as_predicate(self.X[pairs.predicates], self.is_train)
-        sums, backprop_embed = embed(pairs.keys(self.model.attrs["templates"]), self.is_train)
-        add_pair_terms(sums, predicates, arguments, columns_of(pairs.frames, candidates))
+        keys, rows = pairs.keys(self.model.attrs["templates"]), columns_of(pairs.frames, candidates)
+        if not self.is_train:
+            hidden = pair_hidden(param(embed, "E"), keys, predicates, arguments, rows, affine.LEAK)
+            return output.predict(hidden), refuse_backprop
+        sums, backprop_embed = embed(keys, self.is_train)
+        add_pair_terms(sums, predicates, arguments, rows)
         hidden, backprop_rectifier = affine.rectify(sums)
         scores, backprop_output = output(hidden, self.is_train)
 

@@ -10,8 +10,10 @@ from ..._features.tree_atoms import TreeTemplates
 from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
 from ..._models.dense.pair_terms import backprop_pair_terms
-from ..._models.numerics.kernels import add_pair_terms, add_to_rows
+from ..._models.numerics.kernels import add_pair_terms, add_to_rows, pair_hidden
+from ..._models.params import param, refuse_backprop
 from ..._packing import columns_of
+from .edge_search import places_around
 from .edges import SpanEdges
 from .model import SPAN_SCORER
 
@@ -70,16 +72,18 @@ def forward(
     size = 2 * embed.get_dim("nO")
     neighbours, backprop_neighbours = as_neighbour(X, is_train)
     words = edges.arguments[:, :2] - edges.window.start
-    arguments, backprop_arguments = as_argument(X[words].reshape(len(words), -1), is_train)
+    arguments, backprop_arguments = as_argument(
+        X.take(words, axis=0).reshape(len(words), -1), is_train
+    )
     # Rows 2i and 2i + 1 are word i before an edge and after one, or argument i's two sides.
     places, runs = neighbours.reshape(-1, size), arguments.reshape(-1, size)
-    # Where the sentence ends, the edge's own word stands in for the one beyond.
-    beyond = np.where(edges.beyond < 0, edges.words, edges.beyond)
-    both_sides = [
-        columns_of(edges.runs, 2 * (word - edges.window.start) + is_after)
-        for word, is_after in ((edges.words, 1 - edges.sides), (beyond, edges.sides))
-    ]
-    sums, backprop_embed = embed(edges.keys(model.attrs["templates"]), is_train)
+    keys = edges.keys(model.attrs["templates"])
+    around = places_around(edges.slots, edges.runs, edges.window.start)
+    if not is_train:
+        hidden = pair_hidden(param(embed, "E"), keys, runs, places, around, affine.LEAK)
+        return output.predict(hidden)[:, 0], refuse_backprop
+    both_sides = [columns_of(edges.runs, around[:, side]) for side in (1, 2)]
+    sums, backprop_embed = embed(keys, is_train)
     for pairs in both_sides:
         add_pair_terms(sums, runs, places, pairs)
     hidden, backprop_rectifier = affine.rectify(sums)

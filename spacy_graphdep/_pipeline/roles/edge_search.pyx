@@ -6,11 +6,11 @@ Argument k has two runs of candidates, each in text order: run 2k for its first 
 """
 
 from libc.math cimport INFINITY
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int32_t, uint64_t
 from libcpp.algorithm cimport count as count_of
 from libcpp.vector cimport vector
 
-import numpy as np
+from ..._packing cimport float_array, int_array
 
 SLOTS = ("edge", "beyond", "pred", "arg", "inner", "outer", "top", "moved")
 MEASURES = ("side", "shift", "pieces", "level", "gap", "limit", "unpaired")
@@ -19,6 +19,10 @@ cdef enum:
     SLOT_COUNT = 8
     MEASURE_COUNT = 7
     NONE = -1
+    EDGE = 0
+    BEYOND = 1
+    PREDICATE = 2
+    MOVED = 7
 
 
 cdef inline int bucket(int distance) noexcept nogil:
@@ -35,7 +39,8 @@ cdef class EdgeLister:
     """
 
     cdef const int[::1] heads
-    cdef vector[int] depths, roots, marks_before, slots, measures
+    cdef vector[int] depths, roots, marks_before
+    cdef vector[int32_t] slots, measures
 
     def __init__(self, const int[::1] heads, const uint64_t[:] words, vector[uint64_t] paired):
         cdef int size = heads.shape[0], word, above
@@ -83,7 +88,7 @@ cdef class EdgeLister:
             if k and arguments[k - 1, 0] == arguments[k, 0]:
                 if arguments[k - 1, 1] >= arguments[k, 1]:
                     raise ValueError("a frame's arguments must be in text order")
-        cdef int[::1] starts = np.zeros(2 * count + 1, np.int32)
+        cdef vector[int32_t] starts = vector[int32_t](2 * count + 1)
         self.slots.clear()
         self.measures.clear()
         with nogil:
@@ -91,7 +96,10 @@ cdef class EdgeLister:
                 for side in range(2):
                     self._add_run(arguments, k, side, reach)
                     starts[2 * k + side + 1] = self.slots.size() // SLOT_COUNT
-        return starts.base, _table(self.slots, SLOT_COUNT), _table(self.measures, MEASURE_COUNT)
+        return (
+            int_array(starts), int_array(self.slots, SLOT_COUNT),
+            int_array(self.measures, MEASURE_COUNT),
+        )
 
     cdef void _add_run(
         self, const int[:, ::1] arguments, int k, int side, int reach
@@ -155,12 +163,37 @@ cdef class EdgeLister:
         return highest
 
 
-cdef _table(const vector[int]& values, Py_ssize_t width):
-    cdef int[::1] table = np.empty(values.size(), np.int32)
-    cdef size_t k
-    for k in range(values.size()):
-        table[k] = values[k]
-    return table.base.reshape(-1, width)
+def survey(const int[:, ::1] slots):
+    """The slice of words that the candidates read, and 1 or 0 for whether each is the tree's."""
+    if not slots.shape[0] or slots.shape[1] != SLOT_COUNT:
+        raise ValueError("a candidate's slots are needed")
+    cdef vector[float] is_the_trees = vector[float](slots.shape[0])
+    cdef int low = slots[0, <int>EDGE], high = low
+    cdef Py_ssize_t row
+    for row in range(slots.shape[0]):
+        low = min(low, slots[row, <int>EDGE] - 1, slots[row, <int>PREDICATE])
+        high = max(high, slots[row, <int>EDGE] + 1, slots[row, <int>PREDICATE])
+        is_the_trees[row] = slots[row, <int>MOVED] == NONE
+    return slice(max(low, 0), high + 1), float_array(is_the_trees)
+
+
+def places_around(const int[:, ::1] slots, const int[::1] runs, int first):
+    """For each candidate: its run, and the places of its word and of the one beyond.
+
+    Word `first` + i has place 2i before an edge, and 2i + 1 after one. Where the sentence ends,
+    the edge's own word stands in for the one beyond.
+    """
+    if slots.shape[0] != runs.shape[0] or slots.shape[1] != SLOT_COUNT:
+        raise ValueError("each candidate needs its slots and a run")
+    cdef vector[int32_t] places = vector[int32_t](3 * runs.shape[0])
+    cdef int edge, beyond, side
+    cdef Py_ssize_t row
+    for row in range(runs.shape[0]):
+        edge, beyond, side = slots[row, <int>EDGE], slots[row, <int>BEYOND], runs[row] & 1
+        places[3 * row] = runs[row]
+        places[3 * row + 1] = 2 * (edge - first) + 1 - side
+        places[3 * row + 2] = 2 * ((edge if beyond == NONE else beyond) - first) + side
+    return int_array(places, 3)
 
 
 def best_spans(
@@ -172,11 +205,14 @@ def best_spans(
     Only an end and the next start constrain each other, so each such pair is solved alone.
     """
     cdef int count = frames.shape[0], run, row, rival, best, chosen, pair_end
-    if starts.shape[0] != 2 * count + 1 or starts[0] or np.any(np.diff(starts) < 1):
+    cdef bint is_whole = starts.shape[0] == 2 * count + 1 and starts[0] == 0
+    for run in range(starts.shape[0] - 1):
+        is_whole &= starts[run] < starts[run + 1]
+    if not is_whole:
         raise ValueError("each argument needs two runs of candidates")
     if not scores.shape[0] == words.shape[0] == starts[2 * count]:
         raise ValueError("each candidate needs a score and a word")
-    cdef int[::1] edges = np.empty(2 * count, np.int32)
+    cdef vector[int32_t] edges = vector[int32_t](2 * count)
     cdef float most
     with nogil:
         for run in range(2 * count):
@@ -197,4 +233,4 @@ def best_spans(
                     if words[best] < words[row] and scores[best] + scores[row] > most:
                         pair_end, chosen, most = best, row, scores[best] + scores[row]
                 edges[run - 1], edges[run] = words[pair_end] + 1, words[chosen]
-    return edges.base.reshape(-1, 2)
+    return int_array(edges, 2)

@@ -29,9 +29,9 @@ from ..._annotations.spans import SpanFinder
 from ..._arrays import Floats, Hashes, Ints
 from ..._features.tree_atoms import TreeTemplates
 from ..._models.numerics.kernels import choice_loss
-from ..._packing import owners
+from ..._packing import owners, pick
 from ..syntax import Syntax
-from .edge_search import MEASURES, SLOTS, EdgeLister, best_spans
+from .edge_search import MEASURES, SLOTS, EdgeLister, best_spans, survey
 
 # An edge is looked for within this many words of the tree's.
 REACH = 16
@@ -50,8 +50,7 @@ class SpanSearch:
     """Over the trees of a batch. `labels` has each word's dependency label."""
 
     def __init__(self, syntax: Syntax, labels: list[str]) -> None:
-        forms, types = syntax.words.types
-        texts = list(map(forms.__getitem__, types.tolist()))
+        texts = pick(*syntax.words.types)
         self.syntax, self._finder = syntax, SpanFinder(syntax.tree.heads.tolist(), labels, texts)
 
     @cached_property
@@ -73,20 +72,16 @@ class SpanEdges:
     def __init__(self, search: SpanSearch, arguments: Ints, roles: Hashes) -> None:
         self.parsed, self.arguments, self._roles = search.syntax, arguments, roles
         self.starts, self.slots, self._measures = search.lister.edges(arguments, REACH)
-        self.window = slice(
-            max(int(min(self.slots[:, 0].min() - 1, arguments[:, 0].min())), 0),
-            int(max(self.slots[:, 0].max() + 1, arguments[:, 0].max())) + 1,
-        )
+        self.window, self._is_the_trees = survey(self.slots)
         self.runs = owners(self.starts)
-        self.words, self.beyond, self.sides = *self.slots.T[:2], self._measures[:, 0]
-        self._is_the_trees = (self.slots[:, SLOTS.index("moved")] < 0).astype(np.float32)
+        self.words, self.sides = self.slots[:, 0], self._measures[:, 0]
 
     def keys(self, templates: TreeTemplates) -> Hashes:
         return templates.keys(self.parsed, self.slots, self._extra)
 
     def _extra(self, name: str) -> np.ndarray:
         if name == "role":
-            return self._roles[self.runs >> 1]
+            return self._roles.take(self.runs >> 1)
         return self._measures[:, MEASURES.index(name)]
 
     def best(self, scores: Floats) -> Ints:

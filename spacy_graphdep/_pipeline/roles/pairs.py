@@ -7,6 +7,7 @@ import numpy as np
 from ..._arrays import Hashes, Ints
 from ..._features.tree_atoms import Parsed, TreeTemplates
 from ..._packing import columns_of, mix, owners
+from .role_rows import distance_steps
 
 # No argument's head is looked for further from its predicate than this many words.
 MAX_DISTANCE = 150
@@ -33,16 +34,10 @@ EXTRAS = (
     *_OF_PATHS,
     *(f"second_{name}" for name in _OF_PATHS),
 )
-_DISTANCES = np.array([1, 2, 3, 4, 6, 9, 14, 22])
 
 
 def role_templates(lines: Sequence[str]) -> TreeTemplates:
     return TreeTemplates(lines, ("pred", "arg"), EXTRAS, "role")
-
-
-def distance_steps(offsets: np.ndarray) -> np.ndarray:
-    """A small number for each side and rough distance."""
-    return np.sign(offsets) * _DISTANCES.searchsorted(np.abs(offsets), "right") + len(_DISTANCES)
 
 
 class RolePairs:
@@ -52,14 +47,21 @@ class RolePairs:
     """
 
     def __init__(
-        self, parsed: Parsed, predicates: Ints, atoms: dict[str, Hashes], max_up: int, max_down: int
+        self,
+        parsed: Parsed,
+        predicates: Ints,
+        atoms: dict[str, Hashes],
+        max_up: int,
+        max_down: int,
+        skipped: Sequence[int] = (),
     ) -> None:
-        self.parsed, self.predicates, self.atoms = parsed, predicates, atoms
-        self.starts, self.arguments = parsed.tree.walker.neighbours(
-            predicates, max_up, max_down, MAX_DISTANCE
+        """`skipped` has the hashes of the dependency labels whose words are no candidates."""
+        self.parsed, self.predicates, self.atoms, tree = parsed, predicates, atoms, parsed.tree
+        self.starts, self.arguments = tree.walker.neighbours(
+            predicates, max_up, max_down, MAX_DISTANCE, tree.labels, skipped
         )
         self.frames = owners(self.starts)
-        self.origins = predicates[self.frames]
+        self.origins = predicates.take(self.frames)
         self._paths: dict[tuple[bool, str], list[Hashes]] = {}
 
     def find(self, frames: np.ndarray, arguments: np.ndarray) -> np.ndarray:
@@ -76,7 +78,7 @@ class RolePairs:
 
     def _extra(self, name: str) -> np.ndarray:
         if name in self.atoms:
-            return self.atoms[name][self.frames]
+            return self.atoms[name].take(self.frames)
         if name in ("side", "dist"):
             offsets = self.arguments - self.origins
             return distance_steps(offsets if name == "dist" else np.sign(offsets))
@@ -92,7 +94,7 @@ class RolePairs:
             self._paths[second, value] = list(paths.T)
         ups, downs, upward, downward, tops = self._paths[second, value]
         if name.startswith("top_"):
-            return tree[name.removeprefix("top_")][tops]
+            return tree[name.removeprefix("top_")].take(tops.view(np.int64))
         if name.endswith("_path"):
             # Labels belong to the arcs, so the top word's is no part of the path.
             top = np.zeros(len(tops), np.uint64) if value == "label" else tree[value][tops]

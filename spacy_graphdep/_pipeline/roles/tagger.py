@@ -22,7 +22,8 @@ from ..._models.params import dropout_mask
 from ..._models.scoring import Scores
 from ..._packing import columns_of, mix, offsets, owners, ranges
 from .edges import SpanEdges
-from .pairs import MAX_DISTANCE, RolePairs, distance_steps
+from .pairs import MAX_DISTANCE, RolePairs
+from .role_rows import distance_steps
 from .scoring import RoleScoring
 
 ROLE_TAGGER = "graphdep_role_tagger"

@@ -74,7 +74,7 @@ class StretchLabeller(Component):
             scores = self.model.predict(words)
         if (taken := self._taken(words)) is not None:
             scores[taken, 1:] = -np.inf
-        sentences = find_sentences(words, np.full(len(words), -np.inf, np.float32), 0.5)
+        sentences = find_sentences(words)
         classes = best_sequence(scores, sentences)
         goes_on = (classes > 0) & (classes % 2 == 0)
         firsts = (classes % 2).nonzero()[0]

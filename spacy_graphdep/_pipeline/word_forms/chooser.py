@@ -7,40 +7,32 @@ own classifier, which sees more of the sentence, has a vote where the first choi
 
 import json
 import random
-import struct
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import srsly
 from spacy.attrs import LEMMA, POS
-from spacy.strings import hash_string  # type: ignore[attr-defined]
 from thinc.api import Model, deserialize_attr, serialize_attr
 
 from ..._arrays import Floats, Hashes, Ints
 from ..._features.templates import Templates
 from ..._formats.lemma_lists import LemmaEntry
 from ..._models.words import Words, plain_form
-from ..._packing import distinct, mix, owners
+from ..._packing import distinct, mix, pick
 from ..alignment import WordAlignment
-from .casing import case_of, mark_runs_of_capitals, upper_case
+from .casing import upper_case
+from .choices import Choices
+from .form_cache import CONTEXT, SPELLING, TAGS, FormCache, WordForms
 from .known_lemmas import CASE_EVIDENCE, LEMMA_EVIDENCE, SETS, KnownLemmas, Use
-from .ranking import Choices, Ranker
+from .ranking import Ranker
 
 VOTE = 1.5  # what a classifier that is sure adds to its lemma's score
 STAND_INS = 30  # for each word of an ambiguous form, at most
-MAX_CACHED_FORMS = 50_000
 _DOTLESS_LANGUAGES = ("az", "tr")
-
-# What a component knows of each word: a coarse tag, two fine ones, and its part in the sentence.
-TAGS = ("pos", "tag", "morph", "role")
-_SPELLING = ("lower", "case", "suffix2", "suffix3", "suffix4", "length")
-_NEIGHBOURS = ("previous", "previous_case", "next", "next_case", "next_tag", "second_tag")
-_COLUMN = {name: number for number, name in enumerate(_SPELLING + _NEIGHBOURS + TAGS)}
-_SPELLING_ROW = struct.Struct(f"={len(_SPELLING)}Q")
+_COLUMN = {name: number for number, name in enumerate(CONTEXT)}
 
 # Saved weights are filed under these lines, so a change to them needs a new format.
 LEMMA_TEMPLATES = [
@@ -154,10 +146,7 @@ class LemmaChooser:
         return self.known.lower(text) if self.is_fitted else text
 
     def _forget(self) -> None:
-        known, cached = self.known, lru_cache(MAX_CACHED_FORMS)
-        self._spelling_row = cached(lambda form: _spelling_row(form, known.lower(form)))
-        self._lemma_candidates = cached(lambda form, use=None: known.lemmas(known.lower(form), use))
-        self._case_candidates = cached(known.spellings)
+        self._cache = FormCache(self.known)
         self._saved_lemmas: bytes | None = None
 
     def fit(
@@ -225,7 +214,7 @@ class LemmaChooser:
             for lender in np.random.permutation(words_of[use.lemma, tag])[: STAND_INS * len(own)]
         ]
         lenders, borrowers, confused = np.array(pairs, np.int32).reshape(-1, 3).T
-        lent, own = context[lenders], [_COLUMN[name] for name in (*_SPELLING, *TAGS[:3])]
+        lent, own = context[lenders], [_COLUMN[name] for name in (*SPELLING, *TAGS[:3])]
         lent[:, own] = context[confused][:, own]
         return batch._replace(types=batch.types[borrowers]), lent
 
@@ -262,12 +251,13 @@ class LemmaChooser:
         forms, types = words.types
         batch = _Batch(forms, (), types, words.paragraph_starts)
         batch = self._annotated(held_out, is_held_out=True) if held_out else batch
-        context, lemmas = self._context(batch, tags), self._lemma_choices(batch)
+        known = self._forms(batch)
+        context, lemmas = known.context(tags, batch.paragraph_starts), known.lemma_choices()
         chosen = _best(self._lemmas, context, lemmas, guess)
-        cases = self._case_choices(batch, context, lemmas.texts, chosen)
+        cases = known.case_choices(context, lemmas.texts, chosen)
         chosen = _best(self._cases, context, cases)
         firsts, inverse = distinct(chosen)
-        return list(map(cases.texts.__getitem__, chosen[firsts].tolist())), inverse
+        return pick(cases.texts, chosen.take(firsts)), inverse
 
     def _annotated(self, alignment: WordAlignment, is_held_out: bool) -> _Batch:
         (forms, types), gold = alignment.words.types, alignment.columns([LEMMA, POS])
@@ -280,43 +270,19 @@ class LemmaChooser:
         ]
         return _Batch(forms, uses, inverse, alignment.words.paragraph_starts, is_held_out)
 
+    def _forms(self, batch: _Batch) -> WordForms:
+        held_out = batch.uses if batch.is_held_out else None
+        return self._cache.look_up(batch.forms, held_out, batch.types)
+
     def _context(self, batch: _Batch, tags: Hashes) -> Hashes:
-        """A row for each word: its spelling, its neighbours and its tags."""
-        rows = np.frombuffer(b"".join(map(self._spelling_row, batch.forms)), np.uint64)
-        width, starts = len(_SPELLING), batch.paragraph_starts
-        table = np.empty((len(tags), len(_COLUMN)), np.uint64)
-        table[:, :width], table[:, -len(TAGS) :] = rows.reshape(-1, width)[batch.types], tags
-        mark_runs_of_capitals(table[:, 1], starts)
-        previous, following = table[:, width : width + 2], table[:, width + 2 : width + 4]
-        previous[1:], following[:-1] = table[:-1, :2], table[1:, :2]
-        previous[starts[:-1]] = following[starts[1:] - 1] = 0
-        for column, source in (("next_tag", "tag"), ("second_tag", "next_tag")):
-            table[:-1, _COLUMN[column]] = table[1:, _COLUMN[source]]
-            table[starts[1:] - 1, _COLUMN[column]] = 0
-        return table
+        return self._forms(batch).context(tags, batch.paragraph_starts)
 
     def _lemma_choices(self, batch: _Batch) -> Choices:
-        columns = (batch.forms, batch.uses) if batch.is_held_out else (batch.forms,)
-        return Choices(list(map(self._lemma_candidates, *columns)), batch.types)
-
-    def _case_choices(
-        self, batch: _Batch, context: Hashes, lemmas: Sequence[str], numbers: Ints
-    ) -> Choices:
-        """The spellings of each word's lemma, which `numbers` picks from `lemmas`."""
-        cases = context[:, _COLUMN["case"]]
-        firsts, inverse = distinct(mix(batch.types, numbers, cases))
-        types = batch.types[firsts].tolist()
-        columns = [
-            map(batch.forms.__getitem__, types),
-            map(lemmas.__getitem__, numbers[firsts].tolist()),
-            cases[firsts].tolist(),
-            *([map(batch.uses.__getitem__, types)] if batch.is_held_out else ()),
-        ]
-        return Choices(list(map(self._case_candidates, *columns)), inverse)
+        return self._forms(batch).lemma_choices()
 
     def _true_case_choices(self, batch: _Batch, context: Hashes) -> Choices:
         lemmas = [use.lemma if use else form for form, use in zip(batch.forms, batch.uses)]
-        return self._case_choices(batch, context, lemmas, batch.types)
+        return self._forms(batch).case_choices(context, lemmas, batch.types)
 
     def to_bytes(self) -> bytes:
         if not self.is_fitted:
@@ -363,11 +329,6 @@ def _load_chooser(chooser: LemmaChooser, data: bytes, name: str, model: Model) -
     return chooser
 
 
-def _spelling_row(form: str, lower: str) -> bytes:
-    suffixes = map(hash_string, (lower[-2:], lower[-3:], lower[-4:]))
-    return _SPELLING_ROW.pack(hash_string(lower), case_of(form), *suffixes, min(len(form), 6))
-
-
 def _count_contexts(batch: _Batch, sides: list[Hashes]) -> dict[Use, int]:
     """Each use's number of different neighbours, on the side that has fewer.
 
@@ -393,17 +354,6 @@ def _truths(batch: _Batch) -> tuple[list[str], list[str]]:
 
 def _best(ranker: Ranker, context: Hashes, choices: Choices, guess: Guess | None = None) -> Ints:
     """The number of each word's best candidate."""
-    chosen, words = choices.firsts.copy(), choices.doubtful
-    if not len(words):
-        return chosen
-    rows, starts = choices.rows(words)
-    scores, owner = ranker.scores(context, choices, words), owners(starts)
-    scores -= np.maximum.reduceat(scores, starts[:-1])[owner]
-    if guess and (is_close := np.add.reduceat(scores > -VOTE, starts[:-1]) > 1).any():
-        lemmas, chances = guess(words[is_close])
-        votes = chances.repeat(choices.counts[words[is_close]])
-        scores[is_close[owner]] += VOTE * votes * choices.matches(words[is_close], lemmas)
-        scores -= np.maximum.reduceat(scores, starts[:-1])[owner]
-    best = (scores == 0).nonzero()[0]
-    chosen[words] = rows[best[best.searchsorted(starts[:-1])]]
-    return chosen
+    if not len(choices.doubtful):
+        return choices.best()
+    return choices.best(ranker.scores(context, choices, choices.doubtful), guess, VOTE)

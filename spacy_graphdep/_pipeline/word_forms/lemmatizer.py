@@ -28,6 +28,7 @@ from ..alignment import WordAlignment
 from ..syntax import TREE_COLUMNS
 from .chooser import LemmaChooser, best_chances, reopen_chooser
 from .dense import word_scorer
+from .form_cache import tags_with_roles
 from .lemma_rules import checked_pair
 from .word_classifier import DEFAULT_MODEL, WordClassifier
 
@@ -169,7 +170,7 @@ class Lemmatizer(WordClassifier, EditTreeLemmatizer):  # type: ignore[misc]
     def predict(self, docs: Iterable[Doc]) -> Hashes:  # type: ignore[override]
         self._require_trained()
         words = Words(docs, TREE_COLUMNS)
-        values = words.token_columns([ORTH])[:, 0]
+        values = words.token_column(ORTH)
         if len(words):
             if self._chooser.is_fitted:
                 lemmas, numbers = self._chooser.choose(
@@ -178,7 +179,7 @@ class Lemmatizer(WordClassifier, EditTreeLemmatizer):  # type: ignore[misc]
             else:
                 lemmas, numbers = self._apply_trees(*words.types, self.model.predict(words))
             keys = np.fromiter(map(words.docs[0].vocab.strings.add, lemmas), np.uint64, len(lemmas))
-            values[words.tokens] = keys[numbers]
+            values = words.of_tokens(keys.take(numbers), values)
         return self._filling(words, values)
 
     def _guess(self, words: Words, some: Ints) -> tuple[list[str], Floats]:
@@ -227,11 +228,7 @@ class Lemmatizer(WordClassifier, EditTreeLemmatizer):  # type: ignore[misc]
 
 
 def _tags(words: Words) -> Hashes:
-    """The chooser's TAGS. A word's role is its relation together with its head's tag."""
-    table = words.token_columns([POS, TAG, MORPH, DEP, HEAD])
-    heads = np.arange(len(table)) + table[:, 4].view(np.int64)
-    table[:, 3] += table[heads, 1]
-    return words.of_words(table[:, :4])
+    return tags_with_roles(words.token_columns([POS, TAG, MORPH, DEP, HEAD]), words.tokens)
 
 
 def _gold_tags(alignment: WordAlignment) -> Hashes:

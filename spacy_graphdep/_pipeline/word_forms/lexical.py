@@ -27,7 +27,8 @@ from ..parser.sentences import preset_boundaries
 from ..scores import make_morph_scorer
 from . import sparse
 from .casing import lower_case
-from .chooser import TAGS, LemmaChooser
+from .chooser import LemmaChooser
+from .form_cache import TAGS
 from .lemma_rules import Rule, checked_pair
 from .sparse import WordClasses
 from .word_classifier import FormLearner

@@ -16,11 +16,11 @@ from ..._arrays import Flags, Hashes
 from ..._errors import GraphdepError
 from ..._models.dense.word_vectors import in_blocks
 from ..._models.numerics.blas import one_thread
-from ..._models.numerics.kernels import sum_rows
 from ..._models.params import resize_output
 from ..._models.words import Words
-from ..._packing import distinct, mix
+from ..._packing import distinct, mix, pick
 from ..alignment import WordAlignment
+from .choices import best_of_tag
 from .dense import word_scorer
 from .word_classifier import DEFAULT_MODEL, WordClassifier
 
@@ -95,24 +95,18 @@ class FeatureTagger(WordClassifier, Morphologizer):
     def predict(self, docs: Iterable[Doc]) -> Hashes:
         self._require_trained()
         words = Words(docs, [POS, MORPH])
-        values = np.zeros(words.token_starts[-1], np.uint64)
-        if len(words):
-            best, (names, _) = self._best_classes(words), self._classes()
-            firsts, rows = distinct(best)
-            add = words.docs[0].vocab.morphology.add
-            keys = np.array([add(names[index]) for index in best[firsts].tolist()], np.uint64)
-            if words.has_spaces:
-                values[:] = add("")
-            values[words.tokens] = keys[rows]
-        return self._filling(words, values)
+        if not len(words):
+            return self._filling(words, np.zeros(len(words.is_word), np.uint64))
+        best, (names, _) = self._best_classes(words), self._classes()
+        firsts, rows = distinct(best)
+        add = words.docs[0].vocab.morphology.add
+        keys = np.array(list(map(add, pick(names, best.take(firsts)))), np.uint64)
+        return self._filling(words, words.of_tokens(keys.take(rows), words.has_spaces and add("")))
 
     def _best_classes(self, words: Words) -> np.ndarray:
-        tags = words.columns([POS])
-        firsts, rows = distinct(tags[:, 0])
-        bonuses = np.float32(1e3) * (tags[firsts] == self._classes()[1])
+        tags, (_, class_tags) = words.column(POS), self._classes()
         with one_thread():
             score = word_scorer(self.model, words)
             return in_blocks(
-                lambda block: sum_rows(bonuses, rows[block, None], score(block)).argmax(axis=1),
-                len(words),
+                lambda block: best_of_tag(score(block), tags[block], class_tags), len(words)
             )

@@ -1,52 +1,21 @@
 """A log-linear choice among each word's candidate strings."""
 
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 
-from ..._arrays import Flags, Floats, Hashes, Ints
+from ..._arrays import Floats, Hashes, Ints
 from ..._features.hashing import Features
 from ..._features.templates import Templates
 from ..._features.weights import HashedWeights, Learning
 from ..._models.numerics.kernels import choice_loss
-from ..._packing import offsets, owners, ranges
+from .choices import Choices
 
 LEARNING = Learning(rate=0.2, damping=1.0, floor=0.03)
 EPOCHS, WORDS_PER_STEP, MIN_STEPS = 3, 200, 50
 # Fine-tuning moves only the weights of single words, so it can be quick, and must win clearly.
 TUNING = Learning(rate=1.0, floor=LEARNING.floor)
 TUNING_MARGIN = 4.0
-# Priors for a candidate that the treebank has with the word's UPOS; and, where it has none such,
-# for one that the lexicon gives with it. So the noun `leaves` is not read as the verb was.
-SEEN, GIVEN = np.float32(3), np.float32(10)
-
-# Some texts, and for each a row of 64-bit integers. The first is a prior score, and the next two
-# are the sets of UPOS for SEEN and GIVEN. Plain tuples, which the garbage collector stops visiting.
-Options = tuple[tuple[str, ...], bytes]
-
-
-class Choices:
-    """The candidates of some words, end to end. Words may share theirs."""
-
-    def __init__(self, shared: Sequence[Options], of_word: Ints) -> None:
-        texts, evidence = zip(*shared)
-        self.texts = list(chain.from_iterable(texts))
-        self.evidence = np.frombuffer(b"".join(evidence), np.uint64).reshape(len(self.texts), -1)
-        lengths = np.fromiter(map(len, texts), np.int32, len(texts))
-        self.firsts, self.counts = offsets(lengths)[of_word], lengths[of_word]
-        self.doubtful: Ints = (self.counts > 1).nonzero()[0].astype(np.int32)
-
-    def rows(self, words: Ints) -> tuple[Ints, Ints]:
-        """The numbers of these words' candidates, and where each word's start among them."""
-        counts = self.counts[words]
-        return ranges(self.firsts[words], counts), offsets(counts)
-
-    def matches(self, words: Ints, texts: Sequence[str]) -> Flags:
-        """For each of those candidates, whether it is its word's text."""
-        rows, starts = self.rows(words)
-        pairs = zip(rows.tolist(), owners(starts).tolist())
-        return np.array([self.texts[row] == texts[word] for row, word in pairs], bool)
 
 
 class Ranker:
@@ -60,7 +29,7 @@ class Ranker:
         )
 
     def scores(self, context: Hashes, choices: Choices, words: Ints) -> Floats:
-        """A score for each of `choices.rows(words)`."""
+        """A score for each of these words' candidates."""
         features, priors = _features(self.templates, context, choices, words)
         return self.weights.scores(features, training=False) + priors
 
@@ -81,7 +50,7 @@ class Ranker:
                 context, choices, words, right = batches[place]
                 features, priors = _features(self.templates, context, choices, words)
                 scores = self.weights.scores(features, training=True) + priors
-                self.weights.update(features, choice_loss(scores, choices.rows(words)[1], right)[1])
+                self.weights.update(features, choice_loss(scores, choices.starts(words), right)[1])
                 self.weights.finish_update()
         self.weights.settle()
 
@@ -94,8 +63,9 @@ class Ranker:
         features, priors = _features(self.templates, context, choices, words)
         scores = self.weights.scores(features, training=True) + priors
         scores[right] -= TUNING_MARGIN
-        loss, gradient = choice_loss(scores, choices.rows(words)[1], right)
-        is_pair = choices.evidence[choices.rows(words)[0], self.templates.extras.index("pair")] > 0
+        loss, gradient = choice_loss(scores, choices.starts(words), right)
+        evidence = choices.described(words, context[:, 0])[1]
+        is_pair = evidence[:, self.templates.extras.index("pair")] > 0
         self.weights.learning = TUNING
         own = _features(self._own_templates, context, choices, words)[0]
         self.weights.update(own, gradient * is_pair)
@@ -105,10 +75,7 @@ class Ranker:
 def _features(
     templates: Templates, context: Hashes, choices: Choices, words: Ints
 ) -> tuple[Features, Floats]:
-    rows, starts = choices.rows(words)
-    evidence, owner = choices.evidence[rows], owners(starts)
-    features = templates.features(context[words], owner[:, None], evidence)
-    pos = context[words, templates.attributes.index("pos")].repeat(choices.counts[words])
-    is_seen, is_given = ((evidence[:, 1:3] >> (pos[:, None] & 63)) & 1).astype(np.float32).T
-    is_given *= 1 - np.maximum.reduceat(is_seen, starts[:-1])[owner]
-    return features, evidence[:, 0].astype(np.float32) + SEEN * is_seen + GIVEN * is_given
+    owners, evidence, priors = choices.described(
+        words, context[:, templates.attributes.index("pos")]
+    )
+    return templates.features(context.take(words, axis=0), owners, evidence), priors

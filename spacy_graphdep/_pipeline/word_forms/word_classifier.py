@@ -98,7 +98,7 @@ class WordClassifier(FormLearner):
 
     def _filling(self, words: Words, values: Hashes) -> Hashes:
         """The tokens' own values, and these where they have none yet."""
-        own = words.token_columns([self.attribute])[:, 0]
+        own = words.token_column(self.attribute)
         return np.where(own, own, values)
 
     def set_annotations(self, docs: Iterable[Doc], values: Hashes) -> None:

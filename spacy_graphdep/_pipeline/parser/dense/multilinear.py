@@ -13,10 +13,11 @@ from thinc.api import Model
 
 from ...._arrays import Floats, Ints
 from ...._decoders.lattice import Lattice
-from ...._models.numerics.kernels import add_to_rows, backprop_products, products, sum_rows
+from ...._models.numerics.kernels import add_to_rows, backprop_products, products
 from ...._models.numerics.rounding import input_gradient, multiplier, weight_gradient
 from ...._models.numerics.table_rows import part_rows
 from ...._models.params import grad, grow, normal, param, set_param
+from .part_tables import factor_table
 
 
 class PartShape(NamedTuple):
@@ -67,17 +68,12 @@ def forward(
     X, lattice, parts = batch
     layout = LAYOUTS[model.attrs["kind"]]
     tag_table, shapes = param(model, "tags"), param(model, "shapes")
-    # Node -1 becomes row 0.
-    tags = np.concatenate(([len(tag_table) - 1], lattice.node_tags), dtype=np.int32)
-    tables = [shapes] if layout.upper_arc is None else [shapes, param(model, "labels")]
-    first_shape = len(tags) * layout.nodes
-    table = np.empty((first_shape + sum(map(len, tables)), shapes.shape[1]), np.float32)
-    np.concatenate(tables, out=table[first_shape:])
-    vectors = table[:first_shape].reshape(len(tags), -1)
-    tag_table.take(tags, axis=0, out=vectors, mode="wrap")  # which needs no buffer
-    if layout.encoded:
-        projected = multiplier(param(model, "W"), None, is_train)(X)
-        sum_rows(projected, lattice.node_words[:, None], vectors[1:])
+    others = shapes
+    if layout.upper_arc is not None:
+        others = np.concatenate([shapes, param(model, "labels")])
+    projected = multiplier(param(model, "W"), None, is_train)(X) if layout.encoded else None
+    table = factor_table(tag_table, lattice.node_tags, lattice.node_words, projected, others)
+    first_shape = len(table) - len(others)
     rows = part_rows(parts, layout.nodes, layout.arcs, first_shape)
     if layout.upper_arc is not None:
         labels = lattice.arc_labels[parts[:, layout.upper_arc]] + 1
@@ -86,14 +82,15 @@ def forward(
     def backprop(d_scores: Floats) -> Floats | None:
         ends = [first_shape, first_shape + len(shapes)]
         d_vectors, d_shapes, d_labels = np.split(backprop_products(table, rows, d_scores), ends)
-        d_vectors = d_vectors.reshape(vectors.shape)
+        d_vectors = d_vectors.reshape(-1, tag_table.shape[1])
+        tags = np.concatenate(([len(tag_table) - 1], lattice.node_tags), dtype=np.int32)
         grad(model, "shapes")[...] += d_shapes
         add_to_rows(grad(model, "tags"), tags[:, None], d_vectors)
         if layout.upper_arc is not None:
             grad(model, "labels")[...] += d_labels
         if not layout.encoded:
             return None
-        d_words = np.zeros((len(X), vectors.shape[1]), np.float32)
+        d_words = np.zeros((len(X), tag_table.shape[1]), np.float32)
         add_to_rows(d_words, lattice.node_words[:, None], d_vectors[1:])
         grad(model, "W")[...] += weight_gradient(X, d_words)
         return input_gradient(d_words, param(model, "W"))

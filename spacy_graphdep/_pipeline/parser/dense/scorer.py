@@ -22,6 +22,7 @@ from ...._models.words import BATCH_WORDS, Words
 from ...._packing import block_index, columns_of
 from ..inventory import Inventory
 from . import biaffine, multilinear
+from .part_tables import add_first_pass
 
 BOUNDARY_WIDTH = 32
 
@@ -139,8 +140,9 @@ class DenseScoring:
             ends = np.ascontiguousarray(self.hidden[:, columns])
         else:  # a long Doc is asked for nothing else, and then searched in sections
             ends = in_blocks(lambda block: self._hidden_of(self._vectors[block])[:, columns], count)
-        own = np.arange(count, dtype=np.int32)
-        features = pair_features(ends, columns_of(own, (own - 1) % count), True)
+        words = np.arange(-1, count, dtype=np.int32)
+        words[0] = count - 1
+        features = pair_features(ends, columns_of(words[1:], words[:-1]), True)
         scores, backprop_output = self._run("boundaries", features)
 
         def backprop(d_scores: Floats) -> None:
@@ -175,9 +177,8 @@ class DenseScoring:
             callbacks.append((slices[kind], callback))
         nodes = (lattice.node_words, lattice.node_tags)
         cells = block_index(self._starts, lattice.arc_deps, lattice.arc_heads)
-        cells = cells[chart.parts["arc"][:, 2]]
-        scores[slices["tag"]] = self._tag_scores[nodes]
-        scores[slices["arc"]] += self._head_scores[cells]
+        arc_parts, first = chart.parts["arc"], slices["arc"].start
+        add_first_pass(scores, self._tag_scores, *nodes, self._head_scores, cells, arc_parts, first)
 
         def backprop(d_scores: Floats) -> None:
             for part, callback in callbacks:
@@ -186,7 +187,9 @@ class DenseScoring:
             d_tags = np.zeros_like(self._tag_scores)
             d_tags[nodes] = d_scores[slices["tag"]]
             self._learn_tags(d_tags)
-            d_heads = np.bincount(cells, d_scores[slices["arc"]], len(self._head_scores))
+            d_heads = np.bincount(
+                cells[arc_parts[:, 2]], d_scores[slices["arc"]], len(self._head_scores)
+            )
             self._learn_heads(d_heads.astype(np.float32))
 
         return scores, backprop

@@ -1,0 +1,3 @@
+from ..._arrays import Floats, Ints
+
+def shared_out(labels: Ints, priors: Floats, scores: Floats) -> Floats: ...
