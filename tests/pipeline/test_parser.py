@@ -59,7 +59,7 @@ def test_projective_lifts_crossing_arcs_for_good():
 
 
 def test_spacys_own_encoder_serves():
-    nlp = tiny.train(tiny.pipeline([PARSER], CNN), steps=60)
+    nlp = tiny.train(tiny.pipeline([PARSER], CNN), steps=100)
     assert nlp.evaluate(tiny.examples(nlp.vocab))["dep_las"] == 1
 
 

@@ -197,7 +197,10 @@ def test_role_trials_on_fewer_rows_learn_the_same_odds(model, monkeypatch):
     """With one template, the weights must give each class its share of all the rows."""
     monkeypatch.setattr(role_trials, "DOUBT", 1.2)
     own = f"components.{ROLES}.model"
-    config = linear(**{"training.max_steps": 400, f"{own}.templates": ["side"], f"{own}.rate": 0.5})
+    settings = {f"{own}.templates": ["side"], f"{own}.rate": 0.5}
+    config = linear(
+        **{"training.max_steps": 400, f"components.{ROLES}.skip_labels": [], **settings}
+    )
     trials = open_trials(config, ROLES, (), model, 10**6)
     whole = role_trials.PairTable(trials.sample, trials._pipe, trials.sample.train, True)
     side = present(trials.groups)

@@ -28,7 +28,8 @@ def encode(tok2vec: Model, words: Words, is_train: bool) -> tuple[WordRows, Call
     if isinstance(tok2vec, Tok2VecListener):
         _check_tensors(tok2vec, words, is_train)
     outputs, backprop_docs = tok2vec(words.docs, is_train)
-    vectors = WordRows([np.ascontiguousarray(each, np.float32) for each in outputs], words.tokens)
+    arrays = [np.ascontiguousarray(each, np.float32) for each in outputs]
+    vectors = WordRows(arrays, words.tokens, copies=is_train)
 
     def backprop(dX: Floats) -> None:
         d_tokens = dX

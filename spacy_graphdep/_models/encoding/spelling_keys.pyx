@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 from spacy.strings import hash_string
 
 
-cdef str _shape(str form):
+cpdef str shape_of(str form):
     """spaCy's word shape, as Xxxxx for Maria."""
     if len(form) >= 100:
         return "LONG"
@@ -37,7 +37,7 @@ cpdef list spelling_features(str form):
         "a" + lower[:1],
         "c" + lower[:3],
         "e" + lower[:5],
-        "s" + _shape(form),
+        "s" + shape_of(form),
     )
     return [hash_string(feature) for feature in features]
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <type_traits>
 #include <vector>
 
 #include "runs.hpp"
@@ -232,18 +233,33 @@ INLINE void round_rows_body(const float* X, ptrdiff_t rows, int size, Inputs& in
 DISPATCH(round_rows, (const float* X, ptrdiff_t rows, int size, Inputs& inputs),
          (X, rows, size, inputs))
 
-// X is (count, inputs), and `out` (count, outputs).
-static void integer_affine(int level, const float* X, ptrdiff_t count, const IntegerMatrix& W,
+// The same from a pointer to each row.
+template <int L>
+INLINE void round_scattered_body(const float* const* X, int rows, int size, Inputs& inputs) {
+    for (int row = 0; row < rows; row++) {
+        for (int k = 0; row + 2 < rows && k < size; k += 16) prefetch<FAR_CACHE>(X[row + 2], k);
+        round_row(X[row], size, inputs, row);
+    }
+}
+DISPATCH(round_scattered, (const float* const* X, int rows, int size, Inputs& inputs),
+         (X, rows, size, inputs))
+
+// X is (count, inputs), or has a pointer to each of those rows. `out` is (count, outputs).
+template <typename Row>
+static void integer_affine(int level, const Row* X, ptrdiff_t count, const IntegerMatrix& W,
                            float* out) {
     const bool is_padded = W.columns > W.outputs;
     // A matrix that outgrows the second cache is fetched again for each block.
     const ptrdiff_t block = ptrdiff_t(W.depth()) * W.columns > 500000 ? 6 * BLOCK : BLOCK;
-    Inputs inputs(block, W);
+    Inputs inputs(std::min(block, count), W);
     Aligned<float> padded(is_padded * std::min(block, count) * W.columns);
     for (ptrdiff_t first = 0; first < count; first += block) {
         const int rows = int(std::min(block, count - first));
         float* target = out + first * W.outputs;
-        round_rows(level, X + first * W.inputs, rows, W.inputs, inputs);
+        if constexpr (std::is_pointer_v<Row>)
+            round_scattered(level, X + first, rows, W.inputs, inputs);
+        else
+            round_rows(level, X + first * W.inputs, rows, W.inputs, inputs);
         multiply_block(level, {inputs, W, W.bias, 0, is_padded ? padded : target}, rows);
         for (ptrdiff_t r = 0; is_padded && r < rows; r++)
             std::copy_n(&padded[r * W.columns], W.outputs, target + r * W.outputs);
@@ -264,13 +280,6 @@ public:
 
     void add(int rows, const float* const* in, float* const* out) override;
 };
-
-template <int L>
-INLINE void round_scattered_body(const float* const* X, int rows, int size, Inputs& inputs) {
-    for (int row = 0; row < rows; row++) round_row(X[row], size, inputs, row);
-}
-DISPATCH(round_scattered, (const float* const* X, int rows, int size, Inputs& inputs),
-         (X, rows, size, inputs))
 
 template <int L>
 INLINE void add_scattered_body(const float* X, int rows, int size, float* const* out) {

@@ -6,6 +6,7 @@ cimport cython
 import numpy as np
 
 from . cimport simd
+from .word_rows cimport WordRows
 
 from .recurrence import longest_first
 
@@ -26,6 +27,8 @@ cdef extern from "integers.hpp" nogil:
         IntegerMatrix(int, const float*, const float*, int, int, Rounding) except +
 
     void integer_affine(int, const float*, ptrdiff_t, const IntegerMatrix&, float*) except +
+    void scattered_affine "integer_affine"(int, float**, ptrdiff_t, const IntegerMatrix&,
+                                           float*) except +
     void integer_bilstm(int, Sequences, const float*, ptrdiff_t, const IntegerMatrix**,
                         const IntegerMatrix**, float*) except +
 
@@ -79,13 +82,20 @@ cdef class Rounded:
         del matrix
 
     def __call__(self, X):
-        cdef const float[:, ::1] rows = as_array(X, FLOAT)
-        if rows.shape[1] != self.inputs:
-            raise ValueError(f"the input has {rows.shape[1]} columns, not {self.inputs}")
-        result = empty((rows.shape[0], self.outputs), FLOAT)
+        """X is an array, or `WordRows`."""
+        cdef WordRows scattered = X if isinstance(X, WordRows) else None
+        cdef const float[:, ::1] rows = as_array(X, FLOAT) if scattered is None else None
+        cdef Py_ssize_t width = rows.shape[1] if scattered is None else scattered.width
+        if width != self.inputs:
+            raise ValueError(f"the input has {width} columns, not {self.inputs}")
+        result = empty((len(X), self.outputs), FLOAT)
         cdef float[:, ::1] out = result
         with nogil:
-            self.multiply(&rows[0, 0], rows.shape[0], &out[0, 0])
+            if scattered is None:
+                self.multiply(&rows[0, 0], out.shape[0], &out[0, 0])
+            else:
+                scattered_affine(simd.level, scattered.rows.data(), out.shape[0],
+                                 (<IntegerMatrix*>self.matrix)[0], &out[0, 0])
         return result
 
     cdef int multiply(self, const float* X, Py_ssize_t rows, float* out) except -1 nogil:

@@ -41,14 +41,14 @@ def rounded_copy(make: Callable[..., Copy], *weights: Floats) -> Copy:
 
 
 def multiplier(W: Floats, b: Floats | None, is_train: bool) -> Callable[[Floats], Floats]:
-    """From X to X @ W + b."""
+    """From X to X @ W + b. At prediction, X may be `WordRows`."""
     if not is_train and is_worth_rounding(W):
         return rounded_copy(Rounded, W) if b is None else rounded_copy(Rounded, W, b)
 
     def multiply(X: Floats) -> Floats:
         if trains_in_integers(len(X), W.size):
             return Rounded(W, b)(X)
-        Y = X @ W
+        Y = X[:] @ W
         if b is not None:
             Y += b
         return Y

@@ -1,6 +1,7 @@
 # cython: boundscheck=False, wraparound=False, auto_pickle=False
 """A row for each word of a batch, where each Doc has an array with a row for each token."""
 
+cimport cython
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
@@ -8,17 +9,15 @@ from libcpp.vector cimport vector
 import numpy as np
 
 
+@cython.final
 cdef class WordRows:
     """Indexed as (words, width) would be, by a slice or by word numbers, but never joined.
 
-    `tokens` has each word's place among the rows of all the `arrays`.
+    `tokens` has each word's place among the rows of all the `arrays`. `copies` is for `some`.
     """
 
-    cdef list arrays
-    cdef vector[float*] rows
-    cdef readonly Py_ssize_t width
-
-    def __init__(self, arrays, const int32_t[::1] tokens):
+    def __init__(self, arrays, const int32_t[::1] tokens, bint copies=True):
+        self.copies = copies
         self.arrays = [array for array in arrays if len(array)]
         cdef const float[:, ::1] view
         cdef Py_ssize_t word = 0, first = 0
@@ -51,14 +50,23 @@ cdef class WordRows:
             chosen.push_back(self.rows.at(words[word]))
         return chosen
 
+    def some(self, index):
+        """`self[index]` as a product's input: without `copies`, those rows where they are."""
+        if self.copies:
+            return self[index]
+        cdef WordRows chosen = WordRows.__new__(WordRows)
+        chosen.arrays, chosen.rows, chosen.width = self.arrays, self._chosen(index), self.width
+        return chosen
+
     def __getitem__(self, index):
         cdef vector[float*] chosen = self._chosen(index)
-        cdef float[:, ::1] out = np.empty((chosen.size(), self.width), np.float32)
+        result = np.empty((chosen.size(), self.width), np.float32)
+        cdef float[:, ::1] out = result
         cdef size_t row
         with nogil:
             for row in range(chosen.size()):
                 memcpy(&out[row, 0], chosen[row], self.width * sizeof(float))
-        return out.base
+        return result
 
     def __setitem__(self, index, const float[:, ::1] values):
         cdef vector[float*] chosen = self._chosen(index)

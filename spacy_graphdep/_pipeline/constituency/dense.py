@@ -111,7 +111,9 @@ class DenseActionScoring:
         self._keys = model.attrs["templates"].keys_for(batch.atoms)
 
     def within(self, start: int, end: int) -> Scorer:
-        table = self._project.predict(self.X[start:end]).reshape((end - start) * len(_ENCODED), -1)
+        table = self._project.predict(self.X.some(slice(start, end))).reshape(
+            (end - start) * len(_ENCODED), -1
+        )
         # The beam asks at every step, often about one state, so the layers are looked up once.
         hidden = HiddenStates(param(self._embed, "E"), table, _ENCODED.tolist(), affine.LEAK, start)
         multiply = multiplier(param(self._output, "W"), param(self._output, "b"), False)

@@ -73,7 +73,7 @@ def forward(model: Model, parsed: Syntax, is_train: bool) -> tuple[PredicateScor
         keys = templates.keys(parsed, np.arange(len(X), dtype=np.int32)[:, None])
 
     def vectors_of(words: slice) -> Floats:
-        sums = hidden.predict(X[words])
+        sums = hidden.predict(X.some(words))
         if keys is not None:
             sums += embed.predict(keys[words])
         return affine.rectify(sums)[0]

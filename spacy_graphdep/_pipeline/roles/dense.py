@@ -116,8 +116,8 @@ class DenseRoleScoring:
         _, as_predicate, as_argument, embed, output, *_ = self.model.layers
         firsts, candidates = distinct(pairs.arguments)
         words = pairs.arguments.take(firsts)  # only a word that is some predicate's candidate
-        arguments, backprop_arguments = as_argument(self.X[words], self.is_train)
-        predicates, backprop_predicates = as_predicate(self.X[pairs.predicates], self.is_train)
+        arguments, backprop_arguments = as_argument(self.X.some(words), self.is_train)
+        predicates, backprop_predicates = as_predicate(self.X.some(pairs.predicates), self.is_train)
         keys, rows = pairs.keys(self.model.attrs["templates"]), columns_of(pairs.frames, candidates)
         if not self.is_train:
             hidden = pair_hidden(param(embed, "E"), keys, predicates, arguments, rows, affine.LEAK)
@@ -139,7 +139,7 @@ class DenseRoleScoring:
         return scores, backprop
 
     def spans(self, scorer: Model, edges: SpanEdges) -> Scores:
-        scores, backprop_scorer = scorer((self.X[edges.window], edges), self.is_train)
+        scores, backprop_scorer = scorer((self.X, edges), self.is_train)
 
         def backprop(d_scores: Floats) -> None:
             self.dX[edges.window] += backprop_scorer(d_scores)

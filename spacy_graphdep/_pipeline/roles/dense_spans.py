@@ -11,6 +11,7 @@ from ..._models import affine
 from ..._models.dense.feature_embed import FeatureEmbed
 from ..._models.dense.pair_terms import backprop_pair_terms
 from ..._models.numerics.kernels import add_pair_terms, add_to_rows, pair_hidden
+from ..._models.numerics.word_rows import WordRows
 from ..._models.params import param, refuse_backprop
 from ..._packing import columns_of
 from .edge_search import places_around
@@ -44,10 +45,10 @@ TEMPLATES = [
 
 def DenseSpans(
     templates: TreeTemplates, width: int, rows: int, inputs: int
-) -> Model[tuple[Floats, SpanEdges], Floats]:
-    """From the candidates, and their window's vectors (words, inputs), to a score for each.
+) -> Model[tuple[WordRows, SpanEdges], Floats]:
+    """From the words' vectors and the candidates to a score for each, which at first is 0.
 
-    Its first scores are all 0.
+    The gradient is that of the vectors in the candidates' window.
     """
     as_neighbour, as_argument = affine.Affine(gain=0.5), affine.Affine(gain=0.5)
     output = affine.Affine(gain=0.0)
@@ -64,17 +65,15 @@ def DenseSpans(
 
 
 def forward(
-    model: Model, inputs: tuple[Floats, SpanEdges], is_train: bool
+    model: Model, inputs: tuple[WordRows, SpanEdges], is_train: bool
 ) -> tuple[Floats, Callable[[Floats], Floats]]:
     """The words on both sides of a candidate edge each meet a vector for its argument and side."""
     X, edges = inputs
     as_neighbour, as_argument, embed, output = model.layers
     size = 2 * embed.get_dim("nO")
-    neighbours, backprop_neighbours = as_neighbour(X, is_train)
-    words = edges.arguments[:, :2] - edges.window.start
-    arguments, backprop_arguments = as_argument(
-        X.take(words, axis=0).reshape(len(words), -1), is_train
-    )
+    neighbours, backprop_neighbours = as_neighbour(X.some(edges.window), is_train)
+    words = edges.arguments[:, :2].ravel()
+    arguments, backprop_arguments = as_argument(X[words].reshape(-1, 2 * X.width), is_train)
     # Rows 2i and 2i + 1 are word i before an edge and after one, or argument i's two sides.
     places, runs = neighbours.reshape(-1, size), arguments.reshape(-1, size)
     keys = edges.keys(model.attrs["templates"])
@@ -96,7 +95,7 @@ def forward(
         d_runs, d_places = map(np.add, inner, outer)
         dX = backprop_neighbours(d_places.reshape(neighbours.shape))
         d_words = backprop_arguments(d_runs.reshape(arguments.shape))
-        add_to_rows(dX, words.reshape(-1, 1), d_words.reshape(-1, X.shape[1]))
+        add_to_rows(dX, words[:, None] - edges.window.start, d_words.reshape(-1, X.width))
         return dX
 
     return scores[:, 0], backprop

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from spacy.attrs import IDX, IS_PUNCT, NORM, ORTH, SENT_START, SPACY, intify_attrs
+from spacy.attrs import IDX, IS_ASCII, IS_PUNCT, NORM, ORTH, SENT_START, SHAPE, SPACY, intify_attrs
+from spacy.lang.lex_attrs import is_ascii, word_shape
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.tokens import Doc
@@ -19,13 +20,14 @@ from spacy.util import registry
 from spacy.vocab import Vocab
 
 from ..._arrays import Ints
+from ..._models.encoding.spelling_keys import shape_of
 from ..._models.words import Words, plain_form, write_columns
 from ..._packing import owners
 from ..._typography import FALSE_APOSTROPHES
 from .context import Edit, edits, line_end_hyphens
 from .orthography import Orthography
 from .patterns import Split, learn_patterns, split_of
-from .plain_words import cannot_match
+from .plain_words import cannot_match, first_start
 from .punkt import learn_orthography, read_raw_text
 
 Rules = dict[str, list[dict]]
@@ -37,6 +39,7 @@ _SPACY_RULES: Any = Tokenizer.rules
 @registry.tokenizers("graphdep.Tokenizer.v1")
 def make_tokenizer() -> Callable[[Language], Tokenizer]:
     def build(nlp: Language) -> Tokenizer:
+        _quicken_lexemes(nlp.vocab)
         own = registry.tokenizers.get("spacy.Tokenizer.v1")()(nlp)
         return TreebankTokenizer(
             nlp.vocab,
@@ -49,6 +52,17 @@ def make_tokenizer() -> Callable[[Language], Tokenizer]:
         )
 
     return build
+
+
+def _quicken_lexemes(vocab: Vocab) -> None:
+    """A new word's attributes are half of the tokenizer's time, and these two loop in Python."""
+    getters: Any = vocab.lex_attr_getters  # type: ignore[attr-defined]
+    for attribute, own, compiled in (
+        (SHAPE, word_shape, shape_of),
+        (IS_ASCII, is_ascii, str.isascii),
+    ):
+        if getters.get(attribute) is own:
+            getters[attribute] = compiled
 
 
 class TreebankTokenizer(Tokenizer):
@@ -90,7 +104,11 @@ class TreebankTokenizer(Tokenizer):
         return 0 if cannot_match(self.prefix_search, string) else super().find_prefix(string)
 
     def find_suffix(self, string: str) -> int:
-        return 0 if cannot_match(self.suffix_search, string) else super().find_suffix(string)
+        search: Any = self.suffix_search
+        if not (start := first_start(search, string)):
+            return 0 if cannot_match(search, string) else super().find_suffix(string)
+        found = search(string, start)
+        return found.end() - found.start() if found else 0
 
     def find_infix(self, string: str) -> list[re.Match]:
         return [] if cannot_match(self.infix_finditer, string) else super().find_infix(string)

@@ -47,7 +47,7 @@ def word_scorer(model: Model, words: Words) -> Callable[[slice | Ints], Floats]:
     """From some words to their rows of `model.predict(words)`. Call it under `one_thread`."""
     tok2vec, reduce, output = model.layers
     vectors, _ = encode(tok2vec, words, False)
-    return lambda some: output.predict(reduce.predict(vectors[some]))
+    return lambda some: output.predict(reduce.predict(vectors.some(some)))
 
 
 def forward(model: Model, words: Words, is_train: bool) -> tuple[Floats, Callable[[Floats], None]]:

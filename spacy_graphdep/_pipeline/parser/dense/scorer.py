@@ -125,7 +125,7 @@ class DenseScoring:
 
     @cached_property
     def X(self) -> Floats:
-        return self._vectors[:]
+        return self._vectors.some(slice(None))
 
     @cached_property
     def hidden(self) -> Floats:
@@ -139,7 +139,9 @@ class DenseScoring:
         if self.is_train or count <= BATCH_WORDS:
             ends = np.ascontiguousarray(self.hidden[:, columns])
         else:  # a long Doc is asked for nothing else, and then searched in sections
-            ends = in_blocks(lambda block: self._hidden_of(self._vectors[block])[:, columns], count)
+            ends = in_blocks(
+                lambda block: self._hidden_of(self._vectors.some(block))[:, columns], count
+            )
         words = np.arange(-1, count, dtype=np.int32)
         words[0] = count - 1
         features = pair_features(ends, columns_of(words[1:], words[:-1]), True)
