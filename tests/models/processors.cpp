@@ -9,7 +9,7 @@
 #if defined(VNNI_BY_AVX512)
 #define AVX_VNNI_TARGET __attribute__((flatten, target("avx2,fma,avx512vl,avx512vnni")))
 #endif
-#include "integers.hpp"
+#include "integer_lstm.hpp"
 
 using Floats = std::vector<float>;
 
@@ -66,7 +66,7 @@ Floats integer_lstm(int level) {
     const IntegerMatrix all[]{matrix(INPUTS, 99), matrix(INPUTS, 99), matrix(H, 0), matrix(H, 0)};
     const IntegerMatrix *W[] = {all, all + 1}, *U[] = {all + 2, all + 3};
     Floats X = multiples(batch.words * INPUTS, 9973, 2e-4f), Y(batch.words * 2 * H);
-    integer_bilstm(level, batch, X.data(), batch.words, W, U, Y.data());
+    integer_bilstm(level, batch, X.data(), batch.words, nullptr, W, U, Y.data());
     return Y;
 }
 

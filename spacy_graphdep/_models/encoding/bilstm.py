@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from thinc.api import Model
 
-from ..._arrays import Floats, Ints
+from ..._arrays import Floats
+from ..._packing import distinct
 from ..numerics import integers, recurrence
 from ..numerics.integers import Rounded
 from ..numerics.rounding import (
@@ -24,10 +25,14 @@ from ..numerics.rounding import (
 from ..params import dropout_mask, grad, normal, param, refuse_backprop, set_param
 
 BILSTM = "graphdep_bilstm"
+MIN_WORDS_BY_TYPE = 200  # fewer repeat too seldom
 
 
-def BiLSTM(inputs: int, width: int, dropout: float = 0.0) -> Model[tuple[Floats, Ints], Floats]:
-    """The input is (vectors, starts). `dropout` drops recurrent weights, anew for each batch."""
+def BiLSTM(inputs: int, width: int, dropout: float = 0.0) -> Model[tuple, Floats]:
+    """The input is (vectors, starts). `dropout` drops recurrent weights, anew for each batch.
+
+    A third input, if it is not None, numbers the words alike whose vectors are equal.
+    """
     return Model(
         BILSTM,
         partial(forward, dropout=dropout),
@@ -47,13 +52,16 @@ def init(model: Model, X: Any = None, Y: Any = None) -> None:
 
 
 def forward(
-    model: Model, batch: tuple[Floats, Ints], is_train: bool, dropout: float
+    model: Model, batch: tuple, is_train: bool, dropout: float
 ) -> tuple[Floats, Callable[[Floats], Floats]]:
-    X, starts = batch
+    X, starts, types = (*batch, None)[:3]
     W, U = param(model, "W"), param(model, "U")
     if not is_train and is_worth_rounding(W):
         directions = rounded_copy(_rounded_directions, W, U, param(model, "b"))
-        return integers.bilstm(X, starts, directions), refuse_backprop
+        if types is None or len(X) < MIN_WORDS_BY_TYPE:
+            return integers.bilstm(X, starts, directions), refuse_backprop
+        firsts, rows = distinct(types)
+        return integers.bilstm(X[firsts], starts, directions, rows), refuse_backprop
     rate = dropout if is_train else 0
     mask = dropout_mask(rate, *U.shape) if rate else None
     if mask is not None:

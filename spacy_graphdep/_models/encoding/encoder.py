@@ -25,7 +25,7 @@ from ..words import Words
 from .bilstm import BILSTM, BiLSTM
 from .imitation import IMITATION, Imitation, add_gradient
 from .language_model import LANGUAGE_MODEL, LanguageModel, word_classes
-from .spelling import SpellingEmbed
+from .spelling import SPELLING, SpellingEmbed
 from .static_vectors import WithVectors
 
 # A longer paragraph is read in windows, each with a margin of context on both sides.
@@ -111,15 +111,24 @@ def forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list[Floats]
         return outputs, lambda d_outputs: []
     embedded, backprop_embed = model.layers[0](words, is_train)
     classes = word_classes(words) if is_train and _layers(model, LANGUAGE_MODEL) else None
+    is_by_type = not is_train and model.layers[0].name == SPELLING
     vectors, steps = WordRows(outputs, words.tokens), []
     with one_thread():
         for read, starts, kept in chunk_windows(
             words.paragraph_starts, None if is_train else CHUNK, WINDOW
         ):
             encoded, backprop_layers = _run_layers(
-                model, embedded[read], starts, None if classes is None else classes[read], is_train
+                model,
+                embedded.take(read, axis=0),
+                starts,
+                words.types[1].take(read) if is_by_type else None,
+                None if classes is None else classes[read],
+                is_train,
             )
-            vectors[read[kept]] = encoded if kept.all() else encoded[kept]
+            if np.count_nonzero(kept) == len(kept):
+                vectors[read] = encoded
+            else:
+                vectors[read[kept]] = encoded[kept]
             if is_train:
                 steps.append((read, kept, backprop_layers))
 
@@ -167,9 +176,12 @@ def _layers(model: Model, name: str) -> list[Model]:
 
 
 def _run_layers(
-    model: Model, X: Floats, starts: Ints, classes: Ints | None, is_train: bool
+    model: Model, X: Floats, starts: Ints, types: Ints | None, classes: Ints | None, is_train: bool
 ) -> tuple[Floats, Callable]:
-    """The words' `classes` are given when the language model is to learn."""
+    """The words' `classes` are given when the language model is to learn.
+
+    Their `types` are given if those of one type have one vector.
+    """
     rate = model.attrs["dropout_rate"] if is_train else 0
 
     def dropout(values: Floats) -> tuple[Floats, Callable[[Floats], Floats]]:
@@ -181,7 +193,7 @@ def _run_layers(
     callbacks = []
     for depth, lstm in enumerate(_layers(model, BILSTM)):
         dropped, backprop_dropout = dropout(X)
-        Y, backprop_lstm = lstm((dropped, starts), is_train)
+        Y, backprop_lstm = lstm((dropped, starts, None if depth else types), is_train)
         X = np.add(Y, X, out=None if is_train else Y) if depth else Y
         if is_train:
             callbacks.append((depth, Y, backprop_dropout, backprop_lstm))

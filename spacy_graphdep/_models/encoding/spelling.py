@@ -19,6 +19,7 @@ from ..words import Words
 from .contexts import ContextCounts, contexts_of
 from .spelling_keys import feature_rows, spelling_features
 
+SPELLING = "graphdep_spelling"
 # The word's own row is dropped most, so that the affixes learn to stand in for unseen words.
 DROPOUT_SHARES = np.array([1.0] + [0.4] * 8, np.float32)
 # A tiny corpus repeats nothing, so the first rows go to features on sight, and none is rare.
@@ -81,7 +82,7 @@ def _load_rows(_: Any, data: bytes, name: str, model: Model) -> FeatureRows:
 def SpellingEmbed(width: int, rows: int, rarity: float = 4.0) -> Model[Words, Floats]:
     """With a = rarity * dropout, a feature seen in n contexts is also dropped at a / (a + n)."""
     return Model(
-        "graphdep_spelling",
+        SPELLING,
         partial(forward, rarity=rarity),  # an attribute would be saved, and overrule the config
         init=init,
         dims={"nO": width, "nV": rows},
@@ -100,7 +101,7 @@ def add_rows(encoder: Model, free: int) -> int:
 
     They are zeros, so a word changes only once it has been learned.
     """
-    (model,) = (node for node in encoder.walk() if node.name == "graphdep_spelling")
+    (model,) = (node for node in encoder.walk() if node.name == SPELLING)
     table, contexts = param(model, "E"), model.attrs["contexts"]
     if (more := len(model.attrs["features"]) + free - len(table)) > 0:
         set_param(model, "E", np.pad(table, ((0, more), (0, 0))))
@@ -111,7 +112,7 @@ def add_rows(encoder: Model, free: int) -> int:
 
 def stop_adding_rows(model: Model) -> None:
     for node in model.walk():
-        if node.name == "graphdep_spelling":
+        if node.name == SPELLING:
             node.attrs["features"].is_closed = True
 
 
@@ -122,7 +123,7 @@ def forward(
     forms, types = words.types
     if is_train:
         features.learn(words, model.get_dim("nV"))
-    rows = features.look_up(forms)[types]
+    rows = features.look_up(forms).take(types, axis=0)
     if is_train and (rate := model.attrs["dropout_rate"]):
         counts = model.attrs["contexts"].add(words, rows)
         # One draw for all of a word's features, since an unseen word lacks its rare ones together.

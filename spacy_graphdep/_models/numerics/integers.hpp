@@ -1,4 +1,4 @@
-// Matrix products in 8-bit integers, and an LSTM made of them for prediction.
+// Matrix products in 8-bit integers.
 //
 // An input row is scaled to ZERO ± 127. Weights keep to 7 bits, so that AVX2's 16-bit sums of two
 // products cannot overflow, and every instruction set gives the exact sum.
@@ -140,47 +140,79 @@ struct Product {
     const int32_t* squares = nullptr;  // what `Runs::measure` says of each tile's rows
 };
 
-// Scales a tile's sums, and stores them with its terms.
+// Where the tiles from one row on go. These copies stay in registers, as no store can change them.
+struct TileOutput {
+    const float *const row_steps, *const column_steps, *const terms;
+    const ptrdiff_t terms_stride, width;
+    float* const out;
+
+    TileOutput(const Product& product, ptrdiff_t row)
+        : row_steps(product.inputs.steps + row), column_steps(product.matrix.steps),
+          terms(product.terms + row * product.terms_stride), terms_stride(product.terms_stride),
+          width(product.matrix.columns), out(product.out + row * width) {}
+};
+
 template <int L, int ROWS, int VECS>
-INLINE void store_tile(Product product, int row, int column, const IntVec<L> (&sums)[ROWS][VECS]) {
-    const float *row_steps = &product.inputs.steps[row], *column_steps = product.matrix.steps;
-    const ptrdiff_t width = product.matrix.columns;
-    UNROLL for (int r = 0; r < ROWS; r++) {
-        const float row_step = row_steps[r];
-        const float* terms = product.terms + (row + r) * product.terms_stride + column;
-        float* out = product.out + (row + r) * width + column;
+INLINE void prefetch_tile(TileOutput to, ptrdiff_t column) {
+    UNROLL for (int r = 0; r < ROWS; r++)
+        UNROLL for (int v = 0; v < VECS * L; v += PANEL)
+            prefetch<NEAR_CACHE>(to.out, r * to.width + column + v);
+}
+
+template <int L, int ROWS, int VECS>
+INLINE void store_tile(TileOutput to, ptrdiff_t column, const IntVec<L> (&sums)[ROWS][VECS]) {
+    const float* terms = to.terms + column;
+    float* out = to.out + column;
+    UNROLL for (int r = 0; r < ROWS; r++, terms += to.terms_stride, out += to.width) {
+        const float row_step = to.row_steps[r];
         UNROLL for (int v = 0; v < VECS; v++) {
-            const Vec<L> step = load<L>(column_steps + column + v * L) * row_step;
+            const Vec<L> step = load<L>(to.column_steps + column + v * L) * row_step;
             store(out + v * L, to_floats<L>(sums[r][v]) * step + load<L>(terms + v * L));
         }
     }
 }
 
+#if defined(AVX2_TARGET)
+// `multiply_tiles` by the matrix's runs, which are of this LENGTH.
+template <int LENGTH, int ROWS>
+__attribute__((noinline)) AVX2_TARGET static void multiply_runs(const Product& product, int row,
+                                                                int column, int end) {
+    const IntegerMatrix& matrix = product.matrix;
+    const ptrdiff_t groups = matrix.groups, depth = groups * GROUP;
+    const Input* inputs = &product.inputs.values[row * depth];
+    const int32_t* squares = product.squares + row / Avx2Dots::ROWS * matrix.runs.count;
+    const TileOutput to(product, row);
+    for (; column < end; column += PANEL) {
+        IntVec<Runs::L> sums[ROWS][2];
+        prefetch_tile<Runs::L, ROWS, 2>(to, column);
+        matrix.runs.multiply<LENGTH>(sums, inputs, squares, &matrix.panels[column * depth],
+                                     column / PANEL, groups);
+        store_tile<Runs::L>(to, column, sums);
+    }
+}
+#endif
+
 // ROWS rows from `row`, by the columns from `column` up to `end`, VECS vectors at a time.
 template <typename Dots, int ROWS, int VECS>
-INLINE void multiply_tiles(Product product, int row, int column, int end) {
+INLINE void multiply_tiles(const Product& product, int row, int column, int end) {
     constexpr int L = Dots::L;
     const IntegerMatrix& matrix = product.matrix;
-    const ptrdiff_t groups = matrix.groups, depth = groups * GROUP, width = matrix.columns;
+    ON_AVX2(if constexpr (Dots::RUNS && ROWS >= FEW_ROWS) {
+        if (matrix.runs.length == Runs::LONG)
+            return multiply_runs<Runs::LONG, ROWS>(product, row, column, end);
+        if (matrix.runs.length == Runs::SHORT)
+            return multiply_runs<Runs::SHORT, ROWS>(product, row, column, end);
+    })
+    const ptrdiff_t groups = matrix.groups, depth = groups * GROUP;
     const Input* inputs = &product.inputs.values[row * depth];
+    const TileOutput to(product, row);
     for (; column + VECS * L <= end; column += VECS * L) {
-        UNROLL for (int r = 0; r < ROWS; r++)
-            UNROLL for (int v = 0; v < VECS * L; v += PANEL)
-                prefetch<NEAR_CACHE>(product.out, (row + r) * width + column + v);
-        const int8_t* weights = &matrix.panels[column * depth];
-        if constexpr (Dots::RUNS && ROWS >= FEW_ROWS) {
-            if (product.squares) {
-                IntVec<L> sums[ROWS][VECS];
-                const int32_t* squares = product.squares + row / Dots::ROWS * matrix.runs.count;
-                matrix.runs.multiply(sums, inputs, squares, weights, column / PANEL, groups);
-                store_tile<L>(product, row, column, sums);
-                continue;
-            }
-        }
         IntVec<L> sums[ROWS][VECS];
         UNROLL for (int r = 0; r < ROWS; r++)
             UNROLL for (int v = 0; v < VECS; v++)
                 std::memcpy(&sums[r][v], &matrix.bases[column + v * L], sizeof sums[r][v]);
+        prefetch_tile<L, ROWS, VECS>(to, column);
+        const int8_t* weights = &matrix.panels[column * depth];
         for (ptrdiff_t group = 0; group < groups; group++) {
             auto at = [&](int v) {
                 return weights + (group * GROUP + v * L / PANEL * depth) * PANEL +
@@ -190,13 +222,13 @@ INLINE void multiply_tiles(Product product, int row, int column, int end) {
                 UNROLL for (int v = 0; v < VECS; v++)
                     Dots::add(sums[r][v], inputs + r * depth + group * GROUP, at(v));
         }
-        store_tile<L>(product, row, column, sums);
+        store_tile<L>(to, column, sums);
     }
     if constexpr (VECS * L > PANEL) multiply_tiles<Dots, ROWS, VECS / 2>(product, row, column, end);
 }
 
 template <typename Dots, int ROWS = Dots::ROWS>
-INLINE void multiply_strip(Product product, int row, int rows, int column, int end) {
+INLINE void multiply_strip(const Product& product, int row, int rows, int column, int end) {
     // So few rows leave registers for more columns, and need those to hide the sums' latency.
     constexpr int VECS = ROWS < FEW_ROWS ? std::max(Dots::VECS, 4) : Dots::VECS;
     for (; row + ROWS <= rows; row += ROWS)
@@ -215,7 +247,7 @@ INLINE void multiply_block_body(Product product, int rows) {
             matrix.runs.measure(&product.inputs.values[row * product.inputs.depth],
                                 std::min(Dots::ROWS, rows - row), matrix.groups,
                                 &squares[row / Dots::ROWS * matrix.runs.count]);
-        if (squares.size()) product.squares = squares.data();
+        product.squares = squares.data();
     }
     for (int column = 0, end = product.matrix.columns; column < end; column += STRIP)
         multiply_strip<Dots>(product, 0, rows, column, std::min(column + STRIP, end));
@@ -294,95 +326,4 @@ inline void IntegerSteps::add(int rows, const float* const* in, float* const* ou
     round_scattered(level, in, rows, matrix.inputs, inputs);
     multiply_block(level, {inputs, matrix, matrix.bias, 0, products}, rows);
     add_scattered(level, products, rows, matrix.columns, out);
-}
-
-// 1 + e^(-slope * x) for |x| up to millions, within about 1e-4, which rounding to 8 bits drowns.
-// The power is 2^k 2^r with |r| <= 1/2, and k is held to ±30.
-template <int L>
-INLINE Vec<L> inverse_sigmoid(Vec<L> x, float slope = 1) {
-    // Adding this leaves the exponent field of 2^k in the low bits.
-    constexpr float rounder = 1.5f * (1 << 23) + 127;
-    constexpr int32_t rounder_bits = 0x4B400000 + 127;
-    const float factor = -1.44269504f * slope;
-    const Vec<L> shifted = x * factor + rounder, r = x * factor + (rounder - shifted);
-    IntVec<L> bits;
-    std::memcpy(&bits, &shifted, sizeof bits);
-    const IntVec<L> most = IntVec<L>{} + (rounder_bits + 30), least = most - 60;
-    bits = bits < most ? bits : most;
-    bits = bits > least ? bits : least;
-    typename Lanes<uint32_t, L>::type field;
-    std::memcpy(&field, &bits, sizeof field);
-    field <<= 23;
-    Vec<L> power;
-    std::memcpy(&power, &field, sizeof power);
-    return (((r * 0.0550090f + 0.2422114f) * r + 0.6932830f) * r + 1.0f) * power + 1.0f;
-}
-
-// `step_cell` for `rows` sequences, over common denominators, which leaves two divisions of five.
-// Gates are (rows, 4 * H) and cells (rows, H). The outputs are also rounded into `states`.
-template <int L>
-INLINE void step_cells_body(int rows, ptrdiff_t H, const float* gates, float* cells,
-                            float* const* outputs, Inputs& states) {
-    for (int r = 0; r < rows; r++, gates += 4 * H, cells += H) {
-        for (ptrdiff_t j = 0; j < H; j += L) {
-            const Vec<L> i = inverse_sigmoid<L>(load<L>(gates + j));
-            const Vec<L> f = inverse_sigmoid<L>(load<L>(gates + H + j));
-            const Vec<L> g = inverse_sigmoid<L>(load<L>(gates + 3 * H + j), 2);
-            store(cells + j, (load<L>(cells + j) * (i * g) + (2.0f - g) * f) / (f * (i * g)));
-        }
-        // In one loop, a turn's chain of dependent steps would be too long to overlap the next.
-        float* output = outputs[r];
-        for (ptrdiff_t j = 0; j < H; j += L) {
-            const Vec<L> o = inverse_sigmoid<L>(load<L>(gates + 2 * H + j));
-            const Vec<L> c = inverse_sigmoid<L>(load<L>(cells + j), 2);
-            store(output + j, (2.0f - c) / (c * o));
-        }
-    }
-    for (int r = 0; r < rows; r++) round_row(outputs[r], int(H), states, r);
-}
-DISPATCH(step_cells,
-         (int rows, ptrdiff_t H, const float* gates, float* cells, float* const* outputs,
-          Inputs& states),
-         (rows, H, gates, cells, outputs, states))
-
-// One direction of a layer, over at most BLOCK sequences. `words` has every word's rounded input.
-static void run_sequences(int level, Sequences batch, int direction, const Inputs& words,
-                          const IntegerMatrix& W, const IntegerMatrix& U, float* outputs) {
-    const ptrdiff_t H = U.inputs;
-    Inputs inputs(BLOCK, W), states(batch.count, U);
-    Aligned<float> gates(BLOCK * 4 * H), cells(batch.count * H);
-    std::fill_n(&cells[0], batch.count * H, 0.0f);
-    for (int step = 0; step < batch.lengths[0];) {
-        // The inputs' share of the gates waits for no step, so it is made for as many as fit.
-        int end = step, rows = 0;
-        for (int size; (size = batch.longer_than(end)) && rows + size <= BLOCK; end++)
-            for (int s = 0; s < size; s++, rows++) {
-                const ptrdiff_t word = batch.word(s, end, direction), depth = words.depth;
-                std::copy_n(&words.values[word * depth], depth, &inputs.values[rows * depth]);
-                inputs.steps[rows] = words.steps[word];
-            }
-        multiply_block(level, {inputs, W, W.bias, 0, gates}, rows);
-        for (float* own = gates; step < end; step++) {
-            const int size = batch.longer_than(step);
-            float* targets[BLOCK];
-            for (int s = 0; s < size; s++)
-                targets[s] = outputs + (2 * batch.word(s, step, direction) + direction) * H;
-            if (step) multiply_block(level, {states, U, own, 4 * H, own}, size);
-            step_cells(level, size, H, own, cells, targets, states);
-            own += size * 4 * H;
-        }
-    }
-}
-
-// X is (count, inputs), and `outputs` (count, 2, hidden). W and U have a matrix for each direction.
-static void integer_bilstm(int level, Sequences batch, const float* X, ptrdiff_t count,
-                           const IntegerMatrix* const* W, const IntegerMatrix* const* U,
-                           float* outputs) {
-    Inputs words(count, *W[0]);
-    round_rows(level, X, count, W[0]->inputs, words);
-    for (int direction = 0; direction < 2; direction++)
-        for (int s = 0; s < batch.count; s += BLOCK) {
-            Sequences some{batch.firsts + s, batch.lengths + s, std::min(BLOCK, batch.count - s)};
-            run_sequences(level, some, direction, words, *W[direction], *U[direction], outputs);
-        }
 }

@@ -2,6 +2,7 @@
 """Weights rounded to integers, and the layers that predict with them. See `integers.hpp`."""
 
 cimport cython
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from .word_rows cimport WordRows
 from .recurrence import longest_first
 
 
-cdef extern from "integers.hpp" nogil:
+cdef extern from "integer_lstm.hpp" nogil:
     const int PANEL, PORTABLE
 
     cdef struct Sequences:
@@ -29,8 +30,8 @@ cdef extern from "integers.hpp" nogil:
     void integer_affine(int, const float*, ptrdiff_t, const IntegerMatrix&, float*) except +
     void scattered_affine "integer_affine"(int, float**, ptrdiff_t, const IntegerMatrix&,
                                            float*) except +
-    void integer_bilstm(int, Sequences, const float*, ptrdiff_t, const IntegerMatrix**,
-                        const IntegerMatrix**, float*) except +
+    void integer_bilstm(int, Sequences, const float*, ptrdiff_t, const int*,
+                        const IntegerMatrix**, const IntegerMatrix**, float*) except +
 
 
 cdef enum:
@@ -47,14 +48,18 @@ def are_fast():
 
 def sample_of(arrays):
     """A sum of some entries of each array, at even steps."""
-    cdef const float[::1] values
+    cdef Py_buffer view  # a typed one would take longer to make than all the rest
     cdef double total = 0
-    cdef Py_ssize_t k, step
+    cdef Py_ssize_t k, size, step
     for array in arrays:
-        values = array.ravel()
-        step = values.shape[0] // SAMPLES | 1
-        for k in range((values.shape[0] + step - 1) // step):
-            total += values[k * step] * (1 + 0.1 * k)
+        if array.dtype is not FLOAT or not array.flags.c_contiguous:
+            array = as_array(array, FLOAT)
+        PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+        size = view.len // sizeof(float)
+        step = size // SAMPLES | 1
+        for k in range((size + step - 1) // step):
+            total += (<const float*>view.buf)[k * step] * (1 + 0.1 * k)
+        PyBuffer_Release(&view)
     return total
 
 
@@ -103,13 +108,21 @@ cdef class Rounded:
         return 0
 
 
-def bilstm(const float[:, ::1] X, starts, directions):
+def bilstm(const float[:, ::1] X, starts, directions, const int[::1] types=None):
     """(words, inputs) to (words, 2 * hidden), for the sequences between `starts`.
 
-    `directions` has the rounded input and recurrent weights of each of the two.
+    `directions` has the rounded input and recurrent weights of each of the two. With `types`, X
+    has a row for each type, and those pick each word's.
     """
+    cdef Py_ssize_t word, words = X.shape[0] if types is None else types.shape[0]
+    cdef const int* rows = NULL
+    if types is not None:
+        rows = &types[0]
+        for word in range(words):
+            if not 0 <= rows[word] < X.shape[0]:
+                raise IndexError("a word's type has no row")
     cdef const int[::1] firsts, lengths
-    firsts, lengths = longest_first(starts, X.shape[0])
+    firsts, lengths = longest_first(starts, words)
     cdef Sequences batch = Sequences(&firsts[0], &lengths[0], firsts.shape[0])
     cdef Rounded W, U
     cdef const IntegerMatrix* Ws[2]
@@ -121,8 +134,8 @@ def bilstm(const float[:, ::1] X, starts, directions):
         if hidden % PANEL or sizes != (X.shape[1], 4 * hidden, hidden, 4 * hidden):
             raise ValueError(f"weights of sizes {sizes} do not fit {X.shape[1]} inputs")
         Ws[direction], Us[direction] = <IntegerMatrix*>W.matrix, <IntegerMatrix*>U.matrix
-    result = empty((X.shape[0], 2 * hidden), FLOAT)
+    result = empty((words, 2 * hidden), FLOAT)
     cdef float[:, ::1] outputs = result
     with nogil:
-        integer_bilstm(simd.level, batch, &X[0, 0], X.shape[0], Ws, Us, &outputs[0, 0])
+        integer_bilstm(simd.level, batch, &X[0, 0], X.shape[0], rows, Ws, Us, &outputs[0, 0])
     return result

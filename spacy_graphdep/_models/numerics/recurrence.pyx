@@ -2,10 +2,15 @@
 """The time loop of a BiLSTM layer. `recurrence.hpp` gives the layout of the arrays."""
 
 from cython.operator cimport dereference
+from libc.stdint cimport int32_t
+from libcpp.algorithm cimport sort
 from libcpp.memory cimport unique_ptr
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
 
 import numpy as np
 
+from ..._packing cimport int_array
 from . cimport simd
 
 
@@ -42,13 +47,22 @@ cdef StepProduct* new_product(const float[:, :, ::1] panels, bint in_integers) e
 
 
 def longest_first(starts, Py_ssize_t words):
-    starts = np.asarray(starts, np.int32)
-    lengths = starts[1:] - starts[: len(starts) - 1]
-    order = (-lengths).argsort(kind="stable")
-    lengths = lengths[order]
-    if not len(order) or starts[0] or starts[len(order)] != words or lengths[len(order) - 1] < 1:
+    """The sequences' first words, and their lengths."""
+    cdef const int32_t[:] bounds = np.asarray(starts, np.int32)
+    cdef Py_ssize_t k, count = bounds.shape[0] - 1
+    cdef bint rises = count > 0 and bounds[0] == 0 and bounds[count] == words
+    cdef vector[pair[int32_t, int32_t]] order
+    for k in range(count):
+        rises &= bounds[k] < bounds[k + 1]
+        order.push_back(pair[int32_t, int32_t](bounds[k] - bounds[k + 1], bounds[k]))
+    if not rises:
         raise ValueError(f"starts must rise from 0 to the number of words, {words}")
-    return starts[order], lengths
+    sort(order.begin(), order.end())
+    cdef vector[int32_t] firsts, lengths
+    for k in range(count):
+        firsts.push_back(order[k].second)
+        lengths.push_back(-order[k].first)
+    return int_array(firsts), int_array(lengths)
 
 
 def _check_shape(name, array, shape):

@@ -2,10 +2,14 @@
 
 import weakref
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ..._arrays import Floats
 from .integers import MAX_INPUTS, Rounded, are_fast, sample_of
+from .kernels import row_products
 
 Copy = TypeVar("Copy")
 
@@ -44,6 +48,8 @@ def multiplier(W: Floats, b: Floats | None, is_train: bool) -> Callable[[Floats]
     """From X to X @ W + b. At prediction, X may be `WordRows`."""
     if not is_train and is_worth_rounding(W):
         return rounded_copy(Rounded, W) if b is None else rounded_copy(Rounded, W, b)
+    if not is_train and W.shape[1] == 1:
+        return partial(_one_output, W, b)
 
     def multiply(X: Floats) -> Floats:
         if trains_in_integers(len(X), W.size):
@@ -54,6 +60,12 @@ def multiplier(W: Floats, b: Floats | None, is_train: bool) -> Callable[[Floats]
         return Y
 
     return multiply
+
+
+def _one_output(W: Floats, b: Floats | None, X: Floats) -> Floats:
+    """BLAS would take longer to start, and its result would depend on the batch."""
+    Y = row_products(np.ascontiguousarray(X[:]), W.reshape(1, -1), np.zeros((len(X), 1), np.int32))
+    return Y if b is None else np.add(Y, b, out=Y)
 
 
 def weight_gradient(X: Floats, dY: Floats) -> Floats:

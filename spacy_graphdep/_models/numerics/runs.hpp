@@ -65,12 +65,26 @@ struct Runs {
     }
 
     // The product of ROWS measured rows and one panel, which has that `number`.
-    template <int ROWS>
-    void multiply(IntVec<L> (&sums)[ROWS][2], const Input* inputs, const int32_t* squares,
-                  const int8_t* panel, ptrdiff_t number, ptrdiff_t groups) const {
-        const auto sum = length == LONG ? sum_runs<LONG, ROWS> : sum_runs<SHORT, ROWS>;
-        sum(sums, inputs, squares, panel, groups, &starts[number * count * PANEL * 2],
-            &limits[number * count]);
+    template <int LENGTH, int ROWS>
+    AVX2_TARGET void multiply(IntVec<L> (&sums)[ROWS][2], const Input* inputs,
+                              const int32_t* squares, const int8_t* weights, ptrdiff_t number,
+                              ptrdiff_t groups) const {
+        const int16_t* start = &starts[number * count * PANEL * 2];
+        const int32_t* limit = &limits[number * count];
+        __m256i zero{};
+        asm("" : "+x"(zero));  // or the stores become a slow `rep stos`
+        UNROLL for (int r = 0; r < ROWS; r++) sums[r][0] = sums[r][1] = (IntVec<L>)zero;
+        asm("" : "+m"(sums));
+        for (ptrdiff_t left = groups; left > 0; left -= LENGTH, start += PANEL * 2) {
+            if (__builtin_expect(*squares++ <= *limit++ && left >= LENGTH, 1)) {
+                add_run<LENGTH>(sums, inputs, groups, weights, bytes_at(start),
+                                bytes_at(start + PANEL));
+                continue;
+            }
+            ptrdiff_t rest = std::min<ptrdiff_t>(left, LENGTH);
+            for (; rest >= 2; rest -= 2) add_few<2>(sums, inputs, groups, weights);
+            if (rest) add_few<1>(sums, inputs, groups, weights);
+        }
     }
 
 private:
@@ -94,26 +108,11 @@ private:
         high = _mm256_add_epi32(high, _mm256_srli_epi32(squares, 16));
     }
 
-    // If this were inlined, `sums` would take the registers that the lanes need.
     template <int LENGTH, int ROWS>
-    __attribute__((noinline)) AVX2_TARGET static void sum_runs(
-        IntVec<L> (&sums)[ROWS][2], const Input* inputs, const int32_t* squares,
-        const int8_t* weights, ptrdiff_t groups, const int16_t* starts, const int32_t* limits) {
-        __m256i zero{};
-        asm("" : "+x"(zero));  // or the stores become a slow `rep stos`
-        UNROLL for (int r = 0; r < ROWS; r++) sums[r][0] = sums[r][1] = (IntVec<L>)zero;
-        for (ptrdiff_t left = groups; left > 0; left -= LENGTH, starts += PANEL * 2) {
-            if (__builtin_expect(*squares++ <= *limits++ && left >= LENGTH, 1)) {
-                add_run<LENGTH>(sums, inputs, groups, weights, bytes_at(starts), bytes_at(starts + PANEL));
-                continue;
-            }
-            for (ptrdiff_t rest = std::min<ptrdiff_t>(left, LENGTH); rest > 0; rest -= 2) {
-                const int size = rest > 1 ? 2 : 1;
-                const __m256i first = start_of(weights, size), second = start_of(weights + L * GROUP, size);
-                if (size == 2) add_run<2>(sums, inputs, groups, weights, first, second);
-                else add_run<1>(sums, inputs, groups, weights, first, second);
-            }
-        }
+    AVX2_TARGET static void add_few(IntVec<L> (&sums)[ROWS][2], const Input*& inputs,
+                                    ptrdiff_t groups, const int8_t*& weights) {
+        add_run<LENGTH>(sums, inputs, groups, weights, start_of(weights, LENGTH),
+                        start_of(weights + L * GROUP, LENGTH));
     }
 
     // It moves `inputs` and `weights` on. Each vector of columns has its start.
@@ -135,6 +134,7 @@ private:
                 }
         UNROLL for (int r = 0; r < ROWS; r++)
             UNROLL for (int v = 0; v < 2; v++) Avx2Dots::add_halves(sums[r][v], halves[r][v]);
+        asm("" : "+m"(sums));  // keeps them out of the registers, which the lanes need
     }
 #endif
 };
