@@ -45,6 +45,15 @@ cdef int add_score(string& key, double score) except -1:
     return 0
 
 
+cdef str emptied(string& column):
+    """Its text. A long Doc's column gives its memory back before the next is copied."""
+    cdef str text = column.decode("ascii")
+    column.clear()
+    if column.capacity() > 100_000:
+        column.shrink_to_fit()
+    return text
+
+
 def spelled_out(list texts, const int32_t[::1] numbers, const uint64_t[:] spaces,
                 const int32_t[::1] token_starts):
     """Each Doc's text without a final space; and (tokens, 2), where each starts and ends in that.
@@ -158,13 +167,10 @@ cdef class KeyWriter:
         return 0
 
     cdef end_doc(self):
-        cdef string gap = b"],["
-        cdef string columns = self.starts + gap + self.ends + gap + self.labels + gap + self.notes
-        self.keys.append(f"{self.name}{self.marks[len(self.keys)]},[{columns.decode('ascii')}]]")
-        self.starts.clear()
-        self.ends.clear()
-        self.labels.clear()
-        self.notes.clear()
+        self.keys.append(
+            f"{self.name}{self.marks[len(self.keys)]},[{emptied(self.starts)}],"
+            f"[{emptied(self.ends)}],[{emptied(self.labels)}],[{emptied(self.notes)}]]"
+        )
 
     cdef list finish(self):
         while len(self.keys) < len(self.marks):

@@ -53,34 +53,44 @@ cdef class SpanFinder:
     """
 
     cdef vector[int] heads, kinds, left, right
-    cdef vector[vector[int]] children
+    cdef vector[int] children, first_child  # by head; and where each head's start, then the end
     cdef list forms
 
     def __init__(self, heads, labels, forms=()):
-        self.heads, self.forms = heads, list(forms)
-        cdef int word, head, count = self.heads.size()
+        cdef const int[:] above = np.asarray(heads, np.int32)
+        cdef int word, head, place, count = above.shape[0]
+        self.forms = list(forms)
         cdef dict kinds = {
             label: KINDS_OF_LABEL.get(label.partition(":")[0].lower(), 0) for label in set(labels)
         }
         for label in labels:
             self.kinds.push_back(kinds[label])
-        if self.kinds.size() != self.heads.size():
+        if self.kinds.size() != <size_t>count:
             raise ValueError("each word needs a head and a label")
-        self.children.resize(count)
+        self.heads.resize(count)
+        self.first_child.resize(count + 2)
         cdef vector[int] order
         for word in range(count):
-            head = self._checked(self.heads[word])
+            head = self.heads[word] = self._checked(above[word])
             self.left.push_back(word)
             if head == word:
                 order.push_back(word)
             else:
-                self.children[head].push_back(word)
+                self.first_child[head + 2] += 1
+        for word in range(count):
+            self.first_child[word + 2] += self.first_child[word + 1]
+        self.children.resize(count)
+        for word in range(count):
+            if (head := self.heads[word]) != word:
+                self.children[self.first_child[head + 1]] = word
+                self.first_child[head + 1] += 1
         self.right = self.left
         cdef size_t done = 0
         with nogil:
             while done < order.size():
-                for word in self.children[order[done]]:
-                    order.push_back(word)
+                head = order[done]
+                for place in range(self.first_child[head], self.first_child[head + 1]):
+                    order.push_back(self.children[place])
                 done += 1
             while not order.empty():
                 word, head = order.back(), self.heads[order.back()]
@@ -105,7 +115,8 @@ cdef class SpanFinder:
         cdef Py_ssize_t row, count = heads.shape[0]
         if predicates.shape[0] != count:
             raise ValueError("each argument needs a predicate")
-        cdef int[:, ::1] table = np.empty((count, 4), np.int32)
+        result = np.empty((count, 4), np.int32)
+        cdef int[:, ::1] table = result
         cdef vector[int] arguments
         cdef vector[pair[int, int]] spans
         cdef size_t place, first
@@ -118,7 +129,7 @@ cdef class SpanFinder:
                     table[first + place, 2] = spans[place].first
                     table[first + place, 3] = spans[place].second
                 arguments.clear()
-        return table.base
+        return result
 
     cdef vector[pair[int, int]] _spans(self, int predicate, const vector[int]& arguments) except *:
         cdef vector[int] taken = arguments
@@ -142,12 +153,13 @@ cdef class SpanFinder:
         return spans
 
     cdef (int, int) _span(self, int predicate, int head, const vector[int]& taken) except *:
-        if head == predicate or self.children[head].empty():
+        if head == predicate or self.first_child[head] == self.first_child[head + 1]:
             return head, head + 1
-        cdef int child, word, left = self.left[head], right = self.right[head]
+        cdef int at, child, word, left = self.left[head], right = self.right[head]
         cdef int excluded = self._excluded(predicate, head) if left <= predicate <= right else 0
         if excluded:
-            for child in self.children[head]:
+            for at in range(self.first_child[head], self.first_child[head + 1]):
+                child = self.children[at]
                 if (
                     self.kinds[child] & excluded
                     or holds(taken, child)
@@ -169,9 +181,9 @@ cdef class SpanFinder:
 
     cdef bint _is_clause(self, int child) noexcept:
         """Whether a conjunct has a subject or verb of its own, unlike "cold *and weak*"."""
-        cdef int word, below = 0
-        for word in self.children[child]:
-            below |= self.kinds[word]
+        cdef int place, below = 0
+        for place in range(self.first_child[child], self.first_child[child + 1]):
+            below |= self.kinds[self.children[place]]
         return self.kinds[child] & CONJUNCT and below & MARKS_A_CLAUSE
 
     cdef int _excluded(self, int predicate, int head) noexcept:

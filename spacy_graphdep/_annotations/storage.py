@@ -184,6 +184,11 @@ def has_layer(doc: Doc, name: str) -> bool:
     return bool(keys_of(doc, name))
 
 
+def layers_of(doc: Doc) -> set[str]:
+    """The names for which `has_layer` holds, in one pass."""
+    return {key.partition(_FORMAT)[0] for key in doc.spans.data}
+
+
 def drop_layer(doc: Doc, name: str) -> None:
     for key in keys_of(doc, name):
         del doc.spans[key]

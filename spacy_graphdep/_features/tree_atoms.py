@@ -8,7 +8,7 @@ import numpy as np
 from spacy.strings import get_string_id
 
 from .._arrays import Flags, Hashes, Ints
-from .._packing import hash_columns, mix
+from .._packing import distinct, hash_columns, mix
 from .paths import Walker
 from .templates import Templates
 
@@ -87,6 +87,12 @@ class Tree:
         if np.count_nonzero(in_chain := self.labels == _ids("VC")[0]):
             is_passive |= in_chain & _is_among(self["head_lemma"], "be get")
         return (is_passive | (self.labels == _ids("APPO")[0])).astype(np.uint64)
+
+    @cached_property
+    def label_types(self) -> tuple[list[int], Ints]:
+        """The distinct labels, and each word's index among them."""
+        firsts, inverse = distinct(self.labels)
+        return self.labels.take(firsts).tolist(), inverse
 
     @cached_property
     def roots(self) -> Ints:

@@ -14,7 +14,7 @@ from .._annotations.constituents import CONSTITUENTS_KEY, read_trees
 from .._annotations.doc_trees import TREE_KEY, read_tree
 from .._annotations.forests import FOREST_KEY, correct_sentence_starts
 from .._annotations.frames import FRAMES_KEY, UNANNOTATED_KEY, VERBS_ONLY_KEY, read_frames
-from .._annotations.storage import has_layer, read_layer
+from .._annotations.storage import layers_of, read_layer
 from .._annotations.supersenses import UNKNOWN, Stretch, has_supersenses, read_supersenses
 from .._annotations.word_tree import WordTree
 from .doc_columns import (
@@ -49,8 +49,8 @@ class DocTokens:
 
     def __init__(self, doc: Doc) -> None:
         table: Any = doc.to_array(_ATTRIBUTES)
-        self.arcs = {}
-        if has_layer(doc, FOREST_KEY):
+        layers, self.arcs = layers_of(doc), {}
+        if FOREST_KEY in layers:
             self.arcs = arcs_by_token(doc)
             correct_sentence_starts(doc, table.view(numpy.int64)[:, ATTRIBUTES.index("SENT_START")])
         self.columns = TokenColumns(doc.vocab.strings, table)
@@ -63,17 +63,17 @@ class DocTokens:
                 _ENTITY_TAGS[mark].format(as_cell(doc.vocab.strings[label]))
                 for mark, label in doc.to_array(["ENT_IOB", "ENT_TYPE"]).tolist()
             )
-        self.frame_tree = read_tree(doc)[1] if has_layer(doc, TREE_KEY) else None
+        self.frame_tree = read_tree(doc)[1] if TREE_KEY in layers else None
         self.language = doc.lang_ or "en"
-        self.unannotated = _tokens_in(doc, UNANNOTATED_KEY)
-        self.verbs_only = _tokens_in(doc, VERBS_ONLY_KEY)
+        self.unannotated = _tokens_in(doc, UNANNOTATED_KEY) if UNANNOTATED_KEY in layers else set()
+        self.verbs_only = _tokens_in(doc, VERBS_ONLY_KEY) if VERBS_ONLY_KEY in layers else set()
         self.probs = self.frames = self.trees = None
         try:
-            if has_layer(doc, HEAD_PROBS_KEY):
+            if HEAD_PROBS_KEY in layers:
                 self.probs = HeadProbs(self.columns, read_layer(doc, HEAD_PROBS_KEY))
-            if has_layer(doc, FRAMES_KEY):
+            if FRAMES_KEY in layers:
                 self.frames = FrameRows(self.columns, read_layer(doc, FRAMES_KEY))
-            if has_layer(doc, CONSTITUENTS_KEY):
+            if CONSTITUENTS_KEY in layers:
                 self.trees = TreeRows(self.columns, read_layer(doc, CONSTITUENTS_KEY))
         except ValueError:
             read_frames(doc), read_trees(doc)  # these say what is wrong, and what to do
@@ -106,8 +106,6 @@ class DocTokens:
 
 
 def _tokens_in(doc: Doc, name: str) -> set[int]:
-    if not has_layer(doc, name):
-        return set()
     return {token for a, b, *_ in read_layer(doc, name).entries(doc) for token in range(a, b)}
 
 

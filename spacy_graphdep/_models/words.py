@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -65,6 +65,13 @@ class _TokenIndex:
 _latest_index = lru_cache(maxsize=1)(_TokenIndex)
 
 
+@cache
+def _layout(*prefetch: int) -> tuple[list[int], dict[int, int]]:
+    """The attributes to read, and each one's column."""
+    attributes = [*_TEXT, *prefetch]
+    return attributes, {attribute: place for place, attribute in enumerate(attributes)}
+
+
 class Words:
     """A batch of Docs as arrays. Words are numbered across the batch, and so are tokens.
 
@@ -77,12 +84,11 @@ class Words:
 
     def __init__(self, docs: Iterable[Doc], prefetch: Sequence[int] = ()) -> None:
         self.docs = list(docs)
-        attributes = [*_TEXT, *prefetch]
+        attributes, self._places = _layout(*prefetch)
         table = self._read(attributes)
         build = _latest_index if len(table) <= _MAX_KEPT_TOKENS else _TokenIndex
         self._index = index = build(tuple(map(len, self.docs)), table[:, : len(_TEXT)].tobytes())
         self._table = table if prefetch else index.table
-        self._places = dict(zip(attributes, range(len(attributes))))
         self.token_starts, self.doc_starts = index.token_starts, index.doc_starts
         self.is_word, self.has_spaces = index.is_word, index.has_spaces
         self.tokens, self.orths = index.tokens, index.orths
@@ -134,8 +140,10 @@ class Words:
         return self.of_words(self.token_column(attribute))
 
     def _read(self, attributes: list) -> Hashes:
-        tables: list[Any] = [doc.to_array(attributes) for doc in self.docs]
-        table = tables[0] if len(tables) == 1 else np.concatenate(tables or [_NO_TOKENS])
+        if len(self.docs) == 1:
+            table: Any = self.docs[0].to_array(attributes)
+        else:
+            table = np.concatenate([doc.to_array(attributes) for doc in self.docs] or [_NO_TOKENS])
         return table.reshape(-1, len(attributes))
 
     def columns(self, attributes: list[int]) -> Hashes:

@@ -85,9 +85,10 @@ def _word_atom(forms: list[str], types: Ints, keys: Hashes, table: Hashes, name:
         return keys
     if name == "suffix":
         return hashes_of([form[-3:] for form in forms])[types]
-    lemmas, upos, xpos, feats, _, _ = table.T
-    if name == "lemma":
-        return np.where(lemmas, lemmas, keys)
     if name == "feats":
-        return feats
-    return np.where(upos, upos, xpos) if name == "pos" else np.where(xpos, xpos, upos)
+        return table[:, 3]
+    if name == "lemma":
+        own, stand_in = table[:, 0], keys
+    else:
+        own, stand_in = (table[:, 1], table[:, 2])[:: 1 if name == "pos" else -1]
+    return own if np.count_nonzero(own) == len(own) else np.where(own, own, stand_in)

@@ -88,8 +88,9 @@ def test_blocks_and_runs_give_the_result_of_the_whole(nlp, monkeypatch):
     whole = analysis(nlp(TEXT))
     monkeypatch.setattr("spacy_graphdep._models.dense.word_vectors.BLOCK", 4)
     monkeypatch.setattr("spacy_graphdep._features.tree_atoms._WHOLE_TABLE_WORDS", 0)
-    for module in ("roles.component", "predicates.senses"):
+    for module in ("roles.component", "predicates.component"):
         monkeypatch.setattr(f"spacy_graphdep._pipeline.{module}.PREDICATES_AT_ONCE", 1)
-    for module in ("constituency.pieces", "parser.dense.scorer"):
+    for module in ("constituency.pieces", "parser.dense.scorer", "predicates.dense"):
         monkeypatch.setattr(f"spacy_graphdep._pipeline.{module}.BATCH_WORDS", 5)
+    monkeypatch.setattr("spacy_graphdep._pipeline.word_forms.ranking.WORDS_AT_ONCE", 2)
     assert analysis(nlp(TEXT)) == whole

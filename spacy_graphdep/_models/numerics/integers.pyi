@@ -16,5 +16,8 @@ class Rounded:
     def __call__(self, X: Floats) -> Floats: ...
 
 def bilstm(
-    X: Floats, starts: Ints, directions: Sequence[tuple[Rounded, Rounded]], types: Ints | None = None
+    X: Floats,
+    starts: Ints,
+    directions: Sequence[tuple[Rounded, Rounded]],
+    types: Ints | None = None,
 ) -> Floats: ...

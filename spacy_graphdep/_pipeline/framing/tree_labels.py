@@ -9,7 +9,6 @@ from spacy.attrs import DEP
 from spacy.strings import get_string_id
 
 from ..._models.words import Words
-from ..._packing import distinct
 from ..parser.inventory import ROOT
 from ..parser.trees import SPACE_LABEL
 from ..syntax import Syntax
@@ -51,8 +50,7 @@ class TreeReader:
         known = self.cfg.get(_KEY)
         if self._has_warned or not known:
             return
-        labels = syntax.tree.labels
-        if _hashes(*known).issuperset(labels.take(distinct(labels)[0]).tolist()):
+        if _hashes(*known).issuperset(syntax.tree.label_types[0]):
             return
         counts = _count_labels(syntax.words)
         bases = set(map(_base, known))

@@ -38,6 +38,8 @@ from .presuming import denies_none, open_tags, presumed_words
 from .released import ReleasedInventory
 from .senses import SenseInventory, learn_senses
 
+PREDICATES_AT_ONCE = 2000  # bounds the memory that a long Doc's candidates take
+
 DEFAULT_MODEL = f"""
 [model]
 @architectures = "graphdep.DensePredicates.v1"
@@ -134,19 +136,22 @@ class PredicateFinder(TreeReader, Component):
             else:
                 probs = _marked(words).astype(np.float32)
             predicates = (probs > 0.5).nonzero()[0].astype(np.int32)
-            context = Context(words, predicates)
-            candidates = self._inventory.candidates(context)
-            scores, _ = scoring.senses(predicates, candidates.labels)
+            context, chances = Context(words, predicates), probs.take(predicates)
+            senses: list[str | None] = []
+            for first in range(0, len(predicates), PREDICATES_AT_ONCE):
+                rows = slice(first, first + PREDICATES_AT_ONCE)
+                candidates = self._inventory.candidates(context, rows)
+                scores, _ = scoring.senses(predicates[rows], candidates.labels)
+                sense_probs = candidates.probabilities(scores)
+                senses += candidates.senses(sense_probs.argmax(axis=1).tolist())
+                chances[rows] *= np.maximum.reduce(sense_probs, axis=1)
         if syntax.tree_was_read:
             self._warn_of_foreign_labels(syntax)
-        sense_probs = candidates.probabilities(scores)
-        senses = candidates.senses(sense_probs.argmax(axis=1).tolist())
         for row in [row for row, sense in enumerate(senses) if not sense]:
             lemma, form, pos = context.spellings[row]
             if not (self.identify and self._inventory.is_closed(pos)):
                 guess = f"{'_'.join((lemma or form).split())}.01"
                 senses[row] = "" if self.cfg.get("borrowed_senses") else guess
-        chances = probs.take(predicates) * np.maximum.reduce(sense_probs, axis=1)
         names = [sense for sense in senses if sense is not None]
         if len(names) < len(senses):
             kept = [row for row, sense in enumerate(senses) if sense is not None]

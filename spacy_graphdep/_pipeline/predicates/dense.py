@@ -1,6 +1,7 @@
 """Predicates and senses from one hidden layer over the encoder and any tree features."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from spacy.tokens import Doc
@@ -16,7 +17,7 @@ from ..._models.numerics.kernels import add_to_rows, row_products
 from ..._models.params import grad, grow, param, set_param
 from ..._models.scoring import Scores, ignore
 from ..._models.storage import StoredModel
-from ..._models.words import Words
+from ..._models.words import BATCH_WORDS, Words
 from ..syntax import Syntax
 from .scoring import PredicateScoring
 
@@ -72,12 +73,14 @@ def forward(model: Model, parsed: Syntax, is_train: bool) -> tuple[PredicateScor
     if len(templates):
         keys = templates.keys(parsed, np.arange(len(X), dtype=np.int32)[:, None])
 
-    def vectors_of(words: slice) -> Floats:
+    def vectors_of(words: slice | Ints) -> Floats:
         sums = hidden.predict(X.some(words))
         if keys is not None:
             sums += embed.predict(keys[words])
         return affine.rectify(sums)[0]
 
+    if not is_train and len(X) > BATCH_WORDS:
+        return _LongScoring(model, vectors_of, len(X)), ignore
     if not is_train:
         return DensePredicateScoring(model, in_blocks(vectors_of, len(X)), False), ignore
     sums, backprop_hidden = hidden(X[:], True)
@@ -123,3 +126,22 @@ class DensePredicateScoring:
             add_to_rows(grad(self.model, "E"), senses[:, None], weights * self.vectors[words])
 
         return scores, backprop
+
+
+class _LongScoring(NamedTuple):
+    """A long Doc's vectors are not kept, so those of its predicates are made twice."""
+
+    model: Model
+    vectors_of: Callable[[slice | Ints], Floats]
+    words: int
+
+    def _within(self, words: slice | Ints) -> DensePredicateScoring:
+        return DensePredicateScoring(self.model, self.vectors_of(words), False)
+
+    def predicates(self) -> Scores:
+        return in_blocks(lambda some: self._within(some).predicates()[0], self.words), ignore
+
+    def senses(self, predicates: Ints, candidates: Ints) -> Scores:
+        return self._within(predicates).senses(
+            np.arange(len(predicates), dtype=np.int32), candidates
+        )

@@ -19,12 +19,13 @@ class ReleasedInventory:
     def __init__(self, tables: dict[str, Any], labels: dict[str, int]) -> None:
         self._tables, self._labels, self._names = tables, labels, list(labels)
 
-    def candidates(self, context: Context) -> Candidates:
+    def candidates(self, context: Context, rows: slice = slice(None)) -> Candidates:
+        spellings = context.spellings[rows]
         seen = [
             self._tables["lemmas"].get(lemma or form)
             or self._tables["forms"].get(form)
             or [(-1, 1)]
-            for lemma, form, _ in context.spellings
+            for lemma, form, _ in spellings
         ]
         lengths = list(map(len, seen))
         filled = np.arange(max(lengths, default=1)) < np.array(lengths)[:, None]
@@ -37,7 +38,7 @@ class ReleasedInventory:
             chosen = labels[np.arange(len(columns)), columns].tolist()
             return [
                 self._names[label] if label >= 0 else self._first_roleset(lemma or form, pos)
-                for label, (lemma, form, pos) in zip(chosen, context.spellings)
+                for label, (lemma, form, pos) in zip(chosen, spellings)
             ]
 
         return Candidates(labels, priors, senses)

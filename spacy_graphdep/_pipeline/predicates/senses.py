@@ -23,7 +23,6 @@ from .prior import first_weights, fit_weights, traits
 # A part of speech is closed if the frame files list this share of its lemmas in training.
 CLOSED_SHARE = 0.9
 MAX_FITTED = 40_000  # predicates, which bounds the time that fitting takes
-PREDICATES_AT_ONCE = 5000  # bounds the memory that a long Doc's evidence takes
 _NO_OPTIONS = Options()
 
 
@@ -46,14 +45,12 @@ class SenseInventory:
     def __reduce__(self) -> tuple:
         return type(self), (self._tables, self._labels)
 
-    def candidates(self, context: Context) -> Candidates:
-        found = {each: self._options_for(each) for each in set(context.spellings)}
-        options = list(map(found.__getitem__, context.spellings))
-        parts = []
-        for first in range(0, len(options) or 1, PREDICATES_AT_ONCE):
-            rows = slice(first, first + PREDICATES_AT_ONCE)
-            parts.append(context.priors(options[rows], rows, self._weights))
-        allowed, labels, priors = map(_stacked, zip(*parts), (-1, -1, NO_CANDIDATE))
+    def candidates(self, context: Context, rows: slice = slice(None)) -> Candidates:
+        """Of some of its predicates."""
+        spellings = context.spellings[rows]
+        found = {each: self._options_for(each) for each in set(spellings)}
+        options = list(map(found.__getitem__, spellings))
+        allowed, labels, priors = context.priors(options, rows, self._weights)
 
         def senses(columns: list[int]) -> list[str | None]:
             places = map(allowed.item, range(len(columns)), columns)
@@ -284,15 +281,6 @@ def _rivals(tables: dict[str, Any]) -> set[str]:
             senses = {*dict(_listed(by_pos, pos)), *(entry[0] for entry in seen if entry[1] == pos)}
             rivals.update(senses if len(senses) > 1 else ())
     return rivals
-
-
-def _stacked(tables: Sequence[np.ndarray], padding: Any) -> np.ndarray:
-    if len(tables) == 1:
-        return tables[0]
-    width = max(table.shape[1] for table in tables)
-    return np.vstack(
-        [np.pad(t, ((0, 0), (0, width - t.shape[1])), constant_values=padding) for t in tables]
-    )
 
 
 def _rounded(weights: np.ndarray) -> list[list[int]]:

@@ -51,7 +51,7 @@ class SpanSearch:
 
     def __init__(self, syntax: Syntax, labels: list[str]) -> None:
         texts = pick(*syntax.words.types)
-        self.syntax, self._finder = syntax, SpanFinder(syntax.tree.heads.tolist(), labels, texts)
+        self.syntax, self._finder = syntax, SpanFinder(syntax.tree.heads, labels, texts)
 
     @cached_property
     def lister(self) -> EdgeLister:

@@ -6,6 +6,7 @@ from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
+import numpy as np
 from spacy.strings import hash_string
 
 from ..._packing cimport hash_array, int_array
@@ -94,15 +95,14 @@ cdef class WordForms:
     def context(self, const uint64_t[:, :] tags, paragraph_starts):
         """(words, CONTEXT), from their TAGS. No neighbour lies in another paragraph."""
         cdef Py_ssize_t word, paragraph, column, count = self.types.shape[0]
-        cdef vector[uint64_t] values = vector[uint64_t](count * WIDTH)
-        for word in range(count):
-            memcpy(&values[word * WIDTH], self.of_word(word).spelling, PREVIOUS * sizeof(uint64_t))
-            for column in range(WIDTH - POS):
-                values[word * WIDTH + POS + column] = tags[word, column]
-        result = hash_array(values, WIDTH)
-        mark_runs_of_capitals(result[:, CASE], paragraph_starts)
         cdef const int32_t[::1] starts = paragraph_starts
+        result = np.zeros((count, WIDTH), np.uint64)
         cdef uint64_t[:, ::1] table = result
+        for word in range(count):
+            memcpy(&table[word, 0], self.of_word(word).spelling, PREVIOUS * sizeof(uint64_t))
+            for column in range(WIDTH - POS):
+                table[word, POS + column] = tags[word, column]
+        mark_runs_of_capitals(result[:, CASE], paragraph_starts)
         for paragraph in range(starts.shape[0] - 1):
             for word in range(starts[paragraph + 1] - 1, starts[paragraph], -1):
                 for column in range(CASE + 1):

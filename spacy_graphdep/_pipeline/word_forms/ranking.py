@@ -16,6 +16,7 @@ EPOCHS, WORDS_PER_STEP, MIN_STEPS = 3, 200, 50
 # Fine-tuning moves only the weights of single words, so it can be quick, and must win clearly.
 TUNING = Learning(rate=1.0, floor=LEARNING.floor)
 TUNING_MARGIN = 4.0
+WORDS_AT_ONCE = 5000  # bounds the memory that a long Doc's evidence takes
 
 
 class Ranker:
@@ -29,9 +30,13 @@ class Ranker:
         )
 
     def scores(self, context: Hashes, choices: Choices, words: Ints) -> Floats:
-        """A score for each of these words' candidates."""
-        features, priors = _features(self.templates, context, choices, words)
-        return self.weights.scores(features, training=False) + priors
+        """A score for each of these words' candidates. There is at least one word."""
+        parts = []
+        for first in range(0, len(words), WORDS_AT_ONCE):
+            some = words[first : first + WORDS_AT_ONCE]
+            features, priors = _features(self.templates, context, choices, some)
+            parts.append(self.weights.scores(features, training=False) + priors)
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def fit(self, *views: tuple[Hashes, Choices, Sequence[str]]) -> None:
         """Learn from words' contexts, candidates and right texts, of which "" teaches nothing."""

@@ -136,14 +136,12 @@ class DenseScoring:
 
     def boundaries(self) -> Scores:
         count, columns = len(self._vectors), self._boundary_columns
-        if self.is_train or count <= BATCH_WORDS:
-            ends = np.ascontiguousarray(self.hidden[:, columns])
-        else:  # a long Doc is asked for nothing else, and then searched in sections
-            ends = in_blocks(
-                lambda block: self._hidden_of(self._vectors.some(block))[:, columns], count
-            )
+        if not self.is_train and count > BATCH_WORDS:
+            # A long Doc is asked for nothing else, and then searched in sections.
+            return in_blocks(self._boundaries_in, count), ignore
         words = np.arange(-1, count, dtype=np.int32)
         words[0] = count - 1
+        ends = np.ascontiguousarray(self.hidden[:, columns])
         features = pair_features(ends, columns_of(words[1:], words[:-1]), True)
         scores, backprop_output = self._run("boundaries", features)
 
@@ -152,6 +150,14 @@ class DenseScoring:
             self.d_hidden[:, columns] += np.hstack([d_after, np.roll(d_before, -1, axis=0)])
 
         return scores[:, 0], backprop
+
+    def _boundaries_in(self, block: slice) -> Floats:
+        count = len(self._vectors)
+        words = np.arange(block.start - 1, min(block.stop, count), dtype=np.int32) % count
+        ends = self._hidden_of(self._vectors.some(words))[:, self._boundary_columns]
+        rows = np.arange(len(words))
+        features = pair_features(np.ascontiguousarray(ends), columns_of(rows[1:], rows[:-1]), True)
+        return self._run("boundaries", features)[0][:, 0]
 
     def tags(self, starts: Ints) -> Scores:
         self._starts = starts
