@@ -2,7 +2,8 @@
 
 Usage: python benchmarks/compare.py DATA_FOLDER [--model NAME_OR_PATH]... [--split dev]
 
-The peers are trained once, which takes about an hour each, and kept in the work folder.
+The peers are trained once, which takes about an hour each, and kept in the work folder. For speed
+alone, `--only speed --no-udpipe --spacy-steps 200` takes minutes.
 """
 
 import argparse
@@ -19,6 +20,7 @@ from peer import EVERYTHING, FRAMES, TREES, latencies, short_sentences, speeds, 
 from udpipe import UDPipe, train_udpipe
 
 import spacy_graphdep
+from spacy_graphdep._models.numerics import simd
 
 EXTENTS = (TREES, FRAMES, EVERYTHING)
 LONG_DOC = 200_000  # words
@@ -72,6 +74,8 @@ def accuracy(models, udpipe, gold, work):
     for model in models:
         graphdep("parse", raw, "--from", "text", "--model", model, "-o", system)
         yield scores(treebank_scores(model, gold, work), ud_scores(gold, system, work))
+    if not udpipe:
+        return
     found = []
     treebank = graphdep("convert", gold, "--to", "conllu")
     for text, layout in ((treebank, "conllu"), (raw.read_text("utf-8"), "tokenize")):
@@ -84,15 +88,18 @@ def speed(models, udpipe, gold, work):
     peer, texts = models[0], paragraphs(gold)
     pipelines = [(peer, TREES), *product(models[1:], EXTENTS)]
     rates = speeds(pipelines, texts, paragraphs(gold.with_name("train.conllu"))[:400])
-    rates[udpipe, TREES] = max(udpipe.words_per_cpu_second(texts[::3]) for _ in range(2))
+    if udpipe:
+        rates[udpipe, TREES] = max(udpipe.words_per_cpu_second(texts[::3]) for _ in range(2))
     short = short_sentences(gold)
     waits = latencies([(peer, EVERYTHING), *product(models[1:], EXTENTS)], short)
-    for model in (*models, udpipe):
+    for model in filter(None, (*models, udpipe)):
         ratios = {e: rates[model, e] / rates[peer, TREES] for e in EXTENTS if (model, e) in rates}
         yield {
             "words/s, tags and trees": rates[model, TREES],
             **{f"times spaCy's, {extent}": ratios.get(extent) for extent in EXTENTS},
             **{f"ms a short sentence, {extent}": waits.get((model, extent)) for extent in EXTENTS},
+            "of spaCy's time": (wait := waits.get((model, EVERYTHING)))
+            and wait / waits[peer, EVERYTHING],
         }
 
 
@@ -103,7 +110,8 @@ def size(models, udpipe, gold, work):
         megabytes = sum(file.stat().st_size for file in files if file.is_file()) / 1e6
         found = json.loads(subprocess.check_output(line)) | {"size, MB": megabytes}
         yield found | json.loads(subprocess.check_output([*line, "--long-doc"]))
-    yield {"size, MB": udpipe.path.stat().st_size / 1e6}
+    if udpipe:
+        yield {"size, MB": udpipe.path.stat().st_size / 1e6}
 
 
 def main():
@@ -114,6 +122,10 @@ def main():
     options.add_argument("--split", default="test")
     options.add_argument("--only", action="append", choices=parts)
     options.add_argument("--spacy-steps", type=int, default=20000, help="the most that it trains")
+    options.add_argument("--no-udpipe", action="store_true")
+    options.add_argument(
+        "--instruction-set", choices=simd.INSTRUCTION_SETS, default=simd.INSTRUCTION_SETS[-1]
+    )
     options.add_argument("--work", type=Path, default=Path("work"))
     options.add_argument("--footprint", help=argparse.SUPPRESS)
     options.add_argument("--long-doc", action="store_true", help=argparse.SUPPRESS)
@@ -125,12 +137,13 @@ def main():
         return footprint(args.footprint, gold.with_name("train.conllu"), 1_000_000)
 
     peer = str(train_spacy(gold.parent, args.work / "spacy", args.spacy_steps))
-    udpipe = UDPipe(train_udpipe(gold.parent, args.work / "udpipe"))
+    udpipe = None if args.no_udpipe else UDPipe(train_udpipe(gold.parent, args.work / "udpipe"))
     models = [peer, *(args.model or ["en"])]
     for part in args.only or parts:
-        columns = list(parts[part](models, udpipe, gold, args.work))
+        with simd.instruction_set(args.instruction_set):  # in this process: for speed
+            columns = list(parts[part](models, udpipe, gold, args.work))
         rows = [[name, *(column.get(name) for column in columns)] for name in columns[0]]
-        print_table(["", "spaCy", *models[1:], "UDPipe 1"], rows)
+        print_table(["", "spaCy", *models[1:], *["UDPipe 1"] * bool(udpipe)], rows)
 
 
 if __name__ == "__main__":

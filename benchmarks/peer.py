@@ -1,5 +1,6 @@
 """spaCy's tagger and parser as a peer, and speed measured beside it."""
 
+import gc
 import subprocess
 import sys
 import time
@@ -68,6 +69,7 @@ def speeds(pipelines, texts, warm_up, rounds=ROUNDS):
             spelling_row.cache_clear()  # the sparse models' outlives a pipeline
             nlp = load(*key)
             words_per_cpu_second(nlp, warm_up)
+            gc.collect()  # or this pass would pay for freeing the pipeline before
             measured.append(words_per_cpu_second(nlp, texts))
     return {key: median(measured) for key, measured in runs.items()}
 

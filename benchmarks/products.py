@@ -1,9 +1,9 @@
-"""Two ways to save matrix products that the pipeline does not take, each timed beside its own.
+"""Two ways to save matrix products, each timed beside the plain one.
 
 Usage: python benchmarks/products.py DATA_FOLDER [--model NAME_OR_PATH]
 
-The first looks the encoder's first input product up by word type, in a cache that never misses.
-The second makes, in one product, every projection that the components make of each word.
+The encoder's first layer makes its input product once for each word type of a batch. The pipeline
+does not take the second way: one product for every projection that the components make of a word.
 """
 
 import argparse
@@ -14,15 +14,14 @@ from statistics import median
 from common import paragraphs, print_table  # isort: skip - it keeps NumPy to one thread
 
 import numpy as np
+from spacy.util import minibatch
 
 import spacy_graphdep
 from spacy_graphdep._models.dense.word_vectors import BLOCK
-from spacy_graphdep._models.numerics.kernels import sum_rows
 from spacy_graphdep._models.numerics.rounding import multiplier
 from spacy_graphdep._models.words import Words
 
 ROUNDS = 5
-TILE = 24  # rows, so that the gates stay in the cache, as the encoder's do
 
 
 def microseconds(ways, count, size):
@@ -40,11 +39,10 @@ def microseconds(ways, count, size):
 def by_word_type(nlp, words):
     embed, *layers = nlp.get_pipe("tok2vec").model.layers
     lstm = next(layer for layer in layers if layer.name == "graphdep_bilstm")
-    X, types = embed.predict(words), words.types[1]
-    multiply = multiplier(lstm.get_param("W"), lstm.get_param("b"), False)
-    cache = multiply(X[np.unique(types, return_index=True)[1]])
-    ways = [lambda some: multiply(X[some]), lambda some: sum_rows(cache, types[some, None])]
-    return microseconds(ways, len(X), TILE)
+    batches = [Words(docs) for docs in minibatch(words.docs, nlp.batch_size)]
+    inputs = [(embed.predict(each), each.paragraph_starts, each.types[1]) for each in batches]
+    ways = [lambda _, n=n: [lstm.predict(each[:n]).shape for each in inputs] for n in (2, 3)]
+    return microseconds(ways, len(words), len(words))
 
 
 def all_at_once(nlp, words):
@@ -67,10 +65,10 @@ def main():
     texts = paragraphs(args.data / "en_ewt" / "dev.conllu")
     words = Words(nlp.get_pipe("tok2vec").pipe(map(nlp.make_doc, texts)))
     rows = [
-        ["the input product, cached by word type", *by_word_type(nlp, words)],
+        ["the first layer, with its input product by word type", *by_word_type(nlp, words)],
         ["one product for all projections", *all_at_once(nlp, words)],
     ]
-    print_table(["µs a word", "as it is", "that way"], rows)
+    print_table(["µs a word", "plainly", "that way"], rows)
 
 
 if __name__ == "__main__":

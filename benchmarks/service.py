@@ -5,9 +5,11 @@
 
 A request is one sentence of DATA/en_ewt/train.conllu, or with --paragraphs one paragraph, and is
 answered in JSON. The clients share the machine with the server. Each answer must hold its own
-text, and is compared with the pipeline's analysis. The CPU time of a request is given for each
-side. Then come rounds in which every word is one that the server has never seen, with the memory
-of all its processes after each.
+text, and is compared with the pipeline's analysis. The two take turns on five parts of the
+requests, and the CPU time of a request is given for each side.
+
+Then come rounds in which every word is one that the server has never seen, with the memory of all
+its processes after each.
 """
 
 import argparse
@@ -23,12 +25,15 @@ from contextlib import contextmanager
 from http.client import HTTPConnection
 from itertools import cycle, islice
 from pathlib import Path
+from statistics import median
 
 import psutil
 from common import paragraphs
 
 import spacy_graphdep
 from spacy_graphdep._formats.reading import read_sentences
+
+RUNS = 5
 
 
 @contextmanager
@@ -105,12 +110,38 @@ def slowest_health(port, text):
     return max(waits), seconds
 
 
+def compare(nlp, port, process, texts, clients):
+    """The service's speed over that of `nlp.pipe`, by the wall clock."""
+    start, cpu_start = time.perf_counter(), time.process_time()
+    relations = [doc.to_array(["DEP", "IS_SPACE"]) for doc in nlp.pipe(texts)]
+    in_pipe, cpu_in_pipe = time.perf_counter() - start, time.process_time() - cpu_start
+    labels = [
+        [nlp.vocab.strings[key].lower() for key, is_space in rows.tolist() if not is_space]
+        for rows in relations
+    ]
+    words, before = sum(map(len, labels)), cpu_seconds(process)
+    answers, seconds = send(port, texts, clients)
+    spent = [cpu_in_pipe, *(b - a for a, b in zip(before, cpu_seconds(process)))]
+    same = sum(
+        status == 200 and [word["deprel"].lower() for word in words_of(answer)] == expected
+        for (status, answer), expected in zip(answers, labels)
+    )
+    print(
+        f"{len(texts):,} texts: nlp.pipe {words / in_pipe:,.0f} words/s, service "
+        f"{words / seconds:,.0f}, {in_pipe / seconds:.2f}x; {count_faults(texts, answers)}; "
+        f"{same:,} with the pipeline's relations"
+    )
+    sides = zip(("nlp.pipe", "clients", "server", "workers"), spent)
+    print("  CPU µs a request:", ", ".join(f"{n} {1e6 * t / len(texts):,.0f}" for n, t in sides))
+    return in_pipe / seconds
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     parser.add_argument("--model", default="en")
     parser.add_argument("--clients", type=int, default=16)
-    parser.add_argument("--requests", type=int, default=5000)
+    parser.add_argument("--requests", type=int, default=10000)
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--paragraphs", action="store_true")
@@ -123,33 +154,14 @@ def main():
 
     nlp = spacy_graphdep.load(arguments.model)
     list(nlp.pipe(warm_up))
-    start, cpu_start = time.perf_counter(), time.process_time()
-    relations = [doc.to_array(["DEP", "IS_SPACE"]) for doc in nlp.pipe(texts)]
-    in_pipe, cpu_in_pipe = time.perf_counter() - start, time.process_time() - cpu_start
-    labels = [
-        [nlp.vocab.strings[key].lower() for key, is_space in rows.tolist() if not is_space]
-        for rows in relations
-    ]
-    words = sum(map(len, labels))
-    print(f"nlp.pipe: {words:,} words in {len(texts):,} texts, {words / in_pipe:,.0f} words/s")
-
     with server("--model", arguments.model, "--jobs", arguments.jobs) as (port, process):
         send(port, warm_up, arguments.clients)
-        before = cpu_seconds(process)
-        answers, seconds = send(port, texts, arguments.clients)
-        spent = [cpu_in_pipe, *(b - a for a, b in zip(before, cpu_seconds(process)))]
-        same = sum(
-            status == 200 and [word["deprel"].lower() for word in words_of(answer)] == expected
-            for (status, answer), expected in zip(answers, labels)
-        )
-        print(
-            f"service: {words / seconds:,.0f} words/s, {in_pipe / seconds:.2f}x; "
-            f"{count_faults(texts, answers)}; {same:,} with the pipeline's relations; "
-            f"{megabytes(process):.1f} MB",
-            flush=True,
-        )
-        sides = zip(("nlp.pipe", "clients", "server", "workers"), spent)
-        print("CPU µs a request:", ", ".join(f"{n} {1e6 * t / len(texts):,.0f}" for n, t in sides))
+        size = -(-len(texts) // RUNS)
+        ratios = [
+            compare(nlp, port, process, texts[first : first + size], arguments.clients)
+            for first in range(0, len(texts), size)
+        ]
+        print(f"median: {median(ratios):.2f}x; {megabytes(process):.1f} MB", flush=True)
         chance = random.Random(0)
         for _ in range(arguments.rounds):
             novel = [with_new_words(text, chance) for text in texts]

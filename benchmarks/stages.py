@@ -9,6 +9,7 @@ Searching, hashing, strings and the Docs are left out, so the tokenizer has no l
 """
 
 import argparse
+import gc
 import sys
 import time
 from collections import Counter
@@ -50,6 +51,7 @@ def by_stage(nlp, texts, clock):
 def seconds(model, warm_up, texts):
     nlp = spacy_graphdep.load(model)
     list(nlp.pipe(warm_up))
+    gc.collect()
     return by_stage(nlp, texts, time.process_time)
 
 
@@ -77,11 +79,15 @@ def counting(work):
         return counted(hidden_states(E, table, slots, *rest), cost)
 
     def count_lstm(layer):
-        weights = layer.get_param("W").size + layer.get_param("U").size
-        floats = layer.get_dim("nI") + layer.get_dim("nO")
-        return counted(
-            layer._func, lambda _, batch: (len(batch[0]) * weights, len(batch[0]) * floats)
-        )
+        def cost(_, batch):
+            words, W, U = len(batch[0]), layer.get_param("W"), layer.get_param("U")
+            rows = len(np.unique(batch[2])) if len(batch) > 2 else words  # one for each type
+            return rows * W.size + words * U.size, words * (len(W) + layer.get_dim("nO"))
+
+        return counted(layer._func, cost)
+
+    def paired(embeddings, keys, left, right, pairs, _):
+        return 0, (keys.size + 2 * pairs.size + len(keys)) * embeddings.shape[1]
 
     def gathered(table, rows, *_):
         return 0, rows.size * table.shape[1]
@@ -95,9 +101,7 @@ def counting(work):
         hidden_states: count_states,
         kernels.sum_rows: counted(kernels.sum_rows, gathered),
         kernels.products: counted(kernels.products, gathered),
-        kernels.add_pair_terms: counted(
-            kernels.add_pair_terms, lambda sums, *_: (0, 5 * sums.size)
-        ),
+        kernels.pair_hidden: counted(kernels.pair_hidden, paired),
         kernels.ArcBlocks: counted(kernels.ArcBlocks, cells),
     }
     with ExitStack() as patches:
@@ -129,8 +133,9 @@ def unit_costs():
             min(timed(lambda: [function() is None for _ in range(100)])[1] for _ in range(5)) / 100
         )
 
+    # Not `np.copyto`, which some processors run ten times as slowly at some alignments.
     product = best(lambda: multiply(X)) / (len(X) * W.size)
-    return np.array([product, best(lambda: np.copyto(copy, X)) / X.nbytes])
+    return np.array([product, best(lambda: np.negative(X, out=copy)) / X.nbytes])
 
 
 def main():

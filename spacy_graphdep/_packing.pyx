@@ -238,9 +238,10 @@ def hash_columns(list columns, Py_ssize_t rows):
     return table
 
 
+@cython.boundscheck(True)
+@cython.wraparound(True)
 def pick(list items, places):
     """[items[place] for place in places]"""
     cdef _Column numbers = _Column(places)
     cdef Py_ssize_t k
-    with cython.boundscheck(True), cython.wraparound(True):
-        return [items[numbers.at(k)] for k in range(numbers.size)]
+    return [items[numbers.at(k)] for k in range(numbers.size)]

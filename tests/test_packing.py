@@ -43,3 +43,26 @@ def test_bad_starts_are_refused(starts):
     for function in (packing.owners, packing.block_rows):
         with pytest.raises(ValueError, match="rise from 0"):
             function(starts)
+
+
+@pytest.mark.parametrize("kind", ["i1", "i4", "u4", "i8", "u8", ">i8", "?"])
+def test_columns_of_any_integers(kind):
+    column = np.array([1, 0, 0, 1, 1, 0]).astype(kind)[::2]
+    assert packing.columns_of(column, [4, -5, 6]).tolist() == [[1, 4], [0, -5], [1, 6]]
+    assert packing.hash_columns([np.arange(-1, 2), column], 3).tolist() == [
+        [2**64 - 1, 1],
+        [0, 0],
+        [1, 1],
+    ]
+    assert packing.pick(["a", "b"], column) == ["b", "a", "b"]
+
+
+def test_bad_columns_are_refused():
+    with pytest.raises(ValueError, match="one length"):
+        packing.hash_columns([np.arange(2)], 3)
+    with pytest.raises(ValueError, match="flat"):
+        packing.mix(np.zeros((2, 2), int))
+    with pytest.raises(IndexError):
+        packing.pick(["a"], np.array([1]))
+    with pytest.raises(IndexError):
+        packing.block_index([0, 2], [2], [0])

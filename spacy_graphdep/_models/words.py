@@ -140,10 +140,8 @@ class Words:
         return self.of_words(self.token_column(attribute))
 
     def _read(self, attributes: list) -> Hashes:
-        if len(self.docs) == 1:
-            table: Any = self.docs[0].to_array(attributes)
-        else:
-            table = np.concatenate([doc.to_array(attributes) for doc in self.docs] or [_NO_TOKENS])
+        tables: list[Any] = [doc.to_array(attributes) for doc in self.docs]
+        table = tables[0] if len(tables) == 1 else np.concatenate(tables or [_NO_TOKENS])
         return table.reshape(-1, len(attributes))
 
     def columns(self, attributes: list[int]) -> Hashes:

@@ -60,6 +60,65 @@ def test_sums_at_the_edge_of_sixteen_bits_are_exact(rows, weight):
     np.testing.assert_allclose(Rounded(W.astype("f"))(X), X @ W, atol=0.01)
 
 
+@pytest.mark.parametrize("inputs", [95, 128, 300, 384])
+@pytest.mark.parametrize("size", [0.2, 0.35, 0.5, 0.7, 1])
+def test_long_runs_are_exact_whether_or_not_sixteen_bits_hold_them(inputs, size):
+    """Some rows have the signs of some columns, which is where the bound on a sum is tight."""
+    X = np.rint(127 * size * np.random.choice([-1, 1], (17, inputs)))
+    W = np.rint(63 * size * np.random.choice([-1, 1], (inputs, 40)))
+    X[7:9], W[:, 20:] = X[7:9] // 8, W[:, 20:] // 4
+    for row, column in ((0, 0), (5, 3), (14, 39), (16, 17)):
+        X[row] = abs(X[row]) * np.sign(W[:, column]) * (-1) ** row
+    X[:, 0], W[0] = 127, 63
+    assert np.array_equal(Rounded(W.astype("f"))(X), X @ W)
+
+
+@pytest.mark.parametrize("outputs", [1, 5, 130])
+def test_a_product_of_rows_where_they_lie_is_that_of_their_copy(outputs):
+    arrays, tokens = [floats(40, 100), floats(31, 100)], np.arange(1, 71, dtype=np.int32)
+    multiply = multiplier(W := floats(100, outputs), b := floats(outputs), False)
+    for index in (slice(None), slice(4, 4), np.array([69, 3, 3], np.int32)):
+        rows, copy = (WordRows(arrays, tokens, copies).some(index) for copies in (False, True))
+        assert isinstance(rows, WordRows) and np.array_equal(multiply(rows), multiply(copy))
+        np.testing.assert_allclose(multiply(rows), copy @ W + b, atol=1 if outputs > 5 else 1e-4)
+
+
+def test_input_gates_by_type_are_those_by_word():
+    model, starts = BiLSTM(50, 96).initialize(), offsets(np.random.randint(1, 30, 60))
+    types = np.random.randint(0, 70, starts[-1]).astype(np.int32)
+    X = floats(70, 50)[types]
+    assert np.array_equal(model.predict((X, starts, types)), model.predict((X, starts)))
+    directions = [(Rounded(floats(50, 192)), Rounded(floats(48, 192)))] * 2
+    with pytest.raises(IndexError, match="type"):
+        integers.bilstm(X[:69], starts, directions, types)
+
+
+@pytest.mark.parametrize("partners", [1, 2])
+@pytest.mark.parametrize("width", [7, 64, 200])
+def test_a_hidden_layer_in_one_pass(partners, width):
+    E, left, right = floats(11, width), floats(3, 2 * width), floats(5, 2 * width)
+    keys = np.random.randint(0, 2**63, (9, 4)).astype(np.uint64) * np.uint64(2)
+    pairs = np.random.randint(0, [3, *[5] * partners], (9, 1 + partners)).astype(np.int32)
+    sums = E[hashed_rows(keys, len(E))].sum(axis=1)
+    a, c = np.hsplit(left[pairs[:, 0]], 2)
+    for b, d in (np.hsplit(right[rows], 2) for rows in pairs.T[1:]):
+        sums += a + b + c * d
+    found = kernels.pair_hidden(E, keys, left, right, pairs, 0.25)
+    np.testing.assert_allclose(found, np.maximum(sums, sums / 4), atol=1e-5)
+    with pytest.raises(IndexError):
+        kernels.pair_hidden(E, keys, left, right, pairs + 5, 0.25)
+
+
+@pytest.mark.parametrize("width", [3, 96, 101])
+def test_row_products(width):
+    vectors, table = floats(6, width), floats(9, width)
+    rows = np.random.randint(-1, 9, (6, 4)).astype(np.int32)
+    expected = np.einsum("ik,ijk->ij", vectors, table[rows]) * (rows >= 0)
+    np.testing.assert_allclose(kernels.row_products(vectors, table, rows), expected, atol=1e-4)
+    with pytest.raises(IndexError):
+        kernels.row_products(vectors, table, rows + 9)
+
+
 def test_wide_weights_have_eight_bits_where_no_sum_can_overflow(instruction_set):
     X, W = np.full((3, 40), 127), np.random.randint(100, 128, (40, 20))
     W[0] = 127

@@ -8,6 +8,7 @@ from spacy.attrs import DEP, HEAD, LEMMA, MORPH, ORTH, TAG
 
 import spacy_graphdep
 from spacy_graphdep._models import words as words_module
+from spacy_graphdep._models.numerics import integers
 from spacy_graphdep._models.words import Words
 
 TEXT = "The committee gave Maria a prize last week.  She thanked them,\nand took off."
@@ -94,3 +95,24 @@ def test_blocks_and_runs_give_the_result_of_the_whole(nlp, monkeypatch):
         monkeypatch.setattr(f"spacy_graphdep._pipeline.{module}.BATCH_WORDS", 5)
     monkeypatch.setattr("spacy_graphdep._pipeline.word_forms.ranking.WORDS_AT_ONCE", 2)
     assert analysis(nlp(TEXT)) == whole
+
+
+def test_the_compiled_beam_finds_what_the_plain_one_does(nlp, monkeypatch):
+    def plain(reader, features, hidden, output):
+        steps.append(0)
+        return lambda states: output(hidden(features.keys_of(*reader.read(states)), states))
+
+    texts, steps = [TEXT, "Go!", "Owls that hunt at night, we are told, seldom sing."] * 6, []
+    compiled = list(map(result, nlp.pipe(texts)))
+    monkeypatch.setattr("spacy_graphdep._pipeline.constituency.dense.DenseStates", plain)
+    assert list(map(result, nlp.pipe(texts))) == compiled
+    assert bool(steps) == integers.are_fast()
+
+
+def test_words_with_a_skipped_label_get_no_role():
+    def labels_with_roles(skipped):
+        config = {"components": {"graphdep_srl": {"skip_labels": skipped}}}
+        frames = spacy_graphdep.load("en", config=config)(TEXT)._.frames
+        return {argument.head.dep_ for frame in frames for argument in frame.arguments}
+
+    assert labels_with_roles([]) - labels_with_roles(["nsubj", "iobj"]) == {"nsubj", "iobj"}

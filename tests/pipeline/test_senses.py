@@ -12,7 +12,7 @@ from spacy_graphdep import set_frames
 from spacy_graphdep._models.words import Words
 from spacy_graphdep._pipeline.predicates.context import Context
 from spacy_graphdep._pipeline.predicates.evidence import Options, gather_evidence
-from spacy_graphdep._pipeline.predicates.prior import first_weights, prior_loss
+from spacy_graphdep._pipeline.predicates.prior import first_weights, log_priors, prior_loss
 from spacy_graphdep._pipeline.predicates.senses import SenseInventory, learn_senses
 from tests import tiny
 
@@ -224,6 +224,16 @@ def test_favouring_particles_raises_only_their_senses_and_is_saved(nlp):
     after = finder.from_bytes(finder.to_bytes())._inventory.candidates(context)
     gains = {after.senses([i])[0]: gain for i, gain in enumerate((after.priors - before.priors)[0])}
     assert gains == pytest.approx({"come.01": 0, "come_up.13": 1.5}, abs=0.02)
+
+
+def test_priors_summed_as_they_are_gathered_are_those_of_the_evidence(nlp):
+    docs = [parsed(nlp.vocab, text) for text in ("draw water", "come", "hunt down/0/advmod")]
+    context = Context(Words(docs), np.array([0, 1, 2, 3], np.int32))
+    options = list(map(nlp.get_pipe(NAME)._inventory._options_for, context.spellings))
+    weights = np.random.default_rng(0).normal(size=len(first_weights())).astype(np.float32)
+    evidence, found = context.evidence(options), context.priors(options, slice(None), weights)
+    expected = evidence.options, evidence.labels, log_priors(weights, evidence)
+    assert len(evidence.cells) and all(map(np.array_equal, found, expected))
 
 
 def test_the_gradient_of_the_priors(nlp):

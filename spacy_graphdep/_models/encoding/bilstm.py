@@ -31,7 +31,7 @@ MIN_WORDS_BY_TYPE = 200  # fewer repeat too seldom
 def BiLSTM(inputs: int, width: int, dropout: float = 0.0) -> Model[tuple, Floats]:
     """The input is (vectors, starts). `dropout` drops recurrent weights, anew for each batch.
 
-    A third input, if it is not None, numbers the words alike whose vectors are equal.
+    A third input, if there is one, numbers the words alike whose vectors are equal.
     """
     return Model(
         BILSTM,
@@ -54,13 +54,13 @@ def init(model: Model, X: Any = None, Y: Any = None) -> None:
 def forward(
     model: Model, batch: tuple, is_train: bool, dropout: float
 ) -> tuple[Floats, Callable[[Floats], Floats]]:
-    X, starts, types = (*batch, None)[:3]
+    X, starts, *types = batch
     W, U = param(model, "W"), param(model, "U")
     if not is_train and is_worth_rounding(W):
         directions = rounded_copy(_rounded_directions, W, U, param(model, "b"))
-        if types is None or len(X) < MIN_WORDS_BY_TYPE:
+        if not types or len(X) < MIN_WORDS_BY_TYPE:
             return integers.bilstm(X, starts, directions), refuse_backprop
-        firsts, rows = distinct(types)
+        firsts, rows = distinct(*types)
         return integers.bilstm(X[firsts], starts, directions, rows), refuse_backprop
     rate = dropout if is_train else 0
     mask = dropout_mask(rate, *U.shape) if rate else None

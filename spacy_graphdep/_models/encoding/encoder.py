@@ -193,7 +193,8 @@ def _run_layers(
     callbacks = []
     for depth, lstm in enumerate(_layers(model, BILSTM)):
         dropped, backprop_dropout = dropout(X)
-        Y, backprop_lstm = lstm((dropped, starts, None if depth else types), is_train)
+        batch = (dropped, starts) if depth or types is None else (dropped, starts, types)
+        Y, backprop_lstm = lstm(batch, is_train)
         X = np.add(Y, X, out=None if is_train else Y) if depth else Y
         if is_train:
             callbacks.append((depth, Y, backprop_dropout, backprop_lstm))

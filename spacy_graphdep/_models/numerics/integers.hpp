@@ -239,16 +239,18 @@ INLINE void multiply_strip(const Product& product, int row, int rows, int column
 
 template <typename Dots>
 INLINE void multiply_block_body(Product product, int rows) {
+#if defined(AVX2_TARGET)
     std::vector<int32_t> squares;
     if constexpr (Dots::RUNS) {
-        const IntegerMatrix& matrix = product.matrix;
-        squares.resize(rows >= FEW_ROWS ? (rows + Dots::ROWS - 1) / Dots::ROWS * matrix.runs.count : 0);
-        for (int row = 0; row < rows && squares.size(); row += Dots::ROWS)
-            matrix.runs.measure(&product.inputs.values[row * product.inputs.depth],
-                                std::min(Dots::ROWS, rows - row), matrix.groups,
-                                &squares[row / Dots::ROWS * matrix.runs.count]);
+        const Runs& runs = product.matrix.runs;
+        squares.resize((rows + Dots::ROWS - 1) / Dots::ROWS * runs.count);
         product.squares = squares.data();
+        for (int row = 0; row + FEW_ROWS <= rows; row += Dots::ROWS)
+            runs.measure(&product.inputs.values[row * product.inputs.depth],
+                         std::min(Dots::ROWS, rows - row), product.matrix.groups,
+                         squares.data() + row / Dots::ROWS * runs.count);
     }
+#endif
     for (int column = 0, end = product.matrix.columns; column < end; column += STRIP)
         multiply_strip<Dots>(product, 0, rows, column, std::min(column + STRIP, end));
 }

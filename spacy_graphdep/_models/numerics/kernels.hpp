@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <vector>
 
 #include "simd.hpp"
 
@@ -92,17 +93,20 @@ DISPATCH(pair_layer,
          (embedded, table, p, left, right, slope, out))
 
 template <int L>
+INLINE float dot(const float* a, const float* b, ptrdiff_t width) {
+    Vec<L> sums{};
+    ptrdiff_t k = 0;
+    for (; k + L <= width; k += L) sums += load<L>(a + k) * load<L>(b + k);
+    float sum = total<L>(sums);
+    for (; k < width; k++) sum += a[k] * b[k];
+    return sum;
+}
+
+template <int L>
 INLINE void dot_rows_body(Picks p, const float* vector, const float* table, float* out) {
     for (ptrdiff_t i = 0; i < p.items; i++, vector += p.width)
-        for (ptrdiff_t j = 0; j < p.picks; j++, out++) {
-            *out = 0;
-            if (p.at(i, j) < 0) continue;
-            const float* row = table + p.at(i, j) * p.width;
-            Vec<L> sums{};
-            ptrdiff_t k = 0;
-            for (; k + L <= p.width; k += L) sums += load<L>(vector + k) * load<L>(row + k);
-            for (*out = total<L>(sums); k < p.width; k++) *out += vector[k] * row[k];
-        }
+        for (ptrdiff_t j = 0; j < p.picks; j++)
+            *out++ = p.at(i, j) < 0 ? 0 : dot<L>(vector, table + p.at(i, j) * p.width, p.width);
 }
 DISPATCH(dot_rows, (Picks p, const float* vector, const float* table, float* out),
          (p, vector, table, out))
@@ -189,26 +193,16 @@ INLINE void softmax_rows_body(ptrdiff_t rows, ptrdiff_t width, float* values) {
 }
 DISPATCH(softmax_rows, (ptrdiff_t rows, ptrdiff_t width, float* values), (rows, width, values))
 
-// The sum of `term` of a row's values.
-template <int L, typename Term>
-INLINE float sum_of(const float* row, ptrdiff_t width, Term term) {
-    Vec<L> sums{};
-    ptrdiff_t k = 0;
-    for (; k + L <= width; k += L) sums += term(load<L>(row + k));
-    float sum = total<L>(sums);
-    for (; k < width; k++) sum += term(row[k]);
-    return sum;
-}
-
 // In place, to mean 0 and variance 1. Each row's factor goes to `scales`.
 template <int L>
 INLINE void standardise_body(ptrdiff_t rows, ptrdiff_t width, float epsilon, float* row,
                              float* scales) {
+    const std::vector<float> ones(width, 1);
     for (ptrdiff_t i = 0; i < rows; i++, row += width) {
-        const float mean = sum_of<L>(row, width, [](auto x) { return x; }) / width;
-        const float squares = sum_of<L>(row, width, [=](auto x) { return (x - mean) * (x - mean); });
-        const float scale = scales[i] = 1 / std::sqrt(squares / width + epsilon);
-        for (ptrdiff_t k = 0; k < width; k++) row[k] = (row[k] - mean) * scale;
+        const float mean = dot<L>(row, ones.data(), width) / width;
+        for (ptrdiff_t k = 0; k < width; k++) row[k] -= mean;
+        const float scale = scales[i] = 1 / std::sqrt(dot<L>(row, row, width) / width + epsilon);
+        for (ptrdiff_t k = 0; k < width; k++) row[k] *= scale;
     }
 }
 DISPATCH(standardise, (ptrdiff_t rows, ptrdiff_t width, float epsilon, float* row, float* scales),

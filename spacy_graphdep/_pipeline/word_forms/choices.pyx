@@ -23,7 +23,8 @@ cdef enum:
 cdef class Choices:
     """The candidates of some words, end to end, from each word's place among `shared` options.
 
-    Options are some texts, and the bytes of a row of 64-bit evidence for each.
+    `Options` are some texts, and the bytes of a row of 64-bit evidence for each: a prior score, the
+    sets of UPOS for SEEN and GIVEN, and then any. The garbage collector stops visiting such tuples.
     """
 
     cdef readonly list texts

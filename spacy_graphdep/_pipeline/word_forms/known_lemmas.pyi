@@ -2,7 +2,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ..._formats.lemma_lists import LemmaEntry
-from .ranking import Options
+from .choices import Options
 
 LEMMA_EVIDENCE: tuple[str, ...]
 CASE_EVIDENCE: tuple[str, ...]
