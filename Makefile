@@ -47,7 +47,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: setup.cfg setup.py $(COMPILED) | $(BIN)/python
-	@echo "Installing spaCy into $(VENV) and compiling the decoders: a minute or two, once." >&2
+	@echo "Installing spaCy into $(VENV) and compiling the decoders: a few minutes, once." >&2
 	@$(BIN)/python -m pip install --quiet --editable .
 	@echo "Installed." >&2
 	@touch $@
