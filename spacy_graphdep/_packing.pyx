@@ -212,29 +212,32 @@ def mix(*columns):
     return hash_array(mixed)
 
 
-def columns_of(*columns):
-    """Some columns of integers side by side, in 32 bits."""
-    cdef Py_ssize_t k, place, rows = len(columns[0]), width = len(columns)
-    table = empty((rows, width), INT32)
-    cdef int32_t* out = <int32_t*>_data_of(table)
+ctypedef fused _Cell:
+    int32_t
+    uint64_t
+
+
+cdef int _side_by_side(columns, Py_ssize_t rows, _Cell* out) except -1:
+    cdef Py_ssize_t k, place, width = len(columns)
     cdef _Column values
     for place in range(width):
         values = _column_of(columns[place], rows)
         for k in range(rows):
             out[k * width + place] = values.at(k)
+    return 0
+
+
+def columns_of(*columns):
+    """Some columns of integers side by side, in 32 bits."""
+    table = empty((len(columns[0]), len(columns)), INT32)
+    _side_by_side(columns, len(table), <int32_t*>_data_of(table))
     return table
 
 
 def hash_columns(list columns, Py_ssize_t rows):
     """The same in 64 bits. There may be no column."""
-    cdef Py_ssize_t k, place, width = len(columns)
-    table = empty((rows, width), UINT64)
-    cdef uint64_t* out = <uint64_t*>_data_of(table)
-    cdef _Column values
-    for place in range(width):
-        values = _column_of(columns[place], rows)
-        for k in range(rows):
-            out[k * width + place] = values.at(k)
+    table = empty((rows, len(columns)), UINT64)
+    _side_by_side(columns, rows, <uint64_t*>_data_of(table))
     return table
 
 

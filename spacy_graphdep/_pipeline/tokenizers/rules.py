@@ -55,7 +55,7 @@ def make_tokenizer() -> Callable[[Language], Tokenizer]:
 
 
 def _quicken_lexemes(vocab: Vocab) -> None:
-    """A new word's attributes are half of the tokenizer's time, and these two loop in Python."""
+    """A new word's attributes are a third of the tokenizer's time; these two loop in Python."""
     getters: Any = vocab.lex_attr_getters  # type: ignore[attr-defined]
     for attribute, own, compiled in (
         (SHAPE, word_shape, shape_of),
