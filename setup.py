@@ -47,5 +47,5 @@ setup(
             "show_performance_hints": False,
         },
     ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options={"build_ext": {"parallel": os.process_cpu_count()}},
 )

@@ -57,7 +57,7 @@ def _open_draft(draft: Path) -> Iterator[BinaryIO]:
     """Where the system allows, the file has no name until it is whole, and a kill leaves none."""
     try:
         descriptor = os.open(draft.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
-    except (AttributeError, OSError):
+    except AttributeError, OSError:
         descriptor = os.open(draft, os.O_CREAT | os.O_EXCL | os.O_RDWR | _BINARY, 0o666)
     with open(descriptor, "rb+") as stream:
         yield stream
@@ -136,7 +136,7 @@ def _exchange(first: Path, second: Path) -> bool:
     current_folder, rename_exchange = -100, 2
     try:
         rename = ctypes.CDLL(None).renameat2
-    except (AttributeError, OSError, TypeError):
+    except AttributeError, OSError, TypeError:
         return False
     return not rename(current_folder, bytes(first), current_folder, bytes(second), rename_exchange)
 

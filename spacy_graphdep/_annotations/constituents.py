@@ -33,7 +33,7 @@ class TreeRecord(NamedTuple):
         return nested(moved, len(words))
 
     @classmethod
-    def of(cls, brackets: Iterable[Bracket], words: Sequence[int]) -> "TreeRecord":
+    def of(cls, brackets: Iterable[Bracket], words: Sequence[int]) -> TreeRecord:
         """The inverse of `over`."""
         phrases = [
             Bracket(label, words[start], words[end - 1] + 1)
@@ -55,7 +55,7 @@ class Constituent:
         self.label, self.span = label, span
         self.children: list[Constituent] = []
 
-    def walk(self) -> Iterator["Constituent"]:
+    def walk(self) -> Iterator[Constituent]:
         """This constituent and all below it, words too, each before its children."""
         waiting = [self]
         while waiting:

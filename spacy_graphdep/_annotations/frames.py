@@ -61,7 +61,7 @@ class FrameRecord(NamedTuple):
     score: float | None = None
     definition: str | None = None
 
-    def shifted(self, by: int) -> "FrameRecord":
+    def shifted(self, by: int) -> FrameRecord:
         arguments = [
             ArgumentRecord(
                 role, head + by, span and renumbered(span, span[0] + by, span[1] + by), score, about

@@ -249,7 +249,7 @@ def _decode(key: str) -> tuple[TextMark, Layer]:
         mark, layer = TextMark(int(length), int(number), opening), Layer(*rest)
         if len(layer.starts) == len(layer.ends) == len(layer.labels) == len(layer.notes):
             return mark, layer
-    except (ValueError, TypeError):
+    except ValueError, TypeError:
         pass
     raise _edited()
 

@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from types import FrameType
@@ -30,7 +31,7 @@ def exit_status(command: Callable[[], object]) -> int:
     except BrokenPipeError:
         _discard_stdout()
         return 0
-    except (KeyboardInterrupt, typer.Abort):
+    except KeyboardInterrupt, typer.Abort:
         return 128 + signal.SIGINT
     except Exception as error:
         cause = cause_of(error)
@@ -66,6 +67,8 @@ class _AboveProgressBar(logging.Handler):
 
 @contextmanager
 def _messages_on_stderr() -> Iterator[None]:
+    # Its own lock is a semaphore, which costs a process to track and is reported after a kill.
+    tqdm.set_lock(threading.RLock())
     handler = _AboveProgressBar()
     logger.addHandler(handler)
     try:

@@ -10,7 +10,7 @@ from .._extras import require_extra
 from . import options
 
 # One parses while the other's answers go out, and a long request does not hold up short ones.
-_JOBS = min(2, os.cpu_count() or 1)
+_JOBS = min(2, os.process_cpu_count() or 1)
 
 
 def serve(

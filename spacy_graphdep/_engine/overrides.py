@@ -18,6 +18,6 @@ def parse_settings(settings: list[str] | None) -> dict[str, Any]:
             )
         try:
             overrides[key] = json.loads({"True": "true", "False": "false"}.get(value, value))
-        except (ValueError, RecursionError):
+        except ValueError, RecursionError:
             overrides[key] = value
     return overrides

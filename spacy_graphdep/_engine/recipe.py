@@ -49,7 +49,7 @@ class Recipe:
         _enable(nlp, self.enable)
         return Annotator(nlp, frozenset(self.keep), self.kbest, VocabularyLimit(nlp))
 
-    def pinned(self, nlp: Language) -> "Recipe":
+    def pinned(self, nlp: Language) -> Recipe:
         """The recipe that gives this very pipeline, from any working folder, or else fails."""
         folder = Path(self.model).resolve()
         is_folder = nlp.path is not None and nlp.path.resolve() == folder

@@ -4,12 +4,12 @@ import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from os.path import commonprefix
 from typing import NamedTuple
 
 from .._errors import GraphdepError
 from .._formats.faults import quote
 from .._formats.sentence import Sentence
+from .._sequences import shared_start
 
 Segment = list[list[Sentence]]  # for each file, its sentences over the same stretch of text
 
@@ -34,7 +34,7 @@ def pair_by_words(files: Sequence[Treebank]) -> Iterator[Segment]:
             if (other := next(file.sentences, None)) is None:
                 raise _ends_early(file.name, number, gold)
             if other.forms != gold.forms:
-                word = len(commonprefix([list(gold.forms), list(other.forms)]))
+                word = shared_start(gold.forms, other.forms)
                 expected, found = (" ".join(s.forms[word : word + 5]) for s in (gold, other))
                 raise _differs(number, gold, expected, other, found)
             segment.append([replace(other, multiwords=())])
@@ -132,7 +132,7 @@ def _compare(gold: _Side, other: _Side, done: int) -> None:
         return
     expected, found = gold.text_from(start), other.text_from(start)
     if expected[: end - start] != found[: end - start]:
-        same = len(commonprefix([expected, found]))
+        same = shared_start(expected, found)
         index = gold.index_at(start + same)
         sentence = other.sentences[other.index_at(start + same)]
         number = done + index + 1

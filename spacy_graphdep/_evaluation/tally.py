@@ -13,12 +13,12 @@ class Counts:
     gold: Any = 0
     system: Any = 0
 
-    def __add__(self, other: "Counts") -> "Counts":
+    def __add__(self, other: Counts) -> Counts:
         return Counts(
             self.correct + other.correct, self.gold + other.gold, self.system + other.system
         )
 
-    def __iadd__(self, other: "Counts") -> "Counts":
+    def __iadd__(self, other: Counts) -> Counts:
         self.correct += other.correct
         self.gold += other.gold
         self.system += other.system

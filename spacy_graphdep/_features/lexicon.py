@@ -3,8 +3,6 @@
 import hashlib
 import io
 import math
-import zipfile
-import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +13,7 @@ import numpy as np
 from spacy.strings import hash_string  # type: ignore[attr-defined]
 from thinc.api import Model, deserialize_attr, serialize_attr
 
+from .._archives import ARCHIVE_DAMAGE
 from .._arrays import Hashes, Ints
 from .._errors import GraphdepError
 from .dependency_counts import MAX_COUNT, DependencyCounts, tree_keys
@@ -22,7 +21,7 @@ from .dependency_counts import MAX_COUNT, DependencyCounts, tree_keys
 _FORMAT = 1
 _MARK = "graphdep_lexicon"
 _TYPES = {"bigrams": "u8", "trigrams": "u8", "fingerprints": "u8", "lengths": "i4", "heads": "i4"}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, NotImplementedError)
+_DAMAGE = ARCHIVE_DAMAGE + (KeyError, OSError, ValueError)
 
 
 def lexicon_keys(forms: Iterable[str]) -> Hashes:
@@ -80,14 +79,14 @@ class Lexicon:
         np.savez_compressed(stream, **arrays)
 
     @classmethod
-    def from_disk(cls, path: str | Path) -> "Lexicon":
+    def from_disk(cls, path: str | Path) -> Lexicon:
         if not Path(path).is_file():
             raise GraphdepError(f"{path}: no such file; make a lexicon with `graphdep lexicon`.")
         with open(path, "rb") as stream:
             return cls._read(stream, str(path))
 
     @classmethod
-    def _read(cls, stream: IO[bytes], name: str) -> "Lexicon":
+    def _read(cls, stream: IO[bytes], name: str) -> Lexicon:
         if _MARK.encode() not in stream.read(64):  # the name of the archive's first member
             raise GraphdepError(f"{name} is not a lexicon: make one with `graphdep lexicon`.")
         stream.seek(0)
@@ -97,7 +96,7 @@ class Lexicon:
                     lexicon = cls(**{n: arrays[n].astype(t).ravel() for n, t in _TYPES.items()})
                     lexicon._check()
                     return lexicon
-        except (*_DAMAGE, OSError, RuntimeError) as error:
+        except _DAMAGE as error:
             raise GraphdepError(
                 f"{name}: the lexicon is damaged or cut short ({error}); copy it or make it again."
             ) from None

@@ -38,7 +38,7 @@ def check_encoding(encoding: str) -> str:
     try:
         b"a".decode(encoding, "ignore")
         codecs.getincrementaldecoder(encoding)
-    except (LookupError, ValueError):
+    except LookupError, ValueError:
         raise GraphdepError(
             f"--encoding {encoding} is not known: try utf-8, cp1252, gb18030, big5 or shift_jis."
         ) from None

@@ -87,7 +87,7 @@ class Sheet(NamedTuple):
     titles: int  # how many records stand above the table
 
     @classmethod
-    def cut(cls, lines: Sequence[str], delimiter: str) -> "Sheet":
+    def cut(cls, lines: Sequence[str], delimiter: str) -> Sheet:
         records = list(islice(read_records(lines, delimiter), SAMPLE_RECORDS))
         widths = Counter(len(record.cells) for record in records if record.filled > 1)
         width = max(widths, key=widths.__getitem__, default=1)

@@ -122,7 +122,7 @@ def _is_json(sample: str, filled: Sequence[str]) -> bool:
         return True
     try:
         return '"' in sample and isinstance(json.loads(sample), list | dict)
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         return bool(_JSON_STRINGS.match(sample))
 
 

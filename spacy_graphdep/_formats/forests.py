@@ -6,7 +6,6 @@ Heads=3:nsubj,5:obl:tmod,0    a head's ID, and maybe a label; a head repeats for
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeVar
 from urllib.parse import quote as percent_encode
 from urllib.parse import unquote
 
@@ -23,7 +22,6 @@ _RESERVED = re.compile(r"[%|,=\s]")
 
 # A word's allowed heads, each with its allowed labels. Where none are listed, all are allowed.
 Choices = dict[int, list[str]]
-_Item = TypeVar("_Item")
 
 
 def lists_heads(sentence: Sentence) -> bool:
@@ -133,7 +131,7 @@ def relaxed(forest: Sequence[Choices]) -> list[Choices]:
     ]
 
 
-def holding_trees(items: Iterable[_Item]) -> Iterator[_Item | Sentence]:
+def holding_trees[Item](items: Iterable[Item]) -> Iterator[Item | Sentence]:
     """Relax the forests that hold no tree, and at the end say how many there were."""
     changed, first = 0, None
     for item in items:

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from .._annotations.brackets import Bracket, nested
 from .._annotations.frames import ArgumentRecord, FrameRecord
@@ -28,7 +28,6 @@ from .trees import tree_faults
 
 MAX_LINE_CHARACTERS = 200_000_000
 
-_T = TypeVar("_T")
 _KINDS = {str: "a string", int: "a whole number", list: "a list", float: "a number"}
 _COLUMNS = ("lemma", "upos", "xpos", "feats", "deprel", "deps", "misc")
 _NOT_IN_CELL = re.compile("[\t\r\n\0\ud800-\udfff]|^ | $")
@@ -266,18 +265,18 @@ def _analysis(record: object, sentence: Sentence) -> Sentence:
     )
 
 
-def _optional(record: object, key: str, kind: type[_T]) -> _T | None:
+def _optional[T](record: object, key: str, kind: type[T]) -> T | None:
     if not isinstance(record, dict):
         raise _Malformed(f"expected an object with '{key}'")
     value: Any = record.get(key)
     if value is None or type(value) is kind:
         return value
     if kind is int and isinstance(value, float) and value.is_integer():
-        return cast(_T, int(value))  # data frames turn a column with nulls into floats
+        return cast(T, int(value))  # data frames turn a column with nulls into floats
     raise _Malformed(f"'{key}' must be {_KINDS[kind]}")
 
 
-def _required(record: object, key: str, kind: type[_T]) -> _T:
+def _required[T](record: object, key: str, kind: type[T]) -> T:
     value = _optional(record, key, kind)
     if value is None or value == "":
         raise _Malformed(f"'{key}' is missing")

@@ -175,7 +175,7 @@ class _Tree:
     def _refuse(self, line: int, message: str) -> None:
         self.fault = self.fault or Fault(self.origin.file, line, f"{message}.")
 
-    def unclosed(self) -> "_Tree":
+    def unclosed(self) -> _Tree:
         missing = count(self.depth, "closing bracket")
         self._refuse(self.origin.line, f"unbalanced brackets: the tree lacks {missing}")
         return self

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import tee, zip_longest
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from .._errors import GraphdepError
 from . import propbank
@@ -26,8 +26,6 @@ from .options import ReadOptions
 from .plain import Passage
 from .sentence import Sentence
 from .sources import Source, holds_many, open_sources, require
-
-_T = TypeVar("_T")
 
 NOT_A_TREEBANK = "this is plain text, not a treebank; check it, or name its format with --from."
 _TABLES = [name for name in READERS if not FORMATS[name].annotated and FORMATS[name].rows]
@@ -200,7 +198,7 @@ def _wanted_kinds(kinds: Iterable[str], options: ReadOptions) -> set[str]:
     return {"text file", "table", "JSON file"} if options.format else {"text file"}
 
 
-def _valid(items: Iterable[_T | Invalid], skip_invalid: bool) -> Iterator[_T]:
+def _valid[T](items: Iterable[T | Invalid], skip_invalid: bool) -> Iterator[T]:
     skipped, first = 0, None
     for item in items:
         if not isinstance(item, Invalid):
@@ -213,7 +211,7 @@ def _valid(items: Iterable[_T | Invalid], skip_invalid: bool) -> Iterator[_T]:
         logger.warning(f"left out {count(skipped, 'invalid sentence')}; the first: {first}")
 
 
-def joined_with_trees(items: Iterable[_T], options: ReadOptions) -> Iterator[_T | Sentence]:
+def joined_with_trees[T](items: Iterable[T], options: ReadOptions) -> Iterator[T | Sentence]:
     """The items, and after the others those that `options.trees` completes."""
     annotated, stand_off = [], []
     for item in items:

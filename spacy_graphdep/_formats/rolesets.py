@@ -4,12 +4,12 @@ import codecs
 import re
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
+from .._archives import ARCHIVE_DAMAGE
 from .._errors import GraphdepError
 from .roleset_examples import RolesetExample, read_examples
 
@@ -81,7 +81,7 @@ def _frame_files(path: Path) -> Iterator[tuple[str, bytes]]:
                         yield f"{path}/{member.name}", file.read()
         else:
             yield str(path), path.read_bytes()
-    except (tarfile.TarError, zipfile.BadZipFile, EOFError, zlib.error) as error:
+    except ARCHIVE_DAMAGE as error:
         raise GraphdepError(f"{path} is a damaged archive ({error}): fetch it again.") from error
 
 

@@ -90,18 +90,18 @@ class Sentence:
     # Columns that only the origin's format has, by name, where the others do not imply them.
     own_columns: dict[str, Sequence[str]] = field(default_factory=dict)
     # The k best analyses of the same words, each with its `score`.
-    alternatives: Sequence["Sentence"] = ()
+    alternatives: Sequence[Sentence] = ()
     score: float | None = None
     row: Row | None = None
     # The tags and tree that `graphdep_frames` found the frames on, where the columns are another's.
-    frame_tree: "Sentence | None" = field(default=None, compare=False)
+    frame_tree: Sentence | None = field(default=None, compare=False)
     # What a teacher's encoder made of each word, for a student's to imitate.
     vectors: np.ndarray | None = field(default=None, compare=False)
     language: str = field(default="en", compare=False)  # for the wording of triples
     origin: Origin = field(default=Origin(), compare=False)
 
     @classmethod
-    def from_words(cls, forms: Sequence[str]) -> "Sentence":
+    def from_words(cls, forms: Sequence[str]) -> Sentence:
         blank = (BLANK,) * len(forms)
         unknown = (None,) * len(forms)
         return cls(tuple(forms), blank, blank, blank, blank, unknown, blank, blank, blank)

@@ -5,18 +5,17 @@ import io
 import os
 import sys
 import tarfile
-import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO
 
+from .._archives import ARCHIVE_DAMAGE
 from .._errors import GraphdepError
 
 STANDARD_INPUT = "-"
 CHUNK_BYTES = 1 << 17
 
 _GZIP_MAGIC = b"\x1f\x8b"
-_DAMAGE = (EOFError, zlib.error, gzip.BadGzipFile, tarfile.TarError)
 
 
 class Source:
@@ -31,7 +30,7 @@ class Source:
             self.head = self._read()
 
     @classmethod
-    def from_bytes(cls, name: str, data: bytes) -> "Source":
+    def from_bytes(cls, name: str, data: bytes) -> Source:
         return cls(name, io.BytesIO(data))
 
     @property
@@ -44,7 +43,7 @@ class Source:
             yield chunk
             chunk = self._read()
 
-    def members(self) -> Iterator["Source"]:
+    def members(self) -> Iterator[Source]:
         """The files of a tar archive, in its own order."""
         try:
             with tarfile.open(fileobj=_Rewound(self.head, self._stream), mode="r|") as archive:
@@ -52,13 +51,13 @@ class Source:
                     hidden = any(map(_is_hidden, Path(member.name).parts))
                     if member.isfile() and not hidden and (stream := archive.extractfile(member)):
                         yield Source(f"{self.name}/{member.name}", stream)
-        except _DAMAGE as error:
+        except ARCHIVE_DAMAGE as error:
             raise self._damaged(error) from None
 
     def _read(self) -> bytes:
         try:
             return self._stream.read(CHUNK_BYTES)
-        except _DAMAGE as error:
+        except ARCHIVE_DAMAGE as error:
             raise self._damaged(error) from None
 
     def _damaged(self, error: Exception) -> GraphdepError:

@@ -60,7 +60,7 @@ class Scoring(Protocol):
     def heads(self, best_tags: Ints) -> Scores:
         """First pass: an n by n block [dependent, head] for each sentence, end to end."""
 
-    def parts(self, chart: "BaseChart") -> Scores:
+    def parts(self, chart: BaseChart) -> Scores:
         """Second pass: a score for each of the chart's parts, first-pass evidence included."""
 
     def labels(self, heads: Ints, deps: Ints, tags: Ints, bigrams: bool = True) -> Scores:

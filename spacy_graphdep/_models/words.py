@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property, lru_cache
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from spacy.attrs import IS_SPACE, ORTH, SPACY
@@ -22,8 +22,6 @@ _MAX_KEPT_TOKENS = 50_000
 _TEXT = [ORTH, IS_SPACE, SPACY]
 _NO_TOKENS = np.zeros(0, np.uint64)
 _PLAIN_QUOTES = str.maketrans("‘’‚‛“”„‟", "''''\"\"\"\"")
-
-T = TypeVar("T")
 
 
 def plain_form(text: str) -> str:
@@ -110,7 +108,7 @@ class Words:
     def by_doc(self, token_rows: np.ndarray) -> list[np.ndarray]:
         return [token_rows[start:end] for start, end in pairwise(self.token_starts.tolist())]
 
-    def shared(self, derive: Callable[..., T], *inputs: Any) -> T:
+    def shared[T](self, derive: Callable[..., T], *inputs: Any) -> T:
         """`derive(self, *inputs)`, or what that gave the last component for equal text and inputs.
 
         So `derive` may read nothing else of the Docs, and its result must neither hold a Doc nor
@@ -121,7 +119,7 @@ class Words:
             kept = self._index.shared[derive] = inputs, derive(self, *inputs)
         return kept[1]
 
-    def share(self, result: T, derive: Callable[..., T], *inputs: Any) -> None:
+    def share[T](self, result: T, derive: Callable[..., T], *inputs: Any) -> None:
         """Spare the next component a call of `shared`, whose result this one has at hand."""
         self._index.shared[derive] = inputs, result
 

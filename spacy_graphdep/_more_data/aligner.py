@@ -65,7 +65,12 @@ def _stem(word: str) -> str:
 
 
 def _posterior(
-    counts: np.ndarray, givens: Ints, pairs: Ints, prior: Floats, words: Ints, stems: Ints
+    counts: np.ndarray,
+    givens: np.ndarray,
+    pairs: Ints,
+    prior: Floats,
+    words: Ints,
+    stems: np.ndarray,
 ) -> Floats:
     """In one direction: the probability that each cell's word comes from the cell's other word."""
     translation = (counts / (np.bincount(givens, counts)[givens] + SMOOTHING)).astype(np.float32)

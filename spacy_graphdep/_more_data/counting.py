@@ -1,7 +1,7 @@
 """Counting over a stream of sentences, in bounded memory."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import batched
 
 import numpy as np
 
@@ -12,9 +12,7 @@ _BATCH_SENTENCES = 1000
 
 
 def in_batches(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
-    rest = iter(sentences)
-    while batch := list(islice(rest, _BATCH_SENTENCES)):
-        yield batch
+    return map(list, batched(sentences, _BATCH_SENTENCES, strict=False))
 
 
 class BoundedCounter:

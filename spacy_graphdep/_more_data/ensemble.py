@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
-from typing import TypeVar
 
 from .._errors import GraphdepError
 from .._formats.faults import count, quote
@@ -12,8 +11,6 @@ from .._formats.forests import Choices, forest_of, with_forest
 from .._formats.sentence import BLANK, Sentence
 
 MODES = ("union", "agreement", "majority")
-
-_T = TypeVar("_T")
 
 
 def side_by_side(
@@ -64,7 +61,7 @@ def _choices(votes: Sequence[Choices], mode: str) -> Choices:
     }
 
 
-def _elected(ballots: Iterable[Iterable[_T]], mode: str) -> list[_T]:
+def _elected[T](ballots: Iterable[Iterable[T]], mode: str) -> list[T]:
     """An empty ballot is an abstention."""
     cast = [ballot for ballot in ballots if ballot]
     tally = Counter(choice for ballot in cast for choice in ballot)

@@ -218,7 +218,7 @@ class Component(WordLearner, TrainablePipe):
         getters = {**self._getters(), "vocab": lambda: self.vocab.to_bytes(exclude=exclude)}
         return util.to_bytes(getters, exclude)
 
-    def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "Component":
+    def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> Component:
         setters = {**self._setters(), "vocab": lambda b: self.vocab.from_bytes(b, exclude=exclude)}
         with self._loading(f"'{self.name}'"):
             util.from_bytes(bytes_data, setters, exclude)
@@ -232,7 +232,7 @@ class Component(WordLearner, TrainablePipe):
         if "vocab" not in exclude:
             self.vocab.to_disk(Path(path, "vocab"), exclude=exclude)
 
-    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "Component":
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Component:
         with self._loading(f"'{self.name}' in {path}"):
             if "vocab" not in exclude and Path(path, "vocab").exists():
                 self.vocab.from_disk(Path(path, "vocab"), exclude=exclude)

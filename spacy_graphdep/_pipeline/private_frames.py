@@ -123,7 +123,7 @@ class PrivateFrames:
         config, weights = self._private.config.to_str(), self._private.to_bytes()
         return srsly.msgpack_dumps({"format": FORMAT_VERSION, "config": config, "nlp": weights})
 
-    def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "PrivateFrames":
+    def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> PrivateFrames:
         try:
             saved = dict(srsly.msgpack_loads(bytes_data))
             check_version(saved.get("format"), f"component '{self.name}'")
@@ -142,6 +142,6 @@ class PrivateFrames:
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
         self._private.to_disk(path)
 
-    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "PrivateFrames":
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> PrivateFrames:
         self._private = load_for_frames(Path(path))
         return self

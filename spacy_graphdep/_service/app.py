@@ -104,6 +104,10 @@ def make_app(pool: Pool, model: Model, limits: Limits) -> FastAPI:
         about = {"model": model.name, "lang": model.lang, "components": model.components}
         return {"status": "ok", **about, "requests": admission.requests}
 
+    @app.head("/openapi.json", include_in_schema=False)  # FastAPI's own route is only for GET
+    async def schema() -> dict[str, Any]:
+        return app.openapi()
+
     @app.get("/", response_class=HTMLResponse)
     async def viewer() -> Response:
         """A page to type in, which shows the pictures."""

@@ -36,7 +36,7 @@ class Inbox:
             while data := source.recv(1 << 16):
                 if messages := self.add(data):
                     return messages
-        except (TimeoutError, BlockingIOError):
+        except TimeoutError, BlockingIOError:
             return []
         finally:
             source.settimeout(None)

@@ -42,7 +42,7 @@ class _Worker(asyncio.Protocol):
         """Before the event loop runs."""
         try:
             ((_, outcome),) = self._inbox.receive(self._socket)
-        except (EOFError, ConnectionError):
+        except EOFError, ConnectionError:
             raise WorkerLost from None
         if isinstance(outcome, Exception):
             raise outcome

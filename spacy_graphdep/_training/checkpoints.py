@@ -5,12 +5,12 @@ import shutil
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from zipfile import BadZipFile
 
 import numpy as np
 from spacy.language import Language
 from thinc.api import Config, Optimizer
 
+from .._archives import ARCHIVE_DAMAGE
 from .._atomic import atomic_file, atomic_folder, clear_drafts, remove_folder
 from .._errors import GraphdepError
 
@@ -123,7 +123,7 @@ class RunFolder:
                         if optimizer.averages is not None and key in weights:
                             # The checkpoint's weights are the averages, and the run goes on there.
                             optimizer.averages[key] = weights[key].copy()
-        except (ValueError, EOFError, BadZipFile) as error:
+        except ARCHIVE_DAMAGE + (ValueError,) as error:
             raise self._damaged(error) from error
 
     def publish(self) -> Path:

@@ -54,7 +54,7 @@ def make_corpus(
     entities: str | None = None,
     entity_labels: list[str] | None = None,
     roles: str | None = None,
-) -> "Corpus":
+) -> Corpus:
     """`docs/training.md` describes the settings."""
     if path is None:
         raise GraphdepError("A corpus has no path: set paths.train and paths.dev.")

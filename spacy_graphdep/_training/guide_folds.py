@@ -94,7 +94,7 @@ def _corpus(nlp: Language, which: str) -> list[Example] | None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # spaCy's reader warns of a missing path
             return list(corpus(nlp))
-    except (ValueError, OSError, KeyError):
+    except ValueError, OSError, KeyError:
         return None
 
 
@@ -108,4 +108,4 @@ def _error_rate(guide: Language, examples: list[Example]) -> float:
     known = read_annotations(WordAlignment(words, examples))
     rows = np.concatenate(analyse(guide, texts_of(words, known.sentences)))
     wrong = rows[:, 0].view(np.int64) + np.arange(len(words)) != known.heads
-    return wrong[known.heads >= 0].sum() / max((known.heads >= 0).sum(), 1)
+    return wrong[known.heads >= 0].sum() / max(int((known.heads >= 0).sum()), 1)

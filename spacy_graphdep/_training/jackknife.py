@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import numpy as np
 from spacy.attrs import ORTH
@@ -25,6 +24,7 @@ from spacy.training.loop import create_train_batches
 from spacy.util import load_model_from_config, registry
 from tqdm import tqdm
 
+from .._archives import ARCHIVE_DAMAGE
 from .._arrays import Hashes
 from .._atomic import atomic_file
 from .._errors import GraphdepError
@@ -63,7 +63,7 @@ class Jackknife:
         Path(cache).mkdir(parents=True, exist_ok=True)
         file = Path(cache, f"{self._digest()}.npz")
         ends = np.cumsum([len(forms) for forms, _ in self.texts])
-        with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(file) as kept:
+        with suppress(*ARCHIVE_DAMAGE, OSError, ValueError, KeyError), np.load(file) as kept:
             return dict(zip(self.texts, np.split(kept["rows"], ends[:-1])))
         found = self._parse()
         with atomic_file(file) as stream:

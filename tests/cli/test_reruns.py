@@ -58,7 +58,7 @@ def test_rerun_parses_what_is_missing_or_changed(parsed_files):
 def test_rerun_parses_what_was_made_another_way(parsed_files, graphdep):
     try:
         os.setxattr("in", "user.test", b"")
-    except (AttributeError, OSError):
+    except AttributeError, OSError:
         pytest.skip("needs a file system with extended attributes")
     graphdep("convert in -o out/")
     assert parsed_files("in -o out/") == "ab"

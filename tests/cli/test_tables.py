@@ -83,7 +83,7 @@ def test_a_folder_gives_one_kind_of_file_and_names_the_rest(parse):
 def test_a_second_run_does_not_read_the_firsts_output(parse, graphdep, command, name):
     try:
         os.setxattr("notes", "user.test", b"")
-    except (AttributeError, OSError):
+    except AttributeError, OSError:
         if not name or command == "convert" and name in ("out.conll09", "out.html"):
             pytest.skip("needs a file system with extended attributes")
 

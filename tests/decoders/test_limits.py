@@ -157,7 +157,7 @@ def test_a_sentence_over_budget_gives_up_tags_and_stays_exact_on_the_rest(budget
     }
     same_scores = []
     for kind, table in reference.parts.items():
-        renamed = np.append(left, -1)[np.minimum(table, len(left))]
+        renamed = np.append(left, np.int32(-1))[np.minimum(table, len(left))]
         if kind in ("arc", "grandchild"):
             renamed[:, -1] = table[:, -1]
         same_scores += [by_part[kind, tuple(row)] for row in renamed.tolist()]

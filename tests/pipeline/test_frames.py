@@ -1,4 +1,5 @@
 import tarfile
+import zipfile
 
 import pytest
 import spacy
@@ -76,6 +77,18 @@ def test_bad_frame_files(tmp_path, content, message):
     (tmp_path / "bad.xml").write_text(content)
     with pytest.raises(GraphdepError, match=message):
         read_rolesets(tmp_path)
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_LZMA, zipfile.ZIP_ZSTANDARD])
+def test_a_damaged_zip_of_frame_files(tmp_path, method):
+    with zipfile.ZipFile(path := tmp_path / "frames.zip", "w", method) as archive:
+        archive.writestr("some.xml", FRAME_FILE)
+    assert read_rolesets(path)
+    content = path.read_bytes()
+    start = content.index(b"some.xml") + len("some.xml") + 4
+    path.write_bytes(content[:start] + b"\xff" * 16 + content[start + 16 :])
+    with pytest.raises(GraphdepError, match="damaged archive"):
+        read_rolesets(path)
 
 
 def test_whole_spans(tiny_nlp):

@@ -33,7 +33,7 @@ class Clause:
         verb: int | None,
         frame: FrameRecord | None,
         noun: FrameRecord | None,
-        above: "Clause | None",
+        above: Clause | None,
     ) -> None:
         self.tree, self.head, self.verb, self.frame, self.above = tree, head, verb, frame, above
         self.relation = tree.relations[head]
@@ -234,7 +234,7 @@ class Clause:
         adopted.score *= UNLABELLED
         return adopted
 
-    def _share(self, first: "Clause") -> None:
+    def _share(self, first: Clause) -> None:
         """Take from the first of two coordinated verbs what stands once for both."""
         if self.subject is not None:
             if first.relative is not None and self._is_relative_word(self.subject.head):
@@ -363,7 +363,7 @@ class Clause:
             self.phrases.remove(subject)
         return subject
 
-    def _follow(self, above: "Clause") -> None:
+    def _follow(self, above: Clause) -> None:
         """Continue the verb above, which is a mere auxiliary if its subject has no role in it."""
         self.controller = above
         if above.frame and above.verb == above.head:

@@ -38,7 +38,7 @@ class Phrase:
             self.gaps and any(start <= word < end for start, end in self.gaps)
         )
 
-    def recast(self, relation: str) -> "Phrase":
+    def recast(self, relation: str) -> Phrase:
         """The same words, as a dependent of another verb."""
         return Phrase(
             relation, self.head, self.start, self.end, self.score, None, relation, self.gaps

@@ -27,7 +27,7 @@ class AdaptedLinear(nn.Linear):
     _merged: tuple[float, Rounded] | None = None
 
     @classmethod
-    def replacing(cls, linear: nn.Linear, rank: int) -> "AdaptedLinear":
+    def replacing(cls, linear: nn.Linear, rank: int) -> AdaptedLinear:
         """Its output is at first the linear layer's. With rank 0 it stays so."""
         inputs, outputs = linear.in_features, linear.out_features
         adapted = cls(inputs, outputs, bias=False, device="meta")

@@ -3,15 +3,13 @@
 import weakref
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from ..._arrays import Floats
 from .integers import MAX_INPUTS, Rounded, are_fast, sample_of
 from .kernels import row_products
-
-Copy = TypeVar("Copy")
 
 MIN_WEIGHTS = 16_000  # a smaller matrix is trained in floats, and stored finely
 MIN_PREDICTING_WEIGHTS = 10_000  # a smaller product gains nothing
@@ -29,7 +27,7 @@ def trains_in_integers(rows: int, weights: int) -> bool:
     return MIN_TRAINING_ROWS <= rows <= MAX_INPUTS and weights >= MIN_WEIGHTS and are_fast()
 
 
-def rounded_copy(make: Callable[..., Copy], *weights: Floats) -> Copy:
+def rounded_copy[Copy](make: Callable[..., Copy], *weights: Floats) -> Copy:
     """`make(*weights)`, kept while the first array lives.
 
     An update changes the weights in place, but all of them, so a sample shows it.

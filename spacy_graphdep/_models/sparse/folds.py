@@ -7,7 +7,6 @@ A later stage that learns from this one's output must see the mistakes that it m
 import copy
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -16,8 +15,6 @@ from ..._errors import GraphdepError
 from ..._features.weights import Weights
 from ..._packing import owners
 from .words import COLUMN, Sentences
-
-Table = TypeVar("Table", bound=Weights)
 
 WORDS_PER_STEP = 300
 MIN_STEPS = 60  # a tiny corpus gets more epochs
@@ -35,7 +32,7 @@ class Jackknifing:
             )
 
 
-class Folded(Generic[Table]):
+class Folded[Table: Weights]:
     """Only `whole` is saved, so a model that was loaded and not initialised has no folds.
 
     Such a model `is_open`: updates teach it, which they must not do to one that was just fitted.

@@ -106,10 +106,10 @@ class Sentences:
         rows[:, COLUMN["pos"]] = np.where(tags < 0, 0, self.coarse[tags, 0] + 1)
         return rows
 
-    def tagged(self, tags: Ints) -> "Sentences":
+    def tagged(self, tags: Ints) -> Sentences:
         return Sentences(self.tag_rows(self.table.copy(), tags), self.starts, self.coarse)
 
-    def select(self, numbers: Ints) -> tuple["Sentences", Ints]:
+    def select(self, numbers: Ints) -> tuple[Sentences, Ints]:
         """Some of the sentences, and where their words are here."""
         starts = offsets(self.lengths[numbers])
         words = np.repeat(self.starts[numbers] - starts[:-1], self.lengths[numbers])

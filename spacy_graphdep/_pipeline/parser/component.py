@@ -116,7 +116,7 @@ def make_parser(
     annotate_updates: bool,
     unique_labels: bool,
     scorer: Callable | None,
-) -> "Parser":
+) -> "Parser":  # noqa: UP037 - spaCy reads this before the class exists
     arguments = locals()
     settings = Settings(**{setting: arguments[setting] for setting in asdict(Settings())})
     if hints is not None:

@@ -35,7 +35,7 @@ def read_annotations(alignment: WordAlignment) -> Annotations:
     heads[(shifts == 0) & (deps == 0)] = -1
     _refuse_cycles(heads, alignment)
 
-    boundaries = np.append(preset_boundaries(gold), -1)[alignment.to_gold].astype(np.int32)
+    boundaries = np.append(preset_boundaries(gold), np.int32(-1))[alignment.to_gold]
     sentences = _sentence_starts(alignment, heads)
     # A partial tree leaves spaCy with boundaries that its own arcs cross.
     boundaries[np.setdiff1d(np.flatnonzero(boundaries == 1), sentences)] = -1
@@ -140,7 +140,7 @@ class Forest:
     @classmethod
     def of(
         cls, known: Annotations, starts: Ints, inventory: Inventory, projectivity: str
-    ) -> "Forest":
+    ) -> Forest:
         heads, names = searchable_trees(known, starts, projectivity)
         open_deps, open_heads, open_names = _searchable_choices(starts, heads, known.choices)
         deps = np.concatenate([np.arange(len(heads), dtype=np.int32), open_deps])

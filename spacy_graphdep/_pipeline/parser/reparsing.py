@@ -2,7 +2,7 @@
 
 import weakref
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 from spacy.attrs import SENT_START
@@ -11,8 +11,6 @@ from spacy.tokens import Doc, Span
 from thinc.api import Model
 
 from ..._arrays import Hashes
-
-T = TypeVar("T")
 
 
 def sentence_marks(span: Span) -> Hashes:
@@ -43,7 +41,7 @@ class Memo:
     def __reduce__(self) -> tuple:
         return Memo, ()
 
-    def get(self, name: str, doc: Doc, key: Hashable, work: Callable[[], T]) -> T:
+    def get[T](self, name: str, doc: Doc, key: Hashable, work: Callable[[], T]) -> T:
         entry = self._entries.get(name)
         if entry is None or entry[0]() is not doc or entry[1] != key:
             entry = self._entries[name] = (weakref.ref(doc), key, work())

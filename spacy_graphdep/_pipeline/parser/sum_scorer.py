@@ -30,7 +30,7 @@ def init(model: Model, X: Words, Y: Any) -> None:
         layer.initialize(X=X, Y=Y)
 
 
-def forward(model: Model, words: Words, is_train: bool) -> tuple["SumScoring", Callable]:
+def forward(model: Model, words: Words, is_train: bool) -> tuple[SumScoring, Callable]:
     scorings, callbacks = zip(*(layer(words, is_train) for layer in model.layers))
     return SumScoring(scorings), _call_all(callbacks)
 

@@ -47,14 +47,14 @@ class Readings:
         self.frames = owners(self.starts)
 
     @classmethod
-    def of(cls, pairs: RolePairs) -> "Readings":
+    def of(cls, pairs: RolePairs) -> Readings:
         heads = pairs.parsed.tree.heads
         words = np.arange(len(heads))
         # A sentence ends where no arc passes over.
         reach = np.maximum(words, heads)
         np.maximum.at(reach, heads, words)
         is_last = np.maximum.accumulate(reach) == words
-        return cls(pairs.predicates, pairs.atoms["sense"], np.cumsum(is_last) - is_last)
+        return cls(pairs.predicates, pairs.atoms["sense"], is_last.cumsum(dtype=np.int32) - is_last)
 
     def rows(self, frames: Ints, words: Ints) -> Ints:
         """A word out of reach gets the nearest one's row."""
@@ -166,7 +166,7 @@ class TaggedScoring:
         edge, head = readings.rows(frames, edges.words), readings.rows(frames, heads)
         # The span must go on from the head to the edge, and break there.
         unbroken = np.cumsum(_log(goes_on), dtype=np.float64)
-        breaks = np.append(1 - goes_on, 1)
+        breaks = np.append(1 - goes_on, np.float64(1))
         breaks[readings.starts] = 1
         own = _log(breaks[edge + edges.sides]) - np.abs(unbroken[edge] - unbroken[head])
         scores, backprop = self.scoring.spans(scorer, edges)

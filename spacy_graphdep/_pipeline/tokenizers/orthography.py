@@ -54,7 +54,7 @@ class Orthography:
     text_size: int = 0
 
     @staticmethod
-    def of(vocab: Vocab) -> "Orthography | None":
+    def of(vocab: Vocab) -> Orthography | None:
         if not vocab.lookups.has_table(ORTHOGRAPHY_TABLE):
             return None
         packed = vocab.lookups.get_table(ORTHOGRAPHY_TABLE).get("packed")

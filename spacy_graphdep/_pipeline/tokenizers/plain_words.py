@@ -39,7 +39,7 @@ def _holds(test: Callable[[Steps], bool], rule: BuiltinMethodType) -> bool:
     try:  # the parser of `re` is no public interface
         parser = getattr(re, "_parser", None) or import_module("sre_parse")
         return test(parser.parse(pattern.pattern, pattern.flags))
-    except (ImportError, AttributeError, TypeError, ValueError):
+    except ImportError, AttributeError, TypeError, ValueError:
         return False
 
 

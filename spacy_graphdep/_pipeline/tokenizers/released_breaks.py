@@ -39,7 +39,7 @@ class ReleasedBreaks:
         }
 
     @classmethod
-    def from_dict(cls, saved: dict[str, bytes]) -> "ReleasedBreaks":
+    def from_dict(cls, saved: dict[str, bytes]) -> ReleasedBreaks:
         weights = np.frombuffer(zlib.decompress(saved["weights"]), "<f2", 1 << TABLE_BITS)
         lexicon = np.frombuffer(zlib.decompress(saved["lexicon"]), "<u8")
         return cls(weights.astype(np.float32), lexicon)

@@ -47,7 +47,7 @@ def is_unspaced(sentences: Sequence[Sentence]) -> bool:
 
 
 @registry.tokenizers("graphdep.Segmenter.v1")
-def make_segmenter() -> Callable[[Language], "Segmenter"]:
+def make_segmenter() -> Callable[[Language], Segmenter]:
     return lambda nlp: Segmenter(nlp.vocab)
 
 
@@ -105,7 +105,7 @@ class Segmenter:
         tables = self._model.to_dict() if self._model else {}
         return srsly.msgpack_dumps({"format": FORMAT_VERSION, **tables})
 
-    def from_bytes(self, data: bytes, **_: Any) -> "Segmenter":
+    def from_bytes(self, data: bytes, **_: Any) -> Segmenter:
         try:
             saved = dict(srsly.msgpack_loads(data))
             check_version(saved.pop("format", None), "word segmenter")
@@ -123,7 +123,7 @@ class Segmenter:
     def to_disk(self, path: str | Path, **_: Any) -> None:
         Path(path).write_bytes(self.to_bytes())
 
-    def from_disk(self, path: str | Path, **_: Any) -> "Segmenter":
+    def from_disk(self, path: str | Path, **_: Any) -> Segmenter:
         return self.from_bytes(Path(path).read_bytes())
 
 

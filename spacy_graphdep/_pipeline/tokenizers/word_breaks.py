@@ -50,7 +50,7 @@ class WordBreaks:
         return opens[best_states(scores, self.transitions)]
 
     @classmethod
-    def fit(cls, sentences: Sequence[TaggedWords]) -> "WordBreaks":
+    def fit(cls, sentences: Sequence[TaggedWords]) -> WordBreaks:
         """From each sentence's words, with any number for each one's part of speech."""
         ranked = Counter(tag for words in sentences for _, tag in words).most_common()
         ranks = {tag: min(rank, MAX_TAGS - 1) for rank, (tag, _) in enumerate(ranked)}
@@ -76,12 +76,12 @@ class WordBreaks:
         }
 
     @classmethod
-    def from_dict(cls, saved: dict[str, bytes]) -> "WordBreaks":
-        weights, transitions, *known = (
+    def from_dict(cls, saved: dict[str, bytes]) -> WordBreaks:
+        flat, transitions, *known = (
             np.frombuffer(zlib.decompress(saved[name]), dtype) for name, dtype in _SAVED.items()
         )
         states = round(len(transitions) ** 0.5)
-        weights = weights.reshape(-1, states)
+        weights = flat.reshape(-1, states)
         if states % 4 or len(weights).bit_count() != 1 or len(set(map(len, known))) != 1:
             raise ValueError("its tables do not fit each other")
         return cls(weights, transitions.reshape(states, states), KnownWords(*known))

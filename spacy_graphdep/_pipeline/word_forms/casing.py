@@ -1,10 +1,9 @@
 """Upper and lower case, in any script that has them."""
 
-from os.path import commonprefix
-
 import numpy as np
 
 from ..._arrays import Hashes, Ints
+from ..._sequences import shared_start
 
 
 class Case:
@@ -51,7 +50,7 @@ def case_of(form: str) -> int:
 def cased_like(form: str, lemma: str, dotless: bool = False) -> str:
     """A lower-case lemma in its word's case: `PhDs` gives `PhD`, and `WENT` gives `GO`."""
     lower = lower_case(form, dotless)
-    shared = len(lemma) if lower.startswith(lemma) else len(commonprefix([lower, lemma]))
+    shared = len(lemma) if lower.startswith(lemma) else shared_start(lower, lemma)
     case = case_of(form)
     if case == Case.CAPITALS:
         return form[:shared] + upper_case(lemma[shared:], dotless)

@@ -23,7 +23,7 @@ class Rule(NamedTuple):
     new_suffix: str
 
     @classmethod
-    def between(cls, form: str, lemma: str) -> "Rule":
+    def between(cls, form: str, lemma: str) -> Rule:
         lower = lemma == lemma.lower()
         form = form.lower() if lower else form
         if form == lemma:

@@ -106,7 +106,7 @@ class Lemmatizer(WordClassifier, EditTreeLemmatizer):  # type: ignore[misc]
         try:
             self._add_labels({"trees": [], "labels": []} if labels is None else labels)
             self._check_trees()
-        except (ValueError, TypeError):
+        except ValueError, TypeError:
             raise GraphdepError(
                 f"The labels of '{self.name}' must be its label_data, which has trees and labels: "
                 "write them with `spacy init labels`."

@@ -59,7 +59,7 @@ def score_lexical(examples: Iterable[Example], **_: Any) -> dict[str, Any]:
 )
 def make_lexical(
     nlp: Language, name: str, model: Model, overwrite: bool, scorer: Callable | None
-) -> "LexicalTagger":
+) -> "LexicalTagger":  # noqa: UP037 - spaCy reads this before the class exists
     return LexicalTagger(nlp, model, name, overwrite, scorer)
 
 
@@ -145,7 +145,7 @@ class LexicalTagger(FormLearner, Component):
     def _read_label_data(self, labels: dict[str, list]) -> tuple[list[str], list[Rule]]:
         try:
             return list(labels["morphs"]), [Rule(*rule) for rule in labels["rules"]]
-        except (KeyError, TypeError):
+        except KeyError, TypeError:
             raise GraphdepError(
                 f"The labels of '{self.name}' must be its label_data, which has morphs and rules: "
                 "write them with `spacy init labels`."
@@ -246,6 +246,6 @@ def _sentence_starts(alignment: WordAlignment) -> Ints:
     words = alignment.words
     forms, types = words.types
     closes = np.array([form in _SENTENCE_ENDS for form in forms], bool)[types]
-    known = np.append(preset_boundaries(alignment.gold), -1)[alignment.to_gold] == 1
+    known = np.append(preset_boundaries(alignment.gold), np.int32(-1))[alignment.to_gold] == 1
     guessed = np.union1d(np.flatnonzero(closes) + 1, words.paragraph_starts)
     return np.union1d(np.flatnonzero(known), guessed).astype(np.int32)

@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import spacy
 from spacy.attrs import SENT_START
@@ -19,8 +19,6 @@ from ..._models.words import write_columns
 from ..corpus import make_corpus
 from ..hints import CONSTITUENCY, PARSER
 from .groups import PREDICATES, ROLES
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ class Sample:
     def settings(self) -> dict[str, Any]:
         return self.config["components"][self.component]
 
-    def schedule(self, batches: Sequence[T], share: float = 1) -> Iterator[T]:
+    def schedule[T](self, batches: Sequence[T], share: float = 1) -> Iterator[T]:
         """A batch for each of a share of the steps, in an order that is the same in every trial."""
         shuffler, order = random.Random(_seed(self.config)), list(batches)
         for step in range(math.ceil(share * self.steps)):

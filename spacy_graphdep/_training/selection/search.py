@@ -85,7 +85,7 @@ class GreedySearch:
         return {**vars(self), **lists, "moves": moves}
 
     @classmethod
-    def from_json(cls, saved: dict[str, Any], groups: Mapping[str, Group]) -> "GreedySearch":
+    def from_json(cls, saved: dict[str, Any], groups: Mapping[str, Group]) -> GreedySearch:
         def read(lines: list[str]) -> list[Template]:
             return [groups[name].template(line) for name, line in (s.split(":") for s in lines)]
 

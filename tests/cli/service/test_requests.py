@@ -208,6 +208,7 @@ def test_killed_worker_is_replaced(server):
 def test_health_and_openapi(server):
     health = server.ask("GET", "/health").json()
     assert health["status"] == "ok" and "graphdep_parser" in health["components"]
+    assert server.ask("HEAD", "/openapi.json").status == 200
     operation = server.ask("GET", "/openapi.json").json()["paths"]["/parse"]["post"]
     schema = operation["requestBody"]["content"]["application/json"]["schema"]
     assert schema["properties"].keys() == {"text", "texts", "format"}

@@ -83,7 +83,7 @@ class Guide:
             self.nlp.from_bytes(weights, exclude=["tokenizer"])
 
     @classmethod
-    def of(cls, nlp: Language) -> "Guide":
+    def of(cls, nlp: Language) -> Guide:
         config = nlp.config.copy()
         # It never tokenises, so it need not depend on a segmenter's package or model.
         config["nlp"]["tokenizer"] = {"@tokenizers": "spacy.Tokenizer.v1"}
