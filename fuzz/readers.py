@@ -1,7 +1,7 @@
 """Fuzz the readers with atheris. From the project's root:
 
-    python -m fuzz.readers conllu -max_total_time=300
-    python -m fuzz.readers text,lines,tokens -max_total_time=300
+    make fuzz FUZZ="conllu -max_total_time=300"
+    make fuzz FUZZ="text,lines,tokens -max_total_time=300"
 
 Each reader is a target, and several can share a run. Other arguments go to libFuzzer. A reader
 may raise GraphdepError and nothing else. What it accepts must be written in every format, read

@@ -37,7 +37,7 @@ SMALL = {
 # What needs a network, a server, an extra or a corpus has its words checked here.
 NOT_RUN = re.compile(
     r"graphdep serve|curl |dask |graphdep .*--(scheduler|preset transformer)"
-    r"|spacy (project|package) |pip install |make |.*\bDATA\b|python (benchmarks/|-m fuzz)"
+    r"|spacy (project|package) |pip install |make |.*\bDATA\b|python benchmarks/"
 )
 BENCHMARKS_EXTRA = ("conllu", "matplotlib", "matplotlib.pyplot", "torch", "ufal", "ufal.udpipe")
 

@@ -25,11 +25,15 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        target: [test-transformer, test-addons, test-oldest, install-test, test-arm]
+        target: [test-transformer, test-addons, test-oldest, install-test, test-arm, fuzz]
     steps:
       - uses: actions/checkout@v4
         with:
           fetch-depth: 0
+      - if: matrix.target == 'fuzz'
+        uses: actions/setup-python@v5
+        with:
+          python-version: "3.14"
       - uses: actions/setup-python@v5
         with:
           python-version-file: .python-version

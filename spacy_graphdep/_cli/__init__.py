@@ -59,5 +59,8 @@ def _invoke(arguments: list[str]) -> None:
 
 def main() -> None:
     status = run(sys.argv[1:])
-    gc.freeze()  # or Python would take a sixth of a short command to collect a pipeline at its exit
+    # Collecting a pipeline at the exit would take a sixth of a short command. But PyTorch's
+    # compiler reports each object that is left as a leak.
+    if "torch" not in sys.modules:
+        gc.freeze()
     sys.exit(status)

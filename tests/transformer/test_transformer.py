@@ -1,6 +1,7 @@
 """Run by `make test-transformer`. Most use a tiny BERT with random weights."""
 
 import json
+import multiprocessing
 import os
 import pickle
 import shutil
@@ -101,7 +102,8 @@ def test_a_hub_name_is_found_in_the_hubs_cache(bert, tmp_path):
     (cached / "refs" / "main").write_text("0" * 40)
     command = [sys.executable, "-m", "spacy_graphdep", *train_line(tmp_path)]
     environment = {**os.environ, "HF_HUB_CACHE": str(cached.parent), "HF_HUB_OFFLINE": "1"}
-    subprocess.run(command, env=environment, check=True)
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0 and done.stderr.splitlines()[-1].startswith("graphdep: saved")
     assert torch_model(spacy.load(tmp_path / "model-best")).config.hidden_size == 32
 
 
@@ -125,7 +127,9 @@ def test_it_overfits_and_survives_saving(nlp, tmp_path):
 
 
 @pytest.mark.parametrize("n_process", [1, 2])
-def test_alone_and_in_a_batch(nlp, n_process):
+def test_alone_and_in_a_batch(nlp, n_process, monkeypatch):
+    # Only a forked worker keeps the instruction set that is chosen below.
+    monkeypatch.setattr("spacy.language.mp", multiprocessing.get_context("fork"))
     texts = [tiny.TEXT, *AWKWARD]
     # In floats, since rounding to 8 bits can magnify a difference in a sum's last bit.
     with simd.instruction_set("portable"):
@@ -135,6 +139,12 @@ def test_alone_and_in_a_batch(nlp, n_process):
         tiny.assert_well_formed(doc)
         assert not doc.user_data
         np.testing.assert_allclose(doc.tensor, twin.tensor, atol=1e-4)
+
+
+def test_new_processes_get_the_whole_pipeline(nlp):
+    texts = [tiny.TEXT, "Owls hunt at night ."]
+    for text, doc in zip(texts, nlp.pipe(texts, n_process=2, batch_size=1), strict=True):
+        assert tiny.analysis(doc)[:3] == tiny.analysis(nlp(text))[:3]
 
 
 def test_it_trains_on_awkward_text(bert):
@@ -234,12 +244,13 @@ def test_texts_that_share_a_row_do_not_see_each_other(kind):
     model, lengths = tiny_model(kind, 2).eval(), [9, 3, 4, 20, 7, 2]
     mask = torch.arange(20) < torch.tensor(lengths)[:, None]
     pieces = torch.where(mask, torch.randint(5, 900, mask.shape), model.config.pad_token_id)
-    states = torch.zeros(*mask.shape, 32)
+    states = torch.zeros(3, *mask.shape, 32)
     for place, layers in piece_rows.run_rows(model, {"input_ids": pieces, "attention_mask": mask}):
-        states[place] = layers[-1]
+        for all_texts, layer in zip(states, layers, strict=True):
+            all_texts[place] = layer.detach()
     for row, length in enumerate(lengths):
-        alone = model(pieces[row : row + 1, :length]).last_hidden_state[0]
-        torch.testing.assert_close(states[row, :length], alone, atol=1e-4, rtol=0)
+        alone = model(pieces[row : row + 1, :length], output_hidden_states=True).hidden_states
+        torch.testing.assert_close(states[:, row, :length], torch.cat(alone), atol=1e-4, rtol=0)
 
 
 def test_the_product_in_8_bits_and_its_gradient_are_near_the_floats():

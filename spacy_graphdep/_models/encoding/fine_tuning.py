@@ -66,6 +66,15 @@ class FineTuningShim(HFShim):
 
         return BaseModelOutput(last_hidden_state=states), backprop
 
+    def __getstate__(self) -> tuple[int, tuple[float, str, str], bytes]:
+        """`transformers` leaves hooks on a model that it has run, and they cannot be pickled."""
+        return self.id, (self.rate_factor, self.bfloat16, self.int8), self.to_bytes()
+
+    def __setstate__(self, state: tuple[int, tuple[float, str, str], bytes]) -> None:
+        identity, settings, saved = state
+        FineTuningShim.__init__(self, *settings)
+        self.from_bytes(saved).id = identity
+
     def finish_update(self, optimizer: Optimizer) -> None:
         super().finish_update(partial(optimizer, lr_scale=self.rate_factor))
 
@@ -125,8 +134,7 @@ def _without_denormals() -> Iterator[None]:
 
 
 def _processor_has(instructions: str) -> bool:
-    capabilities = torch.cpu.get_capabilities() if hasattr(torch.cpu, "get_capabilities") else {}
-    return capabilities.get(instructions, False)
+    return torch.cpu.get_capabilities().get(instructions, False)
 
 
 def _has_bfloat16() -> bool:

@@ -1,6 +1,7 @@
 """Run a transformer over rows of word pieces. On a CPU, padding costs as much as text."""
 
 from collections.abc import Iterator
+from contextlib import ExitStack
 from typing import Any
 
 import torch
@@ -70,11 +71,18 @@ def _run_packed(
     owners[packed] = texts
     # Less than the lowest float, which would be infinite in bfloat16.
     mask = torch.where(owners[:, None, :, None] == owners[:, None, None, :], 0.0, -1e9)
-    output = model.encoder(
-        X,
-        attention_mask=mask,
-        head_mask=[None] * model.config.num_hidden_layers,
-        output_hidden_states=True,
-        return_dict=True,
-    )
-    return (texts, pieces), tuple(states[packed] for states in output.hidden_states)
+    return (texts, pieces), tuple(states[packed] for states in _all_layers(model.encoder, X, mask))
+
+
+def _all_layers(encoder: Any, X: Tensor, mask: Tensor) -> list[Tensor]:
+    """The input and each layer's output, which `transformers` gives only of a whole model."""
+    states = [X]
+
+    def keep(layer: Any, inputs: Any, output: Tensor | tuple[Tensor, ...]) -> None:
+        states.append(output[0] if isinstance(output, tuple) else output)
+
+    with ExitStack() as hooks:
+        for layer in encoder.layer:
+            hooks.enter_context(layer.register_forward_hook(keep))
+        encoder(X, attention_mask=mask)
+    return states
